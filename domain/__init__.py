@@ -1,0 +1,1 @@
+"""The law as pure code. Time, keys and randomness arrive as arguments."""

@@ -1,0 +1,1 @@
+"""Contracts for Difference allocation rounds."""

@@ -1,0 +1,1 @@
+"""The append-only record: storage, idempotency, sealing and proofs."""

@@ -1,0 +1,1 @@
+"""An event-sourced ledger for Great Britain's regulated energy auctions."""

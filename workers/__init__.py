@@ -1,0 +1,1 @@
+"""Activities, the worker, the wake-up follower and the embedded Temporal server."""

@@ -1,0 +1,1 @@
+"""Temporal workflows: the order of a procedure and its waits."""
