@@ -1,0 +1,1 @@
+"""Reading and writing the tables and TOML files that users keep."""

@@ -1,0 +1,54 @@
+"""What is wrong with a user's file, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+MAX_LISTED = 50
+_MAX_QUOTED = 60
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing to mend. `row` is the number a spreadsheet shows beside the row."""
+
+    file: str
+    message: str
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(f"column {self.column}")
+        return f"{', '.join(place)}: {self.message}"
+
+
+class UnusableInput(Exception):
+    """Every fault found in the input, so that the user can mend them in one go."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:MAX_LISTED]]
+        if len(self.faults) > MAX_LISTED:
+            lines.append(f"... and {len(self.faults) - MAX_LISTED:,} more")
+        return "\n".join(lines)
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and free of anything that a terminal would act on."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:_MAX_QUOTED])
+    return f'"{shown}..."' if len(text) > _MAX_QUOTED else f'"{shown}"'
+
+
+def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known word that `word` is most likely a slip for."""
+    import difflib
+
+    folded = {name.casefold(): name for name in known}
+    matches = difflib.get_close_matches(word[:200].casefold(), folded, n=1, cutoff=cutoff)
+    return folded[matches[0]] if matches else None
