@@ -7,6 +7,7 @@ the caller supplies, as in `"abc" is not a number`.
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from decimal import Context, Decimal
 from typing import Literal, TypeVar
@@ -20,7 +21,7 @@ DecimalMark = Literal[".", ","] | None
 T = TypeVar("T")
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
-_TIDY = {**_INVISIBLE, **dict.fromkeys(map(ord, "\u00a0\u2009\u202f"), " ")}
+_TIDY = {**_INVISIBLE, **dict.fromkeys(map(ord, "\u00a0\u2009\u202f"), " "), 0x2019: "'"}
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2013\u2212"), "-")
 _MAX_LENGTH = 60
 _MAX_EXPONENT = 30
@@ -43,6 +44,7 @@ _MONTHS = {
     for number, name in enumerate(_MONTH_NAMES.split(), start=1)
     for length in (3, 4, 9)
 }
+_PLAIN_DATE = re.compile(r"20\d\d-\d\d-\d\d")
 _DATES = (
     re.compile(r"(?P<y>\d{4})[-/. ](?P<m>\d\d?|[a-z]+)[-/. ](?P<d>\d\d?)"),
     re.compile(r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)"),
@@ -71,7 +73,7 @@ class CellError(ValueError):
 
 
 def tidy(text: str) -> str | None:
-    """Text without the padding and invisible marks that pasting brings, or None if blank."""
+    """Text without the padding, invisible marks and curly apostrophes that pasting brings."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_TIDY))
     return text.strip() or None
@@ -156,6 +158,9 @@ def parse_choice(cell: Cell, choices: Mapping[str, T]) -> T:
 
 def parse_date(cell: Cell) -> date:
     """Reads ISO, day-first and written-out dates, and Excel's day numbers."""
+    if isinstance(cell, str) and _PLAIN_DATE.fullmatch(cell):
+        with suppress(ValueError):
+            return date.fromisoformat(cell)
     moment = _moment(cell)
     if moment.time() != time():
         raise CellError("has a time of day; give the date alone")

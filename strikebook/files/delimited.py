@@ -15,6 +15,8 @@ from strikebook.files.grids import Grid, Sheet, check_extent
 # In order of preference on a tie: a comma is the likeliest to be part of a value.
 _DELIMITERS = "\t;,|"
 _DECLARATION = re.compile(r'"?sep=([\t;,|])"?[\t;,|]*(?=\n)', re.IGNORECASE)
+# The apostrophe that keeps a spreadsheet from running text as a formula.
+_FORMULA_GUARD = re.compile(r"""(^|[;\t\n])'(?=[\s"]{0,255}[=+\-@])""")
 _SAMPLE_CHARACTERS = 100_000
 _SAMPLE_ROWS = 100
 
@@ -32,10 +34,14 @@ def read_delimited(text: str, file: str, recognised: Callable[[Grid], int]) -> S
     try:
         for record in _records(text, delimiter, strict=True):
             check_extent(file, 0, len(record), 0)
-            rows.append([tidy(field) for field in record])
+            rows.append([tidy(_unguarded(field)) for field in record])
     except csv.Error as error:
         raise UnusableInput(Fault(file, _explain(error), row=len(rows) + 1)) from None
     return Sheet(rows, delimiter=delimiter)
+
+
+def _unguarded(field: str) -> str:
+    return _FORMULA_GUARD.sub(r"\1", field) if "'" in field else field
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:

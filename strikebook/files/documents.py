@@ -38,6 +38,8 @@ def read_toml(path: Path, model: type[M]) -> M:
 def load_toml(path: Path) -> dict[str, Any]:
     """The file's keys and values, with every fraction a Decimal."""
     text = decode(read_bytes(path, MAX_DOCUMENT_BYTES), path.name)
+    # Text pasted from a web page or a PDF brings spaces that TOML does not count as spaces.
+    text = text.replace("\u00a0", " ").replace("\u202f", " ").replace("\u200b", "")
     try:
         return tomllib.loads(text, parse_float=_decimal)
     except tomllib.TOMLDecodeError as error:
@@ -53,8 +55,8 @@ def validate(data: Mapping[str, Any], model: type[M], file: str) -> M:
     """Faults name their keys like `pots[2].budget_gbp`, where the first pot is `pots[1]`."""
     try:
         return model.model_validate(data)
-    except ValidationError as error:
-        errors = error.errors()
+    except ValidationError as failure:
+        errors = failure.errors()
     # A union fails once for each member. The error that reached furthest is the one meant.
     paths = [_path(data, error) for error in errors]
     parents = {path[:length] for path in paths for length in range(len(path))}
@@ -86,17 +88,14 @@ def _syntax_message(error: str, text: str) -> str:
     return f"line {number} is not valid TOML ({reason}){hint}"
 
 
-def _path(data: object, error: ErrorDetails) -> tuple[str | int, ...]:
+def _path(data: Any, error: ErrorDetails) -> tuple[str | int, ...]:
     """The error's place in the document, without the labels pydantic gives to union members."""
     path: list[str | int] = []
     for step in error["loc"]:
-        if isinstance(data, Mapping) and step in data:
+        listed = isinstance(data, list | tuple) and isinstance(step, int) and step < len(data)
+        if listed or (isinstance(data, Mapping) and step in data):
             data = data[step]
-        elif isinstance(data, list | tuple) and isinstance(step, int) and step < len(data):
-            data = data[step]
-        else:
-            continue
-        path.append(step)
+            path.append(step)
     return (*path, error["loc"][-1]) if error["type"] == "missing" else tuple(path)
 
 

@@ -47,11 +47,13 @@ class RowReader(Generic[M]):
             unreadable = {fault.column for fault in faults}
             found = [self._fault(number, row, each) for each in error.errors()]
             # A check of the whole row says nothing useful while some of its cells are left out.
-            return faults + [
+            faults += [
                 fault
                 for fault in found
                 if not unreadable or (fault.column and fault.column not in unreadable)
             ]
+            order = {column.name: at for at, column in self.positions.items()}
+            return sorted(faults, key=lambda fault: order.get(fault.column or "", len(row)))
         return faults or record
 
     def _misplaced(self, number: int, row: list[Cell]) -> Fault | None:

@@ -1,6 +1,6 @@
 """The one reader of tables: CSV, TSV, xlsx and ods."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import TypeVar
 
@@ -65,9 +65,17 @@ def read_table(
         heading_faults(columns, headings, path.name, top + 1, sealed=sealed, lenient=ignore_unknown)
     )
     records, row_faults = _read_rows(reader, sheet.rows, top, headings_sound=not faults)
-    if faults or row_faults:
-        raise UnusableInput(*faults, *row_faults)
+    if faults := [*_rows_above(reader, sheet.rows[:top]), *faults, *row_faults]:
+        raise UnusableInput(*faults)
     return records
+
+
+def _rows_above(reader: RowReader[M], rows: Grid) -> Iterator[Fault]:
+    """Sorting a sheet can move rows above the headings, where they would pass for titles."""
+    for number, row in enumerate(rows, start=1):
+        if len(row) - row.count(None) > 1 and not isinstance(reader.read(number, row), list):
+            message = "this row is above the headings; move it below them, or delete it"
+            yield Fault(reader.file, message, number)
 
 
 def _read_rows(

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_NOT_TEXT = "this is not a text file; save it again as plain text in UTF-8"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # A UTF-8 pound sign, accented letter or dash, or a word in another alphabet, read as Windows-1252.
 _NOT_WESTERN = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}")
@@ -50,10 +51,14 @@ def decode(data: bytes, file: str) -> str:
         text = _try_decode(data, "cp1252")
     if text is None and (marked or b"\0" not in data):
         raise _unusable(file, "the encoding is mixed, damaged or unknown; save the file as UTF-8")
+    if text is None:
+        raise _unusable(file, _NOT_TEXT)
     # Some Windows tools end a file with Ctrl-Z.
-    if text is None or _CONTROL.search(text := text.rstrip("\x1a")):
-        raise _unusable(file, "this is not a text file; save it again as plain text in UTF-8")
-    text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise _unusable(file, f"line {line} has a control character, so {_NOT_TEXT}")
     if not text.strip():
         raise _unusable(file, "the file is empty")
     return text
