@@ -1,37 +1,41 @@
 """Find the best combination of tied bids, drawing uniformly among equals."""
 
-from itertools import combinations
-
+from domain.cfd.auction.combinations import halves, listing
+from domain.cfd.auction.combinations.axis import find_axis
+from domain.cfd.auction.combinations.knapsack import Knapsack, knapsacks
+from domain.cfd.auction.combinations.pool import Pool, draw
 from domain.cfd.auction.combinations.problem import Below, Candidate, Choice, Problem, TieTooLarge
+from domain.cfd.auction.combinations.work import Work
 
 __all__ = ["Candidate", "Choice", "Problem", "TieTooLarge", "choose"]
 
-MOST_CANDIDATES = 18
+MOST_LISTED = 6
+MOST_HALVED = 30
+"""Up to here meeting in the middle is affordable whatever binds, so it is preferred."""
 
 
 def choose(problem: Problem, below: Below) -> Choice:
-    count = len(problem.candidates)
-    if count > MOST_CANDIDATES:
-        raise TieTooLarge(f"A tie of {count} bids is over the limit of {MOST_CANDIDATES}.")
-    scores = {
-        chosen: score
-        for size in range(1, count + 1)
-        for chosen in combinations(range(count), size)
-        if (score := _score(problem, chosen)) is not None
-    }
-    if not scores:
-        return Choice((), drawn=False)
-    top = max(scores.values())
-    best = [chosen for chosen, score in scores.items() if score == top]
-    return Choice(best[below(len(best))], drawn=len(best) > 1)
+    """Draw one of the best non-empty combinations that fit, or raise `TieTooLarge`."""
+    if len(problem.candidates) <= MOST_LISTED:
+        return listing.choose(problem, below)
+    work = Work(len(problem.candidates))
+    best: list[Pool] = []
+    for knapsack in knapsacks(problem, work):
+        best = _better(best, _solve(knapsack, best[0].score if best else None, work))
+        work.held = sum(pool.size for pool in best)
+    return draw(best, below) if best else Choice((), drawn=False)
 
 
-def _score(problem: Problem, chosen: tuple[int, ...]) -> tuple[int, ...] | None:
-    members = [problem.candidates[index] for index in chosen]
-    lifts = {lift for member in members for lift in member.lifts}
-    parts = [member.amounts for member in members] + [problem.lifts[lift] for lift in lifts]
-    totals = [sum(column) for column in zip(*parts, strict=True)]
-    limits = zip(totals, problem.room, strict=True)
-    if any(room is not None and total > room for total, room in limits):
-        return None
-    return tuple(totals[goal] for goal in problem.goals)
+def _better(best: list[Pool], pool: Pool | None) -> list[Pool]:
+    pools = [*best, pool] if pool else best
+    top = max((each.score for each in pools), default=0)
+    return [each for each in pools if each.score == top]
+
+
+def _solve(knapsack: Knapsack, floor: int | None, work: Work) -> Pool | None:
+    if len(knapsack.members) > MOST_HALVED and (axis := find_axis(knapsack)):
+        # Imported here so that ordinary ties do not pay for loading numpy.
+        from domain.cfd.auction.combinations import totals
+
+        return totals.solve(axis, floor, work)
+    return halves.solve(knapsack, work)

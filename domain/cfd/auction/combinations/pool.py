@@ -1,0 +1,52 @@
+"""Numbered sets of equally good combinations, and the uniform draw among them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from domain.cfd.auction.combinations.problem import Below, Choice
+
+Combination = tuple[int, ...]
+
+LARGEST_BATCH = 1 << 16
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Combinations of one score, each holding exactly one of the tickets in [0, `tickets`).
+
+    Other tickets are blank. `redeem` maps the position of each winning ticket in a batch to its
+    combination. A pool has at least one combination, and keeps `size` bytes alive.
+    """
+
+    score: int
+    tickets: int
+    several: bool
+    redeem: Callable[[Sequence[int]], dict[int, Combination]]
+    size: int = 0
+
+
+def exact_pool(score: int, count: int, nth: Callable[[int], Combination], size: int = 0) -> Pool:
+    """A pool with no blank tickets."""
+    return Pool(score, count, count > 1, lambda batch: dict(enumerate(map(nth, batch))), size)
+
+
+def draw(pools: Sequence[Pool], below: Below) -> Choice:
+    """Take the first ticket that is not blank, which favours no combination over another."""
+    tickets = sum(pool.tickets for pool in pools)
+    batch = 1
+    while not (winners := _redeem(pools, [below(tickets) for _ in range(batch)])):
+        batch = min(batch * 16, LARGEST_BATCH)
+    chosen = tuple(sorted(winners[min(winners)]))
+    return Choice(chosen, drawn=len(pools) > 1 or pools[0].several)
+
+
+def _redeem(pools: Sequence[Pool], batch: Sequence[int]) -> dict[int, Combination]:
+    winners: dict[int, Combination] = {}
+    first = 0
+    for pool in pools:
+        places = [at for at, ticket in enumerate(batch) if 0 <= ticket - first < pool.tickets]
+        if places:
+            won = pool.redeem([batch[at] - first for at in places])
+            winners.update((places[at], combination) for at, combination in won.items())
+        first += pool.tickets
+    return winners

@@ -1,0 +1,238 @@
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import replace
+from itertools import chain, combinations, product, repeat
+from math import comb
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from domain.cfd.auction import combinations as solver
+from domain.cfd.auction.combinations import (
+    Candidate,
+    Choice,
+    Problem,
+    TieTooLarge,
+    choose,
+    diagram,
+    table,
+    totals,
+    work,
+)
+from domain.cfd.auction.combinations.axis import find_axis
+from domain.cfd.auction.combinations.knapsack import knapsacks
+from domain.cfd.auction.combinations.pool import Pool, draw
+
+Combination = tuple[int, ...]
+
+
+def plain(amounts: list[tuple[int, ...]], room: tuple[int | None, ...], *goals: int) -> Problem:
+    return Problem([Candidate(each, frozenset()) for each in amounts], {}, room, goals)
+
+
+def score(problem: Problem, chosen: Combination) -> list[int] | None:
+    lifts = {lift for at in chosen for lift in problem.candidates[at].lifts}
+    parts = [problem.candidates[at].amounts for at in chosen] + [problem.lifts[x] for x in lifts]
+    sums = [sum(column) for column in zip(*parts, strict=True)]
+    fits = all(room is None or x <= room for x, room in zip(sums, problem.room, strict=True))
+    return [sums[goal] for goal in problem.goals] if fits else None
+
+
+def best_by_brute_force(problem: Problem) -> list[Combination]:
+    places = range(len(problem.candidates))
+    every = [chosen for size in places for chosen in combinations(places, size + 1)]
+    scores = {one: value for one in every if (value := score(problem, one)) is not None}
+    top = max(scores.values(), default=None)
+    return sorted(chosen for chosen, value in scores.items() if value == top)
+
+
+def awkward_tie(rng: Random) -> Problem:
+    """Few distinct amounts, so equals are common; floored and negative years; shared lifts."""
+    rates = [[rng.choice([0, -1, 1, 2, 3]) * 10**20 for _ in range(4)] for _ in range(2)]
+    mixed, bids = rng.random() < 0.3, []
+    for _ in range(rng.randint(1, 8)):
+        capacity, technology = rng.randint(1, 4), mixed and rng.random() < 0.5
+        days = [*[0] * rng.randrange(3), rng.randint(1, 4), 4, 4, 4][:4]
+        money = [rate * day * capacity for rate, day in zip(rates[technology], days, strict=True)]
+        lifts = frozenset(rng.sample("abc", rng.choice([0, 1, 1, 2])))
+        bids.append(Candidate((*money, capacity, capacity * rng.randrange(2)), lifts))
+    sums = [sum(column) for column in zip(*(bid.amounts for bid in bids), strict=True)]
+    room = [total * rng.randint(0, 9) // 10 if rng.random() < 0.5 else None for total in sums]
+    charges: dict[Hashable, tuple[int, ...]] = {
+        x: tuple(total * rng.choice([0] * 7 + [1, -1]) // 8 for total in sums) for x in "abc"
+    }
+    return Problem(bids, charges, tuple(room), rng.choice([(3,), (3,), (4, 3), (5, 3), (0,)]))
+
+
+def one_technology(rng: Random, bids: int, percents: tuple[int, int, int]) -> Problem:
+    """Two years in which bids start on any day, then a full year, which is the goal."""
+    amounts: list[tuple[int, ...]] = []
+    for _ in range(bids):
+        days = [*[0] * rng.randrange(3), rng.randint(1, 365), 365][:2]
+        capacity = rng.randint(50, 1000)
+        amounts.append(tuple(10**18 * capacity * day for day in [*days, 365]))
+    sums = [sum(column) for column in zip(*amounts, strict=True)]
+    return plain(amounts, tuple(x * y // 100 for x, y in zip(sums, percents, strict=True)), 2)
+
+
+def every_outcome(problem: Problem, monkeypatch: pytest.MonkeyPatch) -> list[Combination]:
+    """What each ticket that `below` could return wins, leaving out the blanks."""
+    outcomes: list[Combination] = []
+
+    def redeem_all(pools: list[Pool], below: object) -> Choice:
+        for pool in pools:
+            outcomes.extend(tuple(sorted(x)) for x in pool.redeem(range(pool.tickets)).values())
+        return draw(pools, Random(0).randrange)
+
+    monkeypatch.setattr(solver, "draw", redeem_all)
+    choice = choose(problem, Random(0).randrange)
+    assert choice.drawn == (len(outcomes) > 1)
+    assert choice.chosen in (outcomes or [()])
+    return sorted(outcomes)
+
+
+METHODS: dict[str, list[tuple[object, str, int]]] = {
+    "halves": [],
+    "table": [(solver, "MOST_HALVED", 0)],
+    "blanks": [(solver, "MOST_HALVED", 0), (totals, "QUICK_PROBE", 4), (totals, "ENOUGH_HITS", 2)],
+    "rounded": [(solver, "MOST_HALVED", 0), (table, "COUNT_BITS", 1)],
+    "diagram": [(solver, "MOST_HALVED", 0), (totals, "QUICK_PROBE", 0)],
+}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_best_combination_holds_exactly_one_ticket(
+    method: str, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setattr(solver, "MOST_LISTED", 0)
+    for module, name, value in METHODS[method]:
+        monkeypatch.setattr(module, name, value)
+    rng = Random(method)
+    for _ in range(250):
+        problem = awkward_tie(rng)
+        assert every_outcome(problem, monkeypatch) == best_by_brute_force(problem), problem
+
+
+def test_any_size_of_tie_is_won_by_a_best_combination() -> None:
+    rng = Random(1)
+    for _ in range(200):
+        problem = awkward_tie(rng)
+        best, choice = best_by_brute_force(problem), choose(problem, rng.randrange)
+        assert choice.chosen in (best or [()])
+        assert choice.drawn == (len(best) > 1)
+
+
+def test_the_table_and_the_halves_agree_when_early_years_bind(
+    monkeypatch: pytest.MonkeyPatch,
+) -> None:
+    rng = Random(2)
+    problems = [one_technology(rng, 20, (30, 40, rng.randint(30, 80))) for _ in range(12)]
+    expected = [every_outcome(problem, monkeypatch) for problem in problems]
+    monkeypatch.setattr(solver, "MOST_HALVED", 0)
+    assert [every_outcome(problem, monkeypatch) for problem in problems] == expected
+
+
+def test_the_first_ticket_that_is_not_blank_wins() -> None:
+    sparse = Pool(0, 5, True, lambda batch: {at: (x,) for at, x in enumerate(batch) if x < 3})
+    single = Pool(0, 1, False, lambda batch: dict.fromkeys(range(len(batch)), (5,)))
+
+    def winner(first: tuple[int, ...]) -> Combination:
+        tickets = chain(first, repeat(0))
+        return draw([sparse, single], lambda _: next(tickets)).chosen
+
+    openings = [first for first in product(range(6), repeat=4) if set(first) - {3, 4}]
+    assert Counter(map(winner, openings)) == dict.fromkeys([(0,), (1,), (2,), (5,)], 320)
+
+
+def test_counts_beyond_64_bits_are_rounded_up_only_slightly() -> None:
+    budget = work.Work(100)
+    (knapsack,) = knapsacks(plain([(7,)] * 100, (353,), 0), budget)
+    axis = find_axis(knapsack)
+    assert axis
+    pool = totals.solve(axis, None, budget)
+    assert pool
+    assert 0 <= pool.tickets - comb(100, 50) < comb(100, 50) // 10**12
+    rng = Random(4)
+    won = pool.redeem([rng.randrange(pool.tickets) for _ in range(4000)]).values()
+    assert {len(chosen) for chosen in won} == {50}
+    wins = Counter(member for chosen in won for member in chosen)
+    assert all(1870 < wins[member] < 2130 for member in range(100))
+
+
+@pytest.mark.parametrize("percents", [(100, 100, 50), (35, 40, 50)])
+def test_100_bids_of_one_technology_fill_the_final_year(percents: tuple[int, int, int]) -> None:
+    problem = one_technology(Random(5), 100, percents)
+    choice = choose(problem, Random(6).randrange)
+    room = problem.room[2] or 0
+    assert score(problem, choice.chosen) == [room - room % (365 * 10**18)]
+    assert choice.drawn
+    assert choose(problem, Random(6).randrange) == choice
+    assert choose(problem, Random(7).randrange) != choice
+
+
+def test_100_bids_held_back_by_their_first_year_have_one_best_combination() -> None:
+    amounts: list[tuple[int, ...]] = [(500 * day, 500) for day in range(1, 101)]
+    problem = plain(amounts, (500 * sum(range(41)), 45_000), 1)
+    assert choose(problem, Random(8).randrange) == Choice(tuple(range(40)), drawn=False)
+
+
+def test_30_mixed_bids_find_the_one_combination_that_fills_every_year() -> None:
+    rng = Random(9)
+    amounts = [tuple(rng.randrange(10**21) for _ in range(3)) for _ in range(30)]
+    planted = tuple(sorted(rng.sample(range(30), 14)))
+    room = tuple(sum(amounts[at][year] for at in planted) for year in range(3))
+    assert choose(plain(amounts, room, 2), rng.randrange) == Choice(planted, drawn=False)
+
+
+def test_80_mixed_bids_are_solved_when_only_two_can_fit() -> None:
+    amounts: list[tuple[int, ...]] = [(10**20 + 3**at % 10**15,) for at in range(80)]
+    largest = tuple(sorted(sorted(range(80), key=amounts.__getitem__)[-2:]))
+    problem = plain(amounts, (25 * 10**19,), 0)
+    assert choose(problem, Random(10).randrange) == Choice(largest, drawn=False)
+
+
+def test_nothing_is_chosen_when_a_lift_takes_all_the_room() -> None:
+    problem = Problem([Candidate((1,), frozenset("a"))] * 100, {"a": (50,)}, (50,), (0,))
+    assert choose(problem, Random(11).randrange) == Choice((), drawn=False)
+    assert len(choose(replace(problem, room=(53,)), Random(11).randrange).chosen) == 3
+
+
+def test_a_tie_past_the_memory_limit_is_refused_before_any_draw() -> None:
+    rng = Random(12)
+    amounts: list[tuple[int, ...]] = [(rng.randrange(10**20),) for _ in range(34)]
+    with pytest.raises(TieTooLarge, match=r"34 bids cannot be settled exactly.*700,000,000 bytes"):
+        choose(plain(amounts, (9 * 10**20,), 0), lambda _: pytest.fail("drew"))
+
+
+def test_a_tie_past_the_step_limit_is_refused(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(work, "MOST_STEPS", 100_000)
+    with pytest.raises(TieTooLarge, match="100,000 steps"):
+        choose(one_technology(Random(13), 100, (100, 100, 50)), Random(13).randrange)
+
+
+def test_a_tie_that_can_be_neither_counted_nor_sampled_is_refused(
+    monkeypatch: pytest.MonkeyPatch,
+) -> None:
+    monkeypatch.setattr(diagram, "MOST_STATES", 1000)
+    monkeypatch.setattr(totals, "LONG_PROBE", 2000)
+    with pytest.raises(TieTooLarge, match="too many to count in 1,000 states"):
+        choose(one_technology(Random(14), 100, (15, 15, 50)), Random(14).randrange)
+
+
+def test_a_tie_with_too_many_sets_of_lifts_is_refused() -> None:
+    bids = [Candidate((1,), frozenset({at})) for at in range(13)]
+    with pytest.raises(TieTooLarge, match="4,096 sets of clearing prices"):
+        choose(Problem(bids, dict.fromkeys(range(13), (1,)), (9,), (0,)), Random(15).randrange)
+
+
+def test_small_ties_do_not_load_numpy() -> None:
+    script = (
+        "import sys; from domain.cfd.auction.combinations import *;"
+        "choose(Problem([Candidate((2,), frozenset())] * 12, {}, (9,), (0,)), lambda n: 0);"
+        "sys.exit('numpy' in sys.modules)"
+    )
+    root = Path(__file__).parents[4]
+    assert subprocess.run([sys.executable, "-c", script], cwd=root, check=False).returncode == 0
