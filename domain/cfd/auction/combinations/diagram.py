@@ -52,7 +52,7 @@ class Diagram:
 
 
 def build(table: Table, work: Work) -> Diagram | None:
-    """None if there are more than `MOST_STATES` states."""
+    """None if there are more than `MOST_STATES` states, or too many to hold in memory."""
     totals = np.flatnonzero(table.final.counts) + table.final.low
     states = np.array([totals, *(np.full(len(totals), band.room) for band in table.bands)])
     links: list[Links] = []
@@ -60,10 +60,10 @@ def build(table: Table, work: Work) -> Diagram | None:
     work.spend(table.steps)
     for place, layer in table.backwards():
         seen += states.shape[1]
-        if seen > MOST_STATES:
+        size = table.size + table.scratch + STATE_BYTES * seen + 10 * states.nbytes
+        if seen > MOST_STATES or not work.fits(size):
             return None
         work.spend(2 * INTERPRETED * states.shape[1])
-        work.need(table.size + table.scratch + STATE_BYTES * seen + 10 * states.nbytes)
         states, link = _step(table, place, layer, states)
         links.append(link)
     links.reverse()

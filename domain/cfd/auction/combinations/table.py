@@ -1,4 +1,4 @@
-"""Count subsets by running total, stage by stage, and turn tickets back into subsets."""
+"""Count subsets by running total, stage by stage."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.cfd.auction.combinations.axis import HEAVIEST, Axis, Band, Window
-from domain.cfd.auction.combinations.pool import Combination
+from domain.cfd.auction.combinations.tilt import Tilt
 from domain.cfd.auction.combinations.work import Work
 
 Numbers = NDArray[np.int64]
@@ -21,8 +21,8 @@ UNREACHED = 4 * HEAVIEST
 class Layer:
     """One stage, for each running total from `low` up.
 
-    `counts << shift` is at least the number of subsets that could still succeed: counts that
-    would overflow are halved and rounded up, which adds blank tickets but loses no subset.
+    `counts << shift` is at least the tickets of the subsets that could still succeed: counts that
+    would overflow are scaled down, rounding up, which adds blank tickets but loses no subset.
     `least` is, for each open band by its position, a lower bound on those subsets' weight.
     """
 
@@ -44,14 +44,15 @@ class Table:
     """
 
     def __init__(
-        self, axis: Axis, windows: Sequence[Window], bands: Sequence[Band], work: Work
+        self, axis: Axis, windows: Sequence[Window], bands: Sequence[Band], tilt: Tilt, work: Work
     ) -> None:
-        self.axis, self.windows, self.bands = axis, windows, bands
+        self.axis, self.windows, self.bands, self.tilt = axis, windows, bands, tilt
+        self.bits = COUNT_BITS - max(map(max, tilt.odds)).bit_length()
         self._stride = isqrt(len(windows))
         cells = [self._cells(stage) for stage in range(len(windows))]
         self.steps = sum(cells)
         self.size = 8 * (sum(cells[:: self._stride]) + cells[-1])
-        self.scratch = 8 * (self._stride + 2) * max(cells)
+        self.scratch = 8 * (self._stride + 3) * max(cells)
         work.need(self.size + self.scratch)
         work.spend(self.steps)
         layer = self._finish(0, Layer(0, np.ones(1, np.int64), 0, {}))
@@ -80,18 +81,17 @@ class Table:
         counts = np.zeros(high - low + 1, np.int64)
         bands = [at for at in before.least if stage <= self.bands[at].last]
         least = {at: np.full(len(counts), UNREACHED) for at in bands}
-        for taken in (0, 1):
+        for taken, odds in enumerate(self.tilt.odds[stage - 1]):
             offset = before.low + taken * self.axis.sizes[stage - 1] - low
             source, target = _overlap(offset, len(before.counts), len(counts))
-            counts[target] += before.counts[source]
+            counts[target] += before.counts[source] * odds if odds > 1 else before.counts[source]
             for at, weights in least.items():
                 arriving = before.least[at][source] + taken * self.bands[at].weights[stage - 1]
                 np.minimum(weights[target], arriving, out=weights[target])
-        halve = stage > COUNT_BITS and int(counts.max()) > 1 << COUNT_BITS
-        if halve:
-            counts += 1
-            counts >>= 1
-        return self._finish(stage, Layer(low, counts, before.shift + halve, least))
+        if shift := max(0, int(counts.max()).bit_length() - self.bits):
+            counts += (1 << shift) - 1
+            counts >>= shift
+        return self._finish(stage, Layer(low, counts, before.shift + shift, least))
 
     def _finish(self, stage: int, layer: Layer) -> Layer:
         """Open the bands that start here, and strike out the totals that break any open band."""
@@ -113,54 +113,3 @@ def _overlap(offset: int, source: int, target: int) -> tuple[slice, slice]:
     start = max(offset, 0)
     stop = max(start, min(offset + source, target))
     return slice(start - offset, stop - offset), slice(start, stop)
-
-
-class Tickets:
-    """One ticket for each subset that a table counts; those that break a limit are blank."""
-
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        # Rounding up once more lets the running sum over all final totals fit in 64 bits.
-        counts = table.final.counts
-        self._extra = max(0, (int(counts.max()) * len(counts)).bit_length() - COUNT_BITS)
-        self._starts = np.concatenate(([0], np.cumsum(-(-counts >> self._extra))))
-        self.count = int(self._starts[-1]) << (table.final.shift + self._extra)
-
-    def redeem(self, batch: Sequence[int]) -> dict[int, Combination]:
-        axis = self.table.axis
-        taken, valid = self._trace(np.array(batch, dtype=object))
-        for band in axis.loose_bands():
-            rows = zip(band.weights, taken, strict=True)
-            valid &= sum(weight * row for weight, row in rows) <= band.room
-        members = np.array(axis.members)
-        winners = np.flatnonzero(valid).tolist()
-        return {at: tuple(members[taken[:, at]].tolist()) for at in winners}
-
-    def _trace(self, tickets: NDArray[np.object_]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        """Walk back: at each stage, the subsets without the member hold the lower tickets."""
-        sizes, after = self.table.axis.sizes, self.table.final
-        coarse = (tickets >> (after.shift + self._extra)).astype(np.int64)
-        places = np.searchsorted(self._starts, coarse, side="right") - 1
-        ranks = _refine(coarse - self._starts[places], tickets, after.shift, self._extra)
-        totals, shift = places + after.low, after.shift
-        valid = ranks < after.count(totals)
-        taken = np.zeros((len(sizes), len(tickets)), np.bool_)
-        for place, layer in self.table.backwards():
-            ranks, shift = (
-                _refine(ranks * valid, tickets, layer.shift, shift - layer.shift),
-                layer.shift,
-            )
-            without = layer.count(totals)
-            taken[place] = ranks >= without
-            ranks -= without * taken[place]
-            totals -= sizes[place] * taken[place]
-            valid &= ranks < layer.count(totals)
-        return taken, valid
-
-
-def _refine(ranks: Numbers, tickets: NDArray[np.object_], shift: int, bits: int) -> Numbers:
-    """Append to each rank the `bits` bits of its ticket that lie just above `shift`."""
-    if not bits:
-        return ranks
-    refined: Numbers = (ranks << bits) | ((tickets >> shift) & ((1 << bits) - 1)).astype(np.int64)
-    return refined

@@ -5,17 +5,18 @@ from math import isqrt
 
 import numpy as np
 
-from domain.cfd.auction.combinations import diagram
+from domain.cfd.auction.combinations import diagram, tilt
 from domain.cfd.auction.combinations.axis import Axis, Window
 from domain.cfd.auction.combinations.pool import LARGEST_BATCH, Combination, Pool, exact_pool
-from domain.cfd.auction.combinations.table import Table, Tickets
+from domain.cfd.auction.combinations.table import Table
+from domain.cfd.auction.combinations.tickets import Tickets
 from domain.cfd.auction.combinations.work import Work
 
-QUICK_PROBE = 1 << 10
-LONG_PROBE = 1 << 19
+QUICK_PROBE = 1 << 11
+LONG_PROBE = 1 << 16
 ENOUGH_HITS = 4
 """Combinations that a probe must find before redrawing blanks is trusted to end soon."""
-STEPS_PER_DECISION = 10
+STEPS_PER_DECISION = 150
 
 
 def solve(axis: Axis, floor: int | None, work: Work) -> Pool | None:
@@ -23,12 +24,14 @@ def solve(axis: Axis, floor: int | None, work: Work) -> Pool | None:
     hope = _best_reachable(axis, work)
     if hope is None or _beaten(axis, hope, floor):
         return None
-    if pool := _probe(Table(axis, axis.windows(hope), (), work), QUICK_PROBE, work):
+    if pool := _probe(
+        Table(axis, axis.windows(hope), (), tilt.level(axis), work), QUICK_PROBE, work
+    ):
         return pool
     for final in _targets(axis, work):
         if _beaten(axis, final, floor):
             break
-        if pool := _settle(Table(axis, axis.windows(final), axis.loose_bands(), work), work):
+        if pool := _settle(axis, final, work):
             return pool
     return None
 
@@ -54,7 +57,7 @@ def _best_reachable(axis: Axis, work: Work) -> Window | None:
 
 def _targets(axis: Axis, work: Work) -> Iterator[Window]:
     """The final totals that no single band rules out, best first, with equals together."""
-    final = Table(axis, axis.windows(), axis.loose_bands(), work).final
+    final = Table(axis, axis.windows(), axis.loose_bands(), tilt.level(axis), work).final
     totals = np.flatnonzero(final.counts) + final.low
     del final
     if axis.slope:
@@ -63,16 +66,18 @@ def _targets(axis: Axis, work: Work) -> Iterator[Window]:
         yield int(totals[0]), int(totals[-1])
 
 
-def _settle(table: Table, work: Work) -> Pool | None:
+def _settle(axis: Axis, final: Window, work: Work) -> Pool | None:
+    odds = tilt.towards(axis, final, work)
+    table = Table(axis, axis.windows(final), axis.loose_bands(), odds, work)
     if pool := _probe(table, QUICK_PROBE, work):
         return pool
     if exact := diagram.build(table, work):
-        count, score = exact.count(), table.axis.score(table.final.low)
+        count, score = exact.count(), axis.score(final[0])
         return exact_pool(score, count, exact.nth, exact.size()) if count else None
     if pool := _probe(table, LONG_PROBE, work):
         return pool
     raise work.refusal(
-        f"its best combinations are too many to count in {diagram.MOST_STATES:,} states, "
+        f"its best combinations are too many to count within {diagram.MOST_STATES:,} states, "
         f"and too rare to find in {LONG_PROBE:,} trials"
     )
 
@@ -87,7 +92,7 @@ def _probe(table: Table, trials: int, work: Work) -> Pool | None:
         if found and tickets.count <= QUICK_PROBE:
             return exact_pool(score, len(found), sorted(found).__getitem__)
         if len(found) >= ENOUGH_HITS:
-            return Pool(score, tickets.count, True, tickets.redeem, table.size)
+            return Pool(score, tickets.count, True, tickets.redeem, table.size, table.tilt.copies)
     return None
 
 

@@ -26,9 +26,12 @@ class Work:
         if self.steps > MOST_STEPS:
             raise self.refusal(f"it needs more than the limit of {MOST_STEPS:,} steps")
 
+    def fits(self, size: int) -> bool:
+        return self.held + size <= MOST_BYTES
+
     def need(self, size: int) -> None:
         """Refuse, before allocating, `size` bytes that do not fit beside those already held."""
-        if self.held + size > MOST_BYTES:
+        if not self.fits(size):
             raise self.refusal(f"it needs more than the limit of {MOST_BYTES:,} bytes")
 
     def refusal(self, reason: str) -> TieTooLarge:

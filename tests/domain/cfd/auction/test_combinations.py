@@ -19,12 +19,14 @@ from domain.cfd.auction.combinations import (
     choose,
     diagram,
     table,
+    tilt,
     totals,
     work,
 )
 from domain.cfd.auction.combinations.axis import find_axis
 from domain.cfd.auction.combinations.knapsack import knapsacks
 from domain.cfd.auction.combinations.pool import Pool, draw
+from domain.cfd.auction.combinations.tickets import Tickets
 
 Combination = tuple[int, ...]
 
@@ -84,10 +86,14 @@ def every_outcome(problem: Problem, monkeypatch: pytest.MonkeyPatch) -> list[Com
 
     def redeem_all(pools: list[Pool], below: object) -> Choice:
         for pool in pools:
-            outcomes.extend(tuple(sorted(x)) for x in pool.redeem(range(pool.tickets)).values())
+            held = Counter(pool.redeem(range(pool.tickets)).values())
+            assert set(held.values()) == {pool.copies}
+            outcomes.extend(tuple(sorted(combination)) for combination in held)
         return draw(pools, Random(0).randrange)
 
     monkeypatch.setattr(solver, "draw", redeem_all)
+    monkeypatch.setattr(tilt, "ODDS_BITS", 1)
+    monkeypatch.setattr(tilt, "SWEEPS", 3)
     choice = choose(problem, Random(0).randrange)
     assert choice.drawn == (len(outcomes) > 1)
     assert choice.chosen in (outcomes or [()])
@@ -98,13 +104,13 @@ METHODS: dict[str, list[tuple[object, str, int]]] = {
     "halves": [],
     "table": [(solver, "MOST_HALVED", 0)],
     "blanks": [(solver, "MOST_HALVED", 0), (totals, "QUICK_PROBE", 4), (totals, "ENOUGH_HITS", 2)],
-    "rounded": [(solver, "MOST_HALVED", 0), (table, "COUNT_BITS", 1)],
+    "rounded": [(solver, "MOST_HALVED", 0), (table, "COUNT_BITS", 4)],
     "diagram": [(solver, "MOST_HALVED", 0), (totals, "QUICK_PROBE", 0)],
 }
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_each_best_combination_holds_exactly_one_ticket(
+def test_each_best_combination_holds_the_same_number_of_tickets(
     method: str, monkeypatch: pytest.MonkeyPatch
 ) -> None:
     monkeypatch.setattr(solver, "MOST_LISTED", 0)
@@ -125,14 +131,57 @@ def test_any_size_of_tie_is_won_by_a_best_combination() -> None:
         assert choice.drawn == (len(best) > 1)
 
 
-def test_the_table_and_the_halves_agree_when_early_years_bind(
+def test_the_diagram_and_the_halves_agree_when_early_years_bind(
     monkeypatch: pytest.MonkeyPatch,
 ) -> None:
     rng = Random(2)
     problems = [one_technology(rng, 20, (30, 40, rng.randint(30, 80))) for _ in range(12)]
     expected = [every_outcome(problem, monkeypatch) for problem in problems]
     monkeypatch.setattr(solver, "MOST_HALVED", 0)
+    monkeypatch.setattr(totals, "QUICK_PROBE", 0)
     assert [every_outcome(problem, monkeypatch) for problem in problems] == expected
+
+
+def tilted_tickets(problem: Problem, final: tuple[int, int]) -> Tickets:
+    budget = work.Work(len(problem.candidates))
+    (knapsack,) = knapsacks(problem, budget)
+    axis = find_axis(knapsack)
+    assert axis
+    odds = tilt.towards(axis, final, budget)
+    assert odds.copies > 1
+    assert len(set(odds.odds)) > 2
+    return Tickets(table.Table(axis, axis.windows(final), axis.loose_bands(), odds, budget))
+
+
+@pytest.mark.parametrize("count_bits", [61, 7])
+def test_a_tilt_leaves_each_combination_the_same_number_of_tickets(
+    count_bits: int, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setattr(tilt, "ODDS_BITS", 2)
+    monkeypatch.setattr(table, "COUNT_BITS", count_bits)
+    problem = plain([(day, 1) for day in (1, 2, 3, 5, 6, 8, 9)], (12, 3), 1)
+    tickets = tilted_tickets(problem, (3, 3))
+    held = Counter(tuple(sorted(x)) for x in tickets.redeem(range(tickets.count)).values())
+    assert held == dict.fromkeys(best_by_brute_force(problem), tickets.table.tilt.copies)
+
+
+def test_a_full_precision_tilt_draws_evenly() -> None:
+    problem = plain([(day * day, 1) for day in range(1, 13)], (130, 5), 1)
+    tickets, rng = tilted_tickets(problem, (5, 5)), Random(16)
+    won = tickets.redeem([rng.randrange(tickets.count) for _ in range(50_000)]).values()
+    wins, best = Counter(tuple(sorted(x)) for x in won), best_by_brute_force(problem)
+    assert sorted(wins) == best
+    mean = len(won) / len(best)
+    chi_squared = sum((count - mean) ** 2 / mean for count in wins.values())
+    assert chi_squared < len(best) + 4 * (2 * len(best)) ** 0.5
+
+
+def test_pools_with_different_numbers_of_copies_are_drawn_evenly() -> None:
+    pairs = Pool(0, 4, True, lambda batch: {at: (x // 2,) for at, x in enumerate(batch)}, copies=2)
+    triple = Pool(0, 3, False, lambda batch: dict.fromkeys(range(len(batch)), (2,)), copies=3)
+    tickets = iter(range(18))
+    wins = Counter(draw([pairs, triple], lambda _: next(tickets)).chosen for _ in range(18))
+    assert wins == {(0,): 6, (1,): 6, (2,): 6}
 
 
 def test_the_first_ticket_that_is_not_blank_wins() -> None:
@@ -162,7 +211,7 @@ def test_counts_beyond_64_bits_are_rounded_up_only_slightly() -> None:
     assert all(1870 < wins[member] < 2130 for member in range(100))
 
 
-@pytest.mark.parametrize("percents", [(100, 100, 50), (35, 40, 50)])
+@pytest.mark.parametrize("percents", [(100, 100, 50), (35, 40, 50), (12, 15, 50)])
 def test_100_bids_of_one_technology_fill_the_final_year(percents: tuple[int, int, int]) -> None:
     problem = one_technology(Random(5), 100, percents)
     choice = choose(problem, Random(6).randrange)
@@ -217,8 +266,9 @@ def test_a_tie_that_can_be_neither_counted_nor_sampled_is_refused(
     monkeypatch: pytest.MonkeyPatch,
 ) -> None:
     monkeypatch.setattr(diagram, "MOST_STATES", 1000)
-    monkeypatch.setattr(totals, "LONG_PROBE", 2000)
-    with pytest.raises(TieTooLarge, match="too many to count in 1,000 states"):
+    monkeypatch.setattr(totals, "QUICK_PROBE", 3)
+    monkeypatch.setattr(totals, "LONG_PROBE", 3)
+    with pytest.raises(TieTooLarge, match="too many to count within 1,000 states"):
         choose(one_technology(Random(14), 100, (15, 15, 50)), Random(14).randrange)
 
 
