@@ -1,0 +1,193 @@
+"""The allocation process: assess each pot, then hold its auctions (AR7 Rules 10 and 17)."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import NamedTuple
+
+from domain.cfd.auction import ar1, ar3, ar7
+from domain.cfd.auction.auction import Auction, Pricing
+from domain.cfd.auction.bids import Bid, award_for, bid_for
+from domain.cfd.auction.draw import Draw
+from domain.cfd.auction.limits import Bound, Gauge, PotLimits
+from domain.cfd.auction.results import (
+    Allocation,
+    Award,
+    ClearingPrice,
+    Outcome,
+    Plan,
+    PotResult,
+    Step,
+)
+from domain.cfd.auction.tally import Placing, Tally
+from domain.cfd.budget import Budget, Pot
+from domain.cfd.framework import Framework
+from domain.cfd.terms import Application, SealedBid
+from domain.cfd.valuation import shown_mw, shown_price
+from domain.years import year_name
+
+Bids = Mapping[str, Sequence[SealedBid]]
+
+
+class Rulebook(NamedTuple):
+    version: int
+    """Recorded when a round opens. A change that could alter a result needs a new one."""
+    pricing: Pricing
+    minimum_auction: Callable[[Auction], None]
+    pot_auction: Callable[[Auction], None]
+    maximum_auction: Callable[[Auction], None]
+
+
+RULEBOOKS = {
+    name: Rulebook(
+        1, rules.PRICING, rules.minimum_auction, rules.pot_auction, rules.maximum_auction
+    )
+    for name, rules in (("ar1", ar1), ("ar3", ar3), ("ar7", ar7))
+}
+
+
+def allocate(
+    framework: Framework,
+    budget: Budget,
+    applications: Iterable[Application],
+    bids: Bids,
+    seed: bytes,
+    plans: Sequence[Plan] | None = None,
+) -> Allocation:
+    """Clear a round: a pure function of lawful applications, their bids and the seed.
+
+    `plans` are the auctions that a Notice of Auction specified, which go ahead whoever has
+    withdrawn since (AR7 Rule 15.2). Only their pots are cleared.
+    """
+    entrants = sorted(applications, key=attrgetter("id"))
+    planned = {plan.pot: plan for plan in plans or ()}
+    awards: list[Award] = []
+    pots, steps = [], []
+    for pot in budget.pots:
+        if plans is None or pot.name in planned:
+            process = PotProcess(framework, budget, pot, entrants)
+            process.hold(planned.get(pot.name) or process.assess(), bids, Draw(seed, pot.name))
+            awards += process.awards()
+            pots.append(process.result())
+            steps += process.steps
+    return Allocation(tuple(awards), tuple(pots), tuple(steps))
+
+
+class PotProcess:
+    def __init__(
+        self, framework: Framework, budget: Budget, pot: Pot, applications: Iterable[Application]
+    ) -> None:
+        self.framework, self.limits = framework, PotLimits(framework, budget, pot)
+        names = self.limits.pot.technologies
+        self.applications = {each.id: each for each in applications if each.technology in names}
+        self.originals = [bid_for(self.limits.valuer, each) for each in self.applications.values()]
+        self.tally = Tally(self.limits.valuer, {}, {})
+        self.steps: list[Step] = []
+        self._held: list[str] = []
+        self._won: set[str] = set()
+
+    def assess(self) -> Plan:
+        """Which auctions are needed, at Administrative Strike Prices and with nothing soft."""
+        pot, everyone = self.limits.pot, self._at_administrative_prices(self.originals)
+        if not everyone.gauge(pot).exceeded:
+            maxima = [bound for bound in self.limits.maxima if everyone.gauge(bound).exceeded]
+            invited = sorted(name for bound in maxima for name in bound.technologies)
+            return Plan(pot.label, tuple(bound.label for bound in maxima), tuple(invited))
+        unfilled: list[Bound] = []
+        for minimum in self.limits.minima:
+            taken = self._at_administrative_prices(self._under(*unfilled, minimum))
+            if not any(taken.gauge(each).exceeded for each in (minimum, pot, *self.limits.maxima)):
+                unfilled.append(minimum)
+        auctions = [bound.label for bound in (*self.limits.minima, pot) if bound not in unfilled]
+        labels = tuple(bound.label for bound in unfilled)
+        return Plan(pot.label, tuple(auctions), tuple(sorted(pot.technologies)), labels)
+
+    def hold(self, plan: Plan, bids: Bids, draw: Draw) -> None:
+        limits, rulebook = self.limits, RULEBOOKS[self.framework.rulebook]
+        everyone = self._at_administrative_prices(self.originals)
+        if plan.pot in plan.auctions:
+            self._assessed("over budget", everyone.gauge(limits.pot))
+            for minimum in limits.minima:
+                unfilled = minimum.label in plan.unfilled_minima
+                subject = "unfilled minimum" if unfilled else "filled minimum"
+                self._assessed(subject, everyone.gauge(minimum))
+                if unfilled:
+                    self._succeed_unauctioned(subject, self._under(minimum))
+            minima = [bound for bound in limits.minima if bound.label not in plan.unfilled_minima]
+            auctions = [(bound, rulebook.minimum_auction) for bound in minima]
+            auctions.append((limits.pot, rulebook.pot_auction))
+        else:
+            self._assessed("within budget", everyone.gauge(limits.pot))
+            maxima = [bound for bound in limits.maxima if bound.label in plan.auctions]
+            for maximum in maxima:
+                self._assessed("maximum only", everyone.gauge(maximum))
+            auctioned = set(self._under(*maxima))
+            rest = [bid for bid in self.originals if bid not in auctioned]
+            self._succeed_unauctioned("within budget", rest)
+            auctions = [(bound, rulebook.maximum_auction) for bound in maxima]
+        stack = self._sealed_bids(bids)
+        for bound, rules in auctions:
+            names, won = bound.technologies, self._won
+            entered = [b for b in stack if b.technology in names and b.application not in won]
+            auction = Auction(limits, bound, rulebook.pricing, entered, self.tally, draw)
+            rules(auction)
+            auction.finish()
+            self.tally = auction.tally
+            self._won |= auction.stack.won
+            self._held.append(bound.label)
+            self.steps += auction.steps
+
+    def _under(self, *bounds: Bound) -> list[Bid]:
+        names = {name for bound in bounds for name in bound.technologies}
+        waiting = (bid for bid in self.originals if bid.application not in self._won)
+        return [bid for bid in waiting if bid.technology in names]
+
+    def _at_administrative_prices(self, bids: list[Bid]) -> Tally:
+        return self.tally.with_winners([(bid, Placing()) for bid in bids])
+
+    def _succeed_unauctioned(self, subject: str, bids: list[Bid]) -> None:
+        self.tally = self._at_administrative_prices(bids)
+        self._won.update(bid.application for bid in bids)
+        for bid in bids:
+            self._record(subject, Outcome.SUCCESSFUL, bid)
+
+    def _sealed_bids(self, bids: Bids) -> list[Bid]:
+        stack = []
+        for original in self._under(self.limits.pot):
+            application = self.applications[original.application]
+            if sealed := bids.get(application.id):
+                ranked = sorted(sealed, key=attrgetter("strike_price"))
+                stack += [bid_for(self.limits.valuer, application, bid) for bid in ranked]
+            else:
+                stack.append(original)
+                self._record("default bid", Outcome.DEFAULT_BID, original)
+        return stack
+
+    def _record(self, subject: str, outcome: Outcome, bid: Bid) -> None:
+        pot = self.limits.pot.label
+        self.steps.append(Step(pot, "", self.framework.cite(subject), outcome, (bid.offer,)))
+
+    def _assessed(self, subject: str, gauge: Gauge) -> None:
+        tests, rule = tuple(gauge.tests(self.limits.valuer)), self.framework.cite(subject)
+        pot, label = self.limits.pot.label, gauge.bound.label
+        self.steps.append(Step(pot, "", rule, Outcome.ASSESSED, (), tests, label))
+
+    def awards(self) -> list[Award]:
+        return [
+            award_for(self.limits.pot.label, bid, price)
+            for bid, price in sorted(self.tally.winners(), key=lambda won: won[0].application)
+        ]
+
+    def result(self) -> PotResult:
+        pot, used = self.limits.pot, self.tally.gauge(self.limits.pot)
+        return PotResult(
+            name=pot.label,
+            auctions=tuple(self._held),
+            capacity_mw=shown_mw(used.capacity),
+            capacity_cap_mw=None if pot.capacity is None else shown_mw(pot.capacity),
+            budget_used_gbp=self.limits.valuer.by_year(used.money),
+            budget_gbp=self.limits.valuer.by_year(pot.money) if pot.money else None,
+            clearing_prices=tuple(
+                ClearingPrice(label, year_name(year) if year else None, shown_price(price))
+                for (label, year), price in sorted(self.tally.prices.items())
+            ),
+        )

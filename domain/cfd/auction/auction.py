@@ -1,0 +1,185 @@
+"""One auction in progress: the moves that all three rulebooks are written in."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from domain.cfd.auction.bids import Bid
+from domain.cfd.auction.draw import Draw
+from domain.cfd.auction.limits import Bound, Gauge, PotLimits
+from domain.cfd.auction.results import Outcome, Step
+from domain.cfd.auction.stack import BidStack
+from domain.cfd.auction.tally import Placing, Tally
+from domain.years import year_name
+
+
+@dataclass(slots=True, repr=False)
+class Trial:
+    """How things would stand if some bids were successful."""
+
+    bids: Sequence[Bid]
+    tally: Tally
+    pot: Gauge
+    own: Gauge | None
+    """The Minimum or Maximum for which the auction is held."""
+    maxima: list[Gauge]
+
+    @property
+    def gauges(self) -> list[Gauge]:
+        return [self.pot, *([self.own] if self.own else []), *self.maxima]
+
+    @property
+    def fits(self) -> bool:
+        return not (self.pot.exceeded or self.over_own or self.breached_maxima)
+
+    @property
+    def over_own(self) -> bool:
+        return self.own is not None and self.own.exceeded
+
+    @property
+    def breached_maxima(self) -> list[Gauge]:
+        return [gauge for gauge in self.maxima if gauge.exceeded]
+
+
+def under(maxima: Iterable[Gauge], bids: Sequence[Bid]) -> tuple[list[Bid], list[Bid]]:
+    """The bids that are subject to any of the Maxima, and the rest."""
+    names = {name for gauge in maxima for name in gauge.bound.technologies}
+    return [b for b in bids if b.technology in names], [
+        b for b in bids if b.technology not in names
+    ]
+
+
+@dataclass(frozen=True)
+class Pricing:
+    by_delivery_year: bool
+    maxima_have_own_price: bool
+
+
+class Auction:
+    def __init__(
+        self,
+        limits: PotLimits,
+        bound: Bound,
+        pricing: Pricing,
+        bids: Iterable[Bid],
+        tally: Tally,
+        draw: Draw,
+    ) -> None:
+        self.limits, self.bound, self.tally, self.draw = limits, bound, tally, draw
+        self.own = None if bound is limits.pot else bound
+        self.for_minimum = bound in limits.minima
+        self.steps: list[Step] = []
+        self._pricing = pricing
+        self._bids = list(bids)
+        self._placings: dict[tuple[str, int], Placing] = {}
+        self.stack = BidStack(self._bids)
+
+    def placing(self, bid: Bid) -> Placing:
+        key = (bid.technology, bid.year)
+        if key not in self._placings:
+            self._placings[key] = self._place(*key)
+        return self._placings[key]
+
+    def _place(self, technology: str, delivery_year: int) -> Placing:
+        """Whose bids lift whom (readings 3, 8, 9, 14 and 16)."""
+        year = delivery_year if self._pricing.by_delivery_year else None
+        maximum = self.limits.maximum_of.get(technology)
+        apart = maximum if self._pricing.maxima_have_own_price else None
+        here, usual = (self.bound.label, year), ((apart or self.limits.pot).label, year)
+        if self.for_minimum:
+            return Placing(sets=(here,), takes=(here, usual))
+        if self.own:
+            return Placing(sets=(here,), takes=(here,))
+        return Placing(sets=tuple(dict.fromkeys((here, usual))), takes=(usual,))
+
+    def maxima_over(self, bids: Sequence[Bid]) -> list[Bound]:
+        """The Maxima whose totals these bids can raise. A Minimum's bids lift all its winners."""
+        names = self.bound.technologies if self.for_minimum else {bid.technology for bid in bids}
+        others = (bound for bound in self.limits.maxima if bound is not self.own)
+        return [bound for bound in others if not bound.technologies.isdisjoint(names)]
+
+    def try_bids(self, bids: Sequence[Bid]) -> Trial:
+        after = self.tally.with_winners([(bid, self.placing(bid)) for bid in bids])
+        own = after.gauge(self.own) if self.own else None
+        maxima = [after.gauge(bound) for bound in self.maxima_over(bids)]
+        return Trial(bids, after, after.gauge(self.limits.pot), own, maxima)
+
+    def strike_out(self, rule: str, *, maxima: bool = False) -> None:
+        """Remove each bid that exceeds a limit alone, at its own price (reading 2)."""
+        valuer = self.limits.valuer
+        always = [self.limits.pot, *([self.own] if self.own else [])]
+        for bid in self._bids:
+            maximum = self.limits.maximum_of.get(bid.technology) if maxima else None
+            money = valuer.value(bid.technology, bid.price, bid.volume)
+            bounds = [*always, maximum] if maximum else always
+            gauges = [Gauge(bound, bid.capacity, money) for bound in bounds]
+            if failed := [gauge for gauge in gauges if not gauge.admits(softly=True)]:
+                self.stack.removed.add(bid)
+                self.record(rule, Outcome.STRUCK_OUT, [bid], failed, reading=2)
+
+    def accept(self, trial: Trial, rule: str, outcome: Outcome = Outcome.SUCCESSFUL) -> None:
+        self.tally = trial.tally
+        self.stack.won.update(bid.application for bid in trial.bids)
+        self.record(rule, outcome, trial.bids, trial.gauges)
+
+    def reject(
+        self, trial: Trial, rule: str, bids: Sequence[Bid] | None = None, reading: int | None = None
+    ) -> None:
+        """Find a trial's bids, or some of them, unsuccessful."""
+        failed = trial.bids if bids is None else bids
+        self.stack.removed.update(failed)
+        self.record(rule, Outcome.UNSUCCESSFUL, failed, trial.gauges, reading=reading)
+
+    def try_flexible_bids(self, failed: Sequence[Bid], rule: str) -> None:
+        for bid in self.stack.flexible_bids_below_rivals(failed):
+            if (trial := self.try_bids([bid])).fits:
+                self.accept(trial, rule)
+            else:
+                self.reject(trial, rule)
+
+    def confirm(self, before: Tally, rule: str) -> None:
+        self.record(rule, Outcome.CONFIRMED, self._accepted_since(before))
+
+    def undo(self, before: Tally, rule: str) -> list[Bid]:
+        """Take back the bids that were provisionally accepted."""
+        if held := self._accepted_since(before):
+            self.record(rule, Outcome.NOT_CONFIRMED, held)
+        self.stack.won.difference_update(bid.application for bid in held)
+        self.tally = before
+        return held
+
+    def _accepted_since(self, before: Tally) -> list[Bid]:
+        return [bid for bid, _ in self.tally.winners(since=before)][::-1]
+
+    def close(self, rule: str, reading: int | None = None) -> None:
+        if not self.stack.closed:
+            self.stack.closed = rule
+            self.record(rule, Outcome.CLOSED, subject="the auction", reading=reading)
+
+    def close_maxima(self, maxima: Iterable[Gauge], rule: str, reading: int | None = None) -> None:
+        for gauge in maxima:
+            self.stack.closed_technologies |= dict.fromkeys(gauge.bound.technologies, rule)
+            self.record(rule, Outcome.CLOSED, subject=gauge.bound.label, reading=reading)
+
+    def close_years(self, bids: Iterable[Bid], rule: str, reading: int | None = None) -> None:
+        for year in sorted({bid.year for bid in bids}):
+            self.stack.closed_years[year] = rule
+            self.record(rule, Outcome.CLOSED, subject=year_name(year), reading=reading)
+
+    def finish(self) -> None:
+        for bid, rule in self.stack.unreached():
+            self.record(rule, Outcome.NOT_REACHED, [bid])
+
+    def record(
+        self,
+        rule: str,
+        outcome: Outcome,
+        bids: Sequence[Bid] = (),
+        gauges: Sequence[Gauge] = (),
+        subject: str | None = None,
+        reading: int | None = None,
+    ) -> None:
+        tests = tuple([test for gauge in gauges for test in gauge.tests(self.limits.valuer)])
+        offers, pot = tuple([bid.offer for bid in bids]), self.limits.pot.label
+        self.steps.append(
+            Step(pot, self.bound.label, f"Rule {rule}", outcome, offers, tests, subject, reading)
+        )

@@ -1,0 +1,109 @@
+"""A Pending Application that qualifies after the round (AR7 Rule 25; Rule 21 in AR1 and AR3).
+
+It is decided alone, against the prices that the round reached, and may exceed the budget.
+"""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from operator import attrgetter
+from typing import NamedTuple
+
+from domain.cfd.auction.bids import Bid, award_for, bid_for
+from domain.cfd.auction.limits import PotLimits
+from domain.cfd.auction.results import Allocation, Award, Outcome
+from domain.cfd.budget import Budget, Pot
+from domain.cfd.framework import Framework
+from domain.cfd.terms import Application, SealedBid
+from domain.cfd.valuation import PER_POUND
+from domain.values import Exact, exact
+
+
+class Ruling(NamedTuple):
+    rule: str
+    award: Award | None
+
+
+class _Round:
+    """What the round left behind in one pot."""
+
+    def __init__(self, limits: PotLimits, allocation: Allocation) -> None:
+        self.limits, self.pot = limits, limits.pot.label
+        self.result = next(pot for pot in allocation.pots if pot.name == self.pot)
+        self.steps = [step for step in allocation.steps if step.pot == self.pot]
+        self.years_won = {a.delivery_year for a in allocation.awards if a.pot == self.pot}
+
+    def auction_for(self, bid: Bid) -> str | None:
+        """The auction in which the bid would have been: the pot's, or its Maximum's alone."""
+        maximum = self.limits.maximum_of.get(bid.technology)
+        labels = [self.pot, *([maximum.label] if maximum else [])]
+        return next((label for label in labels if label in self.result.auctions), None)
+
+    def price(self, label: str, bid: Bid) -> Exact | None:
+        for each in self.result.clearing_prices:
+            if each.limit == label and each.delivery_year in (None, bid.offer.delivery_year):
+                return exact(each.strike_price * PER_POUND)
+        return None
+
+    def first_unsuccessful(self, label: str, bid: Bid) -> Decimal | None:
+        lost = (Outcome.STRUCK_OUT, Outcome.UNSUCCESSFUL, Outcome.NOT_REACHED)
+        steps = (step for step in self.steps if step.auction == label and step.outcome in lost)
+        offers = (offer for step in steps for offer in step.bids)
+        year = bid.offer.delivery_year
+        return min((o.strike_price for o in offers if o.delivery_year == year), default=None)
+
+    def success(self, rule: str, bid: Bid, price: Exact) -> Ruling:
+        return Ruling(f"Rule {rule}", award_for(self.pot, bid, min(price, bid.cap)))
+
+
+def decide_pending(
+    framework: Framework,
+    budget: Budget,
+    pot: Pot,
+    allocation: Allocation,
+    application: Application,
+    sealed: Sequence[SealedBid],
+) -> Ruling:
+    held = _Round(PotLimits(framework, budget, pot), allocation)
+    original = bid_for(held.limits.valuer, application)
+    bids = [bid_for(held.limits.valuer, application, bid) for bid in sealed] or [original]
+    bids.sort(key=attrgetter("price"))
+    if framework.rulebook == "ar1":
+        return _lowest_bid_only(held, original, bids[0])
+    return _any_flexible_bid(held, original, bids, ar3=framework.rulebook == "ar3")
+
+
+def _any_flexible_bid(held: _Round, original: Bid, bids: list[Bid], *, ar3: bool) -> Ruling:
+    """AR3 Rule 21 and AR7 Rule 25."""
+    rule = "21" if ar3 else "25"
+    if (auction := held.auction_for(original)) is None:
+        return held.success(f"{rule}.1{'(e)' if ar3 else '(d)'}", original, original.cap)
+    maximum = held.limits.maximum_of.get(original.technology)
+    for bid in bids:
+        price = held.price(auction, bid)
+        if price is None or bid.price > price:
+            continue
+        if maximum:
+            # Nobody is paid less than they bid, even where the Maximum cleared lower or not at all.
+            own = held.price(maximum.label, bid) or bid.price
+            return held.success(f"{rule}.1(c)", bid, max(own, bid.price))
+        return held.success(f"{rule}.1{'(a)' if bid is bids[0] else '(b)'}", bid, price)
+    if ar3 and bids[0].offer.delivery_year not in held.years_won:
+        return held.success("21.1(d)", bids[0], bids[0].price)
+    return Ruling(f"Rule {rule}.2", None)
+
+
+def _lowest_bid_only(held: _Round, original: Bid, bid: Bid) -> Ruling:
+    """AR1 Rules 21.3 and 21.4."""
+    minima = [each for each in held.limits.minima if bid.technology in each.technologies]
+    minimum = next((each for each in minima if bid.capacity <= (each.capacity or 0)), None)
+    rule, auction = ("21.4", minimum.label) if minimum else ("21.3", held.auction_for(bid))
+    if auction is None or auction not in held.result.auctions:
+        return held.success(f"{rule}(iii)", original, original.cap)
+    prices = [price for label in (auction, held.pot) if (price := held.price(label, bid))]
+    if prices and bid.price <= max(prices):
+        return held.success(f"{rule}(i)", bid, max(prices))
+    if held.price(auction, bid) is None:
+        first = held.first_unsuccessful(auction, bid)
+        if first is None or bid.offer.strike_price <= first:
+            return held.success(f"{rule}(ii)", bid, bid.price)
+    return Ruling(f"Rule {rule}", None)

@@ -1,0 +1,109 @@
+"""What an allocation reports: its steps, its awards and the budget that they use."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from typing import Literal
+
+from domain.cfd.terms import Phase
+
+
+class Outcome(StrEnum):
+    ASSESSED = "assessed"
+    DEFAULT_BID = "default bid"
+    STRUCK_OUT = "struck out"
+    SUCCESSFUL = "successful"
+    UNSUCCESSFUL = "unsuccessful"
+    PROVISIONAL = "provisionally accepted"
+    SET_ASIDE = "set aside"
+    CONFIRMED = "confirmed"
+    NOT_CONFIRMED = "not confirmed"
+    TIE = "tie"
+    DRAWN = "drawn"
+    CLOSED = "closed"
+    NOT_REACHED = "not reached"
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Offer:
+    """A bid, as a step shows it."""
+
+    application: str
+    strike_price: Decimal
+    capacity_mw: Decimal
+    delivery_year: str
+
+
+@dataclass(frozen=True, slots=True)
+class LimitTest:
+    """A limit against the total that it would hold. Money is shown for its tightest year."""
+
+    limit: str
+    unit: Literal["MW", "GBP"]
+    year: str | None
+    total: Decimal
+    allowed: Decimal
+    margin: Decimal
+    exceeded: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    pot: str
+    auction: str
+    rule: str
+    outcome: Outcome
+    bids: tuple[Offer, ...] = ()
+    tests: tuple[LimitTest, ...] = ()
+    subject: str | None = None
+    """What was assessed or closed: an auction, a Maximum or a Delivery Year."""
+    reading: int | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Award:
+    application: str
+    pot: str
+    technology: str
+    capacity_mw: Decimal
+    strike_price: Decimal
+    delivery_year: str
+    phases: tuple[Phase, ...]
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class ClearingPrice:
+    """The highest successful bid under a limit, before any Administrative Strike Price caps it."""
+
+    limit: str
+    delivery_year: str | None
+    strike_price: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """The auctions that a pot needs (AR7 Rule 10), by the labels of their limits."""
+
+    pot: str
+    auctions: tuple[str, ...]
+    invited: tuple[str, ...]
+    """The technologies whose applicants are asked for bids."""
+    unfilled_minima: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class PotResult:
+    name: str
+    auctions: tuple[str, ...]
+    capacity_mw: Decimal
+    capacity_cap_mw: Decimal | None
+    budget_used_gbp: dict[str, Decimal]
+    budget_gbp: dict[str, Decimal] | None
+    clearing_prices: tuple[ClearingPrice, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Allocation:
+    awards: tuple[Award, ...]
+    pots: tuple[PotResult, ...]
+    steps: tuple[Step, ...]

@@ -1,0 +1,71 @@
+"""The bids of one auction, ranked from the lowest price, regardless of Delivery Year."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from operator import attrgetter
+
+from domain.cfd.auction.bids import Bid
+
+
+class BidStack:
+    """A bid is live until it is removed, its application wins, or something that holds it closes.
+
+    Each closure keeps the rule that made it, as the reason for the bids that it leaves unreached.
+    """
+
+    def __init__(self, bids: Iterable[Bid]) -> None:
+        ranked = sorted(bids, key=attrgetter("price", "application"))
+        self._tiers = [list(tier) for _, tier in groupby(ranked, attrgetter("price"))]
+        self._of: dict[str, list[Bid]] = defaultdict(list)
+        for bid in ranked:
+            self._of[bid.application].append(bid)
+        self.position = 0
+        self.removed: set[Bid] = set()
+        self.won: set[str] = set()
+        self.closed_technologies: dict[str, str] = {}
+        self.closed_years: dict[int, str] = {}
+        self.closed: str | None = None
+
+    def _open(self, bid: Bid) -> bool:
+        return bid.application not in self.won and bid not in self.removed
+
+    def closure(self, bid: Bid) -> str | None:
+        return (
+            self.closed_technologies.get(bid.technology)
+            or self.closed_years.get(bid.year)
+            or self.closed
+        )
+
+    def is_live(self, bid: Bid) -> bool:
+        return self._open(bid) and not self.closure(bid)
+
+    def peek(self) -> list[Bid]:
+        """The live bids at the next price, which are tried together (reading 5)."""
+        while self.position < len(self._tiers) and not self.closed:
+            if tier := [bid for bid in self._tiers[self.position] if self.is_live(bid)]:
+                return tier
+            self.position += 1
+        return []
+
+    def __iter__(self) -> Iterator[list[Bid]]:
+        while tier := self.peek():
+            self.position += 1
+            yield tier
+
+    def next_flexible_bid(self, failed: Bid) -> Bid | None:
+        later = (bid for bid in self._of[failed.application] if bid.price > failed.price)
+        return next(filter(self.is_live, later), None)
+
+    def flexible_bids_below_rivals(self, failed: Iterable[Bid]) -> Iterator[Bid]:
+        """The losers' further bids, while each is below every other live bid (reading 4)."""
+        losers = {bid.application for bid in failed}
+        while len(tier := self.peek()) == 1 and tier[0].application in losers:
+            self.position += 1
+            yield tier[0]
+
+    def unreached(self) -> Iterator[tuple[Bid, str]]:
+        for tier in self._tiers:
+            for bid in tier:
+                if self._open(bid) and (rule := self.closure(bid)):
+                    yield bid, rule

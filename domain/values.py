@@ -1,0 +1,63 @@
+"""The building blocks of every record: frozen models, plain text and exact numbers."""
+
+import unicodedata
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer
+
+Exact = int | Fraction
+
+
+class Frozen(BaseModel):
+    """An immutable record. Its errors never quote the input, which may be a bid."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        hide_input_in_errors=True,
+        str_strip_whitespace=True,
+        defer_build=True,
+    )
+
+
+def _one_line(text: str) -> str:
+    if not text.isprintable() and any(_is_control(letter) for letter in text):
+        raise ValueError("must be one line of text, without control characters")
+    return text
+
+
+def _paragraphs(text: str) -> str:
+    if any(_is_control(letter) and letter not in "\r\n\t" for letter in text):
+        raise ValueError("must be text without control characters")
+    return text
+
+
+def _is_control(letter: str) -> bool:
+    return unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp")
+
+
+def _written_out(number: Decimal) -> str:
+    return f"{number:f}"
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_one_line)]
+Prose = Annotated[str, Field(min_length=1, max_length=10_000), AfterValidator(_paragraphs)]
+Number = Annotated[
+    Decimal, Field(max_digits=28), PlainSerializer(_written_out, return_type=str, when_used="json")
+]
+Amount = Annotated[Number, Field(ge=0)]
+
+
+def exact(number: Decimal | Fraction) -> Exact:
+    """The same value as an int where it is whole, because ints are many times faster."""
+    numerator, denominator = number.as_integer_ratio()
+    return numerator if denominator == 1 else Fraction(numerator, denominator)
+
+
+def rounded(number: Exact, places: int = 2, *, per: int = 1) -> Decimal:
+    """`number / per`, rounded half away from zero. Only for showing or paying."""
+    numerator, denominator = abs(number.numerator) * 10**places, number.denominator * per
+    units = (2 * numerator + denominator) // (2 * denominator)
+    return Decimal(f"{-units if number < 0 else units}e-{places}")
