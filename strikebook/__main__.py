@@ -1,0 +1,3 @@
+from strikebook.cli import main
+
+main()

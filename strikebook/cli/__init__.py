@@ -1,0 +1,51 @@
+"""The `strikebook` command."""
+
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from strikebook.cli.failures import reported
+
+# Each module has a Typer `app`. Only the one that holds the command is imported, which is what
+# lets `allocate` start without the ledger, Temporal or the web server.
+MODULES = {
+    "allocate": ("allocate",),
+    "deadline": ("deadline",),
+}
+
+
+def build(arguments: list[str] | None = None) -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,  # its tracebacks print local variables, which may be bids
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    first = arguments[0] if arguments else None
+    for module in [name for name, held in MODULES.items() if first in held] or MODULES:
+        app.add_typer(import_module(f"{__name__}.{module}").app)
+    return app
+
+
+def _options(
+    home: Annotated[
+        Path | None, typer.Option(help="Where state lives, in place of $STRIKEBOOK_HOME.")
+    ] = None,
+) -> None:
+    """An event-sourced ledger for Great Britain's regulated energy auctions.
+
+    Example: strikebook demo
+    """
+    if home:
+        os.environ["STRIKEBOOK_HOME"] = str(home)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    with reported(as_json="--json" in arguments):
+        build(arguments)(args=arguments, prog_name="strikebook")

@@ -1,0 +1,34 @@
+"""`strikebook deadline`."""
+
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from domain.working_days import Calendar, bank_holidays, start_of
+from strikebook.cli.moments import read_when
+from strikebook.cli.output import Json, print_json, say
+from strikebook.files.frameworks import load_framework
+
+app = typer.Typer()
+
+
+@app.command()
+def deadline(
+    start: Annotated[str, typer.Option("--from", help="A date or time; London time by default.")],
+    working_days: Annotated[int, typer.Option(min=-2000, max=2000, help="How many to count.")],
+    framework: Annotated[str, typer.Option(help="Whose holidays apply.")] = "ar7",
+    as_json: Json = False,
+) -> None:
+    """Work out when a period of Working Days ends.
+
+    Example: strikebook deadline --framework ar7 --from 2025-08-27 --working-days 22
+    """
+    when, reach = read_when(start, "--from"), abs(working_days) // 200 + 1
+    years = range(when.year - reach, when.year + reach + 1)
+    calendar = Calendar(bank_holidays(load_framework(framework).holidays, years))
+    due = calendar.deadline(when if isinstance(when, datetime) else start_of(when), working_days)
+    if as_json:
+        print_json({"deadline": due})
+    else:
+        say(due.isoformat())

@@ -1,0 +1,32 @@
+"""Turn a failure into a message and an exit code: 1 for a refusal, 2 for unusable input."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from domain.cfd.auction.combinations import TieTooLarge
+from domain.refusals import Refused, Unusable
+from strikebook.cli.output import note, print_json
+from strikebook.files.faults import UnusableInput
+
+
+@contextmanager
+def reported(*, as_json: bool) -> Iterator[None]:
+    try:
+        yield
+    except Refused as refused:
+        _exit(1, f"Refused:\n{refused}", {"refusals": refused.refusals}, as_json)
+    except TieTooLarge as error:
+        _exit(1, str(error), {"error": str(error)}, as_json)
+    except UnusableInput as error:
+        _exit(2, str(error), {"error": str(error), "faults": error.faults}, as_json)
+    except (Unusable, OSError) as error:
+        _exit(2, str(error), {"error": str(error)}, as_json)
+
+
+def _exit(code: int, message: str, document: dict[str, object], as_json: bool) -> NoReturn:
+    note(message)
+    if as_json:
+        print_json(document)
+    sys.exit(code)
