@@ -1,12 +1,57 @@
 """Clear a round straight from its files, with no ledger and no server."""
 
+from collections import Counter
+from typing import NamedTuple
+
 from domain.cfd.auction import allocation
 from domain.cfd.auction.results import Allocation
+from domain.cfd.qualification import Check, Status, eligibility_report
+from domain.cfd.terms import Application
 from strikebook.files.round_folder import RoundFolder
 
 
-def allocate(folder: RoundFolder, seed: str = "") -> Allocation:
+class NotQualifying(NamedTuple):
+    application: str
+    reasons: tuple[Check, ...]
+
+
+class Presumed(NamedTuple):
+    """A check that was taken to be met, and for how many Qualifying Applications."""
+
+    code: str
+    rule: str
+    applications: int
+
+
+class Qualification(NamedTuple):
+    qualifying: list[Application]
+    not_qualifying: list[NotQualifying]
+    presumed: list[Presumed]
+
+
+def qualify(folder: RoundFolder) -> Qualification:
+    """An application that fails a check does not qualify. One with no evidence is presumed to."""
+    qualifying, not_qualifying = [], []
+    presumed: Counter[tuple[str, str]] = Counter()
+    closing = folder.notice.dates.applications_close
+    for application in folder.applications.values():
+        checks = eligibility_report(folder.framework, application, closing)
+        if reasons := [check for check in checks if check.status is Status.FAILED]:
+            not_qualifying.append(NotQualifying(application.id, tuple(reasons)))
+        else:
+            qualifying.append(application)
+            presumed.update([(c.code, c.rule) for c in checks if c.status is Status.NO_EVIDENCE])
+    counts = [Presumed(code, rule, count) for (code, rule), count in sorted(presumed.items())]
+    return Qualification(qualifying, not_qualifying, counts)
+
+
+def clear(folder: RoundFolder, qualification: Qualification, seed: str = "") -> Allocation:
     """The same `seed` gives the same draw in a tiebreaker."""
     return allocation.allocate(
-        folder.framework, folder.budget, folder.applications.values(), folder.bids, seed.encode()
+        folder.framework, folder.budget, qualification.qualifying, folder.bids, seed.encode()
     )
+
+
+def allocate(folder: RoundFolder, seed: str = "") -> Allocation:
+    """Clear the round among the applications that qualify."""
+    return clear(folder, qualify(folder), seed)

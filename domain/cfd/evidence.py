@@ -25,6 +25,7 @@ Lease = Literal[
     "Scottish Territorial Waters",
     "other lease",
     "exclusivity agreement",
+    "not offshore",
     "none",
 ]
 Island = Literal["Eilean Siar", "Orkney", "Shetland", "other remote island", "none"]
@@ -84,7 +85,7 @@ class Evidence(Frozen):
         "Private Network CFD Agreement", "Is the application for a Private Network CFD Agreement?"
     )
     private_network_generator: bool | None = _asked(
-        "Private Network Generator", "Does the applicant meet the definition in Schedule 1?"
+        "Private Network Generator", "Is the applicant one, as that agreement defines it?"
     )
     supplies_offshore_installation: bool | None = _asked(
         "Supplies an Offshore Installation",

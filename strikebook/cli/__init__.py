@@ -15,6 +15,7 @@ from strikebook.cli.failures import reported
 MODULES = {
     "allocate": ("allocate",),
     "deadline": ("deadline",),
+    "eligibility": ("eligibility",),
 }
 
 

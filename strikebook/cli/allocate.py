@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from strikebook import allocating
-from strikebook.cli.output import Json, print_json, say
+from strikebook.cli.output import Json, note, print_json, print_table, say
 from strikebook.cli.results import print_results
 from strikebook.files.round_folder import read_round
 
@@ -21,12 +21,33 @@ def allocate(
 ) -> None:
     """Clear a round from files. Needs no server and stores nothing.
 
+    An application that fails a check is left out. A check with no evidence is presumed met.
+
     Example: strikebook allocate examples/ar7a
     """
     files = read_round(folder)
-    result = allocating.allocate(files, seed)
+    qualification = allocating.qualify(files)
+    result = allocating.clear(files, qualification, seed)
+    _note_qualification(qualification)
     if as_json:
-        print_json(result)
+        extra = {"presumed": qualification.presumed, "not_qualifying": qualification.not_qualifying}
+        print_json({"awards": result.awards, "pots": result.pots, "steps": result.steps} | extra)
     else:
         say(files.notice.name)
         print_results(result.awards, result.pots, files.applications)
+        _print_reasons(qualification.not_qualifying)
+
+
+def _note_qualification(qualification: allocating.Qualification) -> None:
+    if qualification.presumed:
+        codes = ", ".join(dict.fromkeys(each.code for each in qualification.presumed))
+        note(f"Presumed met where there is no evidence: {codes}.")
+        note("`strikebook eligibility FOLDER` says what each application lacks.")
+    if left_out := len(qualification.not_qualifying):
+        note(f"Left out for failing a check: {left_out:,} of the applications.")
+
+
+def _print_reasons(not_qualifying: list[allocating.NotQualifying]) -> None:
+    if not_qualifying:
+        rows = [(name, c.rule, c.message) for name, reasons in not_qualifying for c in reasons]
+        print_table("Not qualifying", ("Application", "Rule", "Reason"), rows)

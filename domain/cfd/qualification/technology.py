@@ -12,14 +12,17 @@ from domain.cfd.qualification.checks import (
     scheduled,
 )
 
-OFFSHORE = OFFSHORE_WIND | {"Tidal Stream", "Wave"}
+MARINE = ("Tidal Stream", "Wave")
 LEAST_CABLE_KM, LEAST_SUBSEA_KM = 50, 20
 NAMED_ISLANDS = ("Eilean Siar", "Orkney", "Shetland")
 ISLAND_RULES = scheduled("Regulation 27A(3)")
 
 
-def _offshore(kind: Kind, _: Evidence) -> bool:
-    return kind.technology in OFFSHORE
+def _offshore(kind: Kind, evidence: Evidence) -> bool:
+    """A marine station that is not wholly in offshore waters is outside Regulation 27(3)."""
+    if kind.technology in MARINE:
+        return evidence.lease != "not offshore"
+    return kind.technology in OFFSHORE_WIND
 
 
 def _remote_island_wind(kind: Kind, _: Evidence) -> bool:
@@ -36,7 +39,7 @@ def _lease(_: Unit, evidence: Evidence) -> Finding:
     match evidence.lease:
         case None:
             return None
-        case "none":
+        case "none" | "not offshore":
             return False, "Obtain a lease, or an agreement for lease, from the Crown Estate."
         case "exclusivity agreement":
             return False, "An exclusivity agreement is not a lease or an agreement for lease."
