@@ -60,12 +60,14 @@ def _faults_in_flexing(
         return
     if len(bid.phases) > 1 and len(original) == 1:
         yield "not-phased", "phases", "phase", "The application is not phased. Give one phase."
-    if capacity_of(bid.phases) > capacity_of(original):
+    if framework.rulebook != "ar1" and len(original) > 1:
+        # Later phases may grow, within the limits on phasing (AR7 Rule 14.2(b); AR3 12.2(b)).
+        if bid.phases[0].capacity_mw > original[0].capacity_mw:
+            message = "Make the first phase no larger than the application's first phase."
+            yield "first-phase-above-application", "phased bid", "capacity_mw", message
+    elif capacity_of(bid.phases) > capacity_of(original):
         message = "Bid no more capacity than the application has."
         yield "capacity-above-application", "no greater", "capacity_mw", message
-    elif framework.rulebook != "ar1" and bid.phases[0].capacity_mw > original[0].capacity_mw:
-        message = "Make the first phase no larger than the application's first phase."
-        yield "first-phase-above-application", "phased bid", "capacity_mw", message
     field = framework.valuation.valued_from
     earliest, applied = min(getattr(p, field) for p in bid.phases), getattr(original[0], field)
     if framework.rulebook == "ar1":

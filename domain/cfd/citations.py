@@ -7,7 +7,7 @@ RulebookName = Literal["ar1", "ar3", "ar7"]
 _COLUMN = {"ar1": 0, "ar3": 1, "ar7": 2}
 _RULES = {
     # subject: AR1, AR3, AR7
-    "eligibility": ("4", "3", "3"),
+    "eligibility": ("3", "3", "3"),
     "phased capacity": ("5.1(i)(a)", "4.1(a)(i)", "4.1(a)(i)"),
     "first phase share": ("5.1(i)(b)", "4.1(a)(ii)", "4.1(a)(ii)"),
     "first phase date": ("5.1(i)(c)", "4.1(a)(iii)", "4.1(a)(iii)"),
@@ -18,6 +18,7 @@ _RULES = {
     "within budget": ("9.2(i)", "9.2(a)", "10.3(a)"),
     "over budget": ("9.2(ii)", "9.2(b)", "10.3(b)"),
     "unfilled minimum": ("9.4(i)", "9.4(a)", "10.5(a)"),
+    "costly minimum": ("9.4(ii)", "9.4(b)", "10.5(b)"),
     "filled minimum": ("9.4(iii)", "9.4(c)", "10.5(c)"),
     "maximum only": ("9.5(iii)", "9.5(c)", "10.6(c)"),
     "notice of auction": ("10.2", "10.5", "11.2"),

@@ -107,11 +107,12 @@ class PotProcess:
         if plan.pot in plan.auctions:
             self._assessed("over budget", everyone.gauge(limits.pot))
             for minimum in limits.minima:
-                unfilled = minimum.label in plan.unfilled_minima
-                subject = "unfilled minimum" if unfilled else "filled minimum"
-                self._assessed(subject, everyone.gauge(minimum))
-                if unfilled:
-                    self._succeed_unauctioned(subject, self._under(minimum))
+                gauge = everyone.gauge(minimum)
+                if minimum.label in plan.unfilled_minima:
+                    self._assessed("unfilled minimum", gauge)
+                    self._succeed_unauctioned("unfilled minimum", self._under(minimum))
+                else:
+                    self._assessed("filled minimum" if gauge.exceeded else "costly minimum", gauge)
             minima = [bound for bound in limits.minima if bound.label not in plan.unfilled_minima]
             auctions = [(bound, rulebook.minimum_auction) for bound in minima]
             auctions.append((limits.pot, rulebook.pot_auction))

@@ -49,23 +49,28 @@ def _hold(auction: Auction, clauses: Clauses) -> None:
         if trial.fits:
             auction.accept(trial, clauses.success)
             continue
+        # Rule 15 says nothing of Maxima, so there a breach of one alone closes nothing.
+        passed_over = auction.for_minimum and not (trial.over_own or trial.pot.exceeded)
         if len(bids) > 1:
             bids = break_tie(auction, trial, *TIEBREAKERS[kind_of(trial)])
-        elif trial.breached_maxima:
+        elif passed_over:
+            auction.reject(trial, "15.1(iii)", reading=8)
+        elif trial.breached_maxima and auction.own is None:
             auction.reject(trial, "16.1(iii)(a)(I)")
         else:
             auction.reject(trial, clauses.failure, reading=16)
-        auction.try_flexible_bids(bids, clauses.flexible_bids)
-        _close(auction, trial, bids, clauses.closing)
+        if not passed_over:
+            auction.try_flexible_bids(bids, clauses.flexible_bids)
+            _close(auction, trial, bids, clauses.closing)
 
 
 def _close(auction: Auction, breach: Trial, losers: list[Bid], rule: str) -> None:
-    if breach.over_own:
+    if auction.own is None:
+        auction.close_maxima(breach.breached_maxima, "16.1(iii)(a)(I)", reading=17)
+        _, losers = under(breach.breached_maxima, losers)
+    if breach.over_own or (auction.own and not auction.for_minimum):
         auction.close(rule)
-        return
-    auction.close_maxima(breach.breached_maxima, "16.1(iii)(a)(I)", reading=17)
-    _, others = under(breach.breached_maxima, losers)
-    if others and breach.pot.over_capacity:
+    elif losers and breach.pot.over_capacity:
         auction.close(rule)  # the text knows no capacity cap, so one acts as it does in AR3
     else:
-        auction.close_years(others, rule, reading=17)
+        auction.close_years(losers, rule, reading=17)

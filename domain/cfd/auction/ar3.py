@@ -20,15 +20,15 @@ def minimum_auction(auction: Auction) -> None:
             auction.accept(trial, "15.1(c)(ii)(I)")
         elif len(bids) > 1:
             _tie(auction, trial)
-        elif trial.breached_maxima:
-            auction.reject(trial, "15.1(c)", reading=8)
-        elif trial.over_own or trial.pot.over_capacity:
+        elif trial.over_own:
             auction.reject(trial, "15.1(c)(ii)(II)")
             auction.close("15.1(f)")
-        else:
+        elif trial.pot.exceeded:
             auction.reject(trial, "15.1(c)(ii)(II)")
             auction.try_flexible_bids(bids, "15.1(h)")
-            auction.close_years(bids, "15.1(j)", reading=15)
+            _close(auction, trial, bids, "15.1(j)", "15.1(j)", reading=15)
+        else:
+            auction.reject(trial, "15.1(c)", reading=8)
 
 
 def pot_auction(auction: Auction) -> None:
@@ -68,26 +68,33 @@ def _tie(auction: Auction, tie: Trial) -> None:
     """Rule 18. The losers interleave together, all or none (reading 15)."""
     kind = kind_of(tie)
     losers = break_tie(auction, tie, TIEBREAKERS[kind])
-    if kind is Tie.LIMIT_ONLY:
+    if tie.breached_maxima:
+        _, losers = under(tie.maxima, losers)  # Rule 18.5(d)
+    if kind is Tie.LIMIT_ONLY or not losers:
         if tie.over_own:
             auction.close("15.1(f)")
         return
-    if kind is Tie.BOTH:
-        _, losers = under(tie.maxima, losers)  # Rule 18.5(d)
     rule = "18.5(e)" if kind is Tie.BOTH else "18.4"
     flexible = [bid for bid in map(auction.stack.next_flexible_bid, losers) if bid]
-    if losers and not _interleave(auction, losers):
+    if not _interleave(auction, losers):
         if flexible := [bid for bid in flexible if auction.stack.is_live(bid)]:
             auction.reject(tie, rule, flexible, reading=15)
         _close(auction, tie, losers, f"{rule}(i)", f"{rule}(ii)")
 
 
-def _close(auction: Auction, breach: Trial, bids: Sequence[Bid], money: str, cap: str) -> None:
+def _close(
+    auction: Auction,
+    breach: Trial,
+    bids: Sequence[Bid],
+    money: str,
+    cap: str,
+    reading: int | None = None,
+) -> None:
     """A breach of money alone closes the bids' Delivery Years; any other closes the auction."""
     if breach.pot.over_capacity or breach.over_own:
         auction.close(cap)
     else:
-        auction.close_years(bids, money)
+        auction.close_years(bids, money, reading)
 
 
 def _interleave(auction: Auction, failed: Sequence[Bid]) -> bool:
@@ -118,8 +125,10 @@ def _hold(auction: Auction, bids: list[Bid], awaited: set[Bid]) -> bool:
     if trial.breached_maxima:
         # In a Minimum auction, any bid can lift the winners who are under a Maximum.
         aside, rest = (bids, []) if auction.own else under(trial.breached_maxima, bids)
-        if awaited.isdisjoint(aside):
-            auction.record("16.3(f)", Outcome.SET_ASIDE, aside, trial.gauges)
-            return not rest or _hold(auction, rest, awaited)
+        if flexible := [bid for bid in aside if bid in awaited]:
+            auction.reject(trial, "16.2(e)(x)", flexible)
+            return False
+        auction.record("16.3(f)", Outcome.SET_ASIDE, aside, trial.gauges)
+        return not rest or _hold(auction, rest, awaited)
     auction.record("16.3(e)", Outcome.SET_ASIDE, bids, trial.gauges)
     return False

@@ -15,7 +15,7 @@ def minimum_auction(auction: Auction) -> None:
         trial = auction.try_bids(bids)
         if len(bids) > 1 and not trial.fits:
             _tie_in_minimum(auction, trial)
-        elif trial.breached_maxima:
+        elif trial.breached_maxima and admits(trial, softly=True):
             auction.reject(trial, "18.4", reading=8)
         elif admits(trial, softly=True):
             rule = "18.4(d)(iii)" if trial.over_own else "18.4(d)(i)"

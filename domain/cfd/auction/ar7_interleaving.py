@@ -36,7 +36,7 @@ def interleave(auction: Auction, failed: Sequence[Bid], rule_if_none: str) -> No
         return
     before = auction.tally
     for bids in auction.stack:
-        if failure := _consider(auction, bids, awaited):
+        if failure := _consider(auction, bids, awaited, alone=len(bids) == 1):
             auction.stack.removed.update(auction.undo(before, failure))
             auction.close(failure, reading=11 if failure == "19.6(a)" else None)
             return
@@ -46,18 +46,16 @@ def interleave(auction: Auction, failed: Sequence[Bid], rule_if_none: str) -> No
             return
 
 
-def _consider(auction: Auction, bids: list[Bid], awaited: set[Bid]) -> str | None:
+def _consider(auction: Auction, bids: list[Bid], awaited: set[Bid], *, alone: bool) -> str | None:
     """Try the bids at one price together (reading 5). Return the rule if interleaving fails."""
     trial = auction.try_bids(bids)
     flexible = not awaited.isdisjoint(bids)
     last = awaited.issubset(bids)
     # Rule 16.1(c) and (d): only a Flexible Bid with a price of its own may cross a soft cap.
-    room = admits(trial, softly=flexible and len(bids) == 1) and (last or not is_full(trial))
-    if barred := [
-        maximum
-        for maximum in trial.breached_maxima
-        if not (room and auction.own is None and maximum.admits(softly=True))
-    ]:
+    room = admits(trial, softly=flexible and alone) and (last or not is_full(trial))
+    # Bids under a hard Maximum fall first, which may leave room for those under a soft one.
+    hard = [each for each in trial.breached_maxima if auction.own or not each.admits(softly=True)]
+    if barred := hard or ([] if room else trial.breached_maxima):
         # In a Minimum auction, any bid can lift the winners who are under a Maximum.
         fallen, rest = (bids, []) if auction.own else under(barred, bids)
         if not awaited.isdisjoint(fallen):
@@ -66,7 +64,8 @@ def _consider(auction: Auction, bids: list[Bid], awaited: set[Bid]) -> str | Non
         auction.reject(trial, "19.6(d)", fallen)
         if auction.own is None:
             auction.close_maxima(barred, "19.6(d)")
-        return _lost(auction, awaited) or (_consider(auction, rest, awaited) if rest else None)
+        failure = _lost(auction, awaited)
+        return failure if failure or not rest else _consider(auction, rest, awaited, alone=False)
     if not room:
         auction.reject(trial, rule := _failure(trial, flexible))
         return rule

@@ -83,9 +83,9 @@ def _any_flexible_bid(held: _Round, original: Bid, bids: list[Bid], *, ar3: bool
         if price is None or bid.price > price:
             continue
         if maximum:
-            # Nobody is paid less than they bid, even where the Maximum cleared lower or not at all.
-            own = held.price(maximum.label, bid) or bid.price
-            return held.success(f"{rule}.1(c)", bid, max(own, bid.price))
+            # The text gives the Maximum's price even where that is below the bid. It is silent
+            # where the Maximum had no winner, so there the bid is paid its own price.
+            return held.success(f"{rule}.1(c)", bid, held.price(maximum.label, bid) or bid.price)
         return held.success(f"{rule}.1{'(a)' if bid is bids[0] else '(b)'}", bid, price)
     if ar3 and bids[0].offer.delivery_year not in held.years_won:
         return held.success("21.1(d)", bids[0], bids[0].price)
@@ -100,7 +100,8 @@ def _lowest_bid_only(held: _Round, original: Bid, bid: Bid) -> Ruling:
     if auction is None or auction not in held.result.auctions:
         return held.success(f"{rule}(iii)", original, original.cap)
     prices = [price for label in (auction, held.pot) if (price := held.price(label, bid))]
-    if prices and bid.price <= max(prices):
+    # A blended clearing price is recorded to a tenth of a penny, so the bid is compared likewise.
+    if prices and exact(bid.offer.strike_price * PER_POUND) <= max(prices):
         return held.success(f"{rule}(i)", bid, max(prices))
     if held.price(auction, bid) is None:
         first = held.first_unsuccessful(auction, bid)

@@ -42,11 +42,13 @@ def break_tie(
     """
     auction.record(rule, Outcome.TIE, tie.bids, tie.gauges, reading=5)
     tied = list(tie.bids)
-    if auction.own is None and kind_of(tie) is Tie.LIMIT_ONLY:
-        # Only the bids that are evaluated against an exceeded Maximum are in this tie.
-        tied, free = under(tie.breached_maxima, tied)
-        if free:
-            auction.accept(auction.try_bids(free), rule)
+    if not (tie.pot.exceeded or tie.over_own):
+        # Only the bids that are evaluated against an exceeded Maximum are in this tie. The rest
+        # are still tested: in AR1 they may have fitted only beside a bid of negative value.
+        contested, free = under(tie.breached_maxima, tied)
+        if free and (trial := auction.try_bids(free)).fits:
+            auction.accept(trial, rule)
+            tied = contested
     candidates = []
     for bid in tied:
         if (alone := auction.try_bids([bid])).fits:

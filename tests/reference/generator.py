@@ -1,0 +1,189 @@
+"""Seeded, lawful auctions that are built to land on the rules' edges.
+
+Prices and capacities come from coarse grids, so bids tie and limits are met exactly. A limit is
+set near the total of some of the cheapest bids, so it binds part of the way up the stack.
+"""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cache
+from random import Random
+from typing import NamedTuple
+
+from domain.cfd.bidding import faults_in_bids
+from domain.cfd.budget import Budget, Limit, Pot
+from domain.cfd.framework import Framework
+from domain.cfd.terms import Application, Phase, SealedBid
+from strikebook.files.frameworks import load_framework
+from tests.reference.schedule import schedule
+
+PENNY = Decimal("0.01")
+
+
+class Case(NamedTuple):
+    """The first four arguments of `allocate`."""
+
+    framework: Framework
+    budget: Budget
+    applications: list[Application]
+    bids: dict[str, list[SealedBid]]
+
+
+def generate(framework, seed, size=None):
+    """A round under "ar1", "ar3" or "ar7", with 3 to 8 applications unless `size` is given.
+
+    Above 20 applications everyone bids, on a finer grid, so that ties stay small enough to list.
+    """
+    return _Maker(framework, seed, size).case()
+
+
+@cache
+def _framework(name):
+    return load_framework(name)
+
+
+class _Maker:
+    def __init__(self, name, seed, size):
+        self.name, self.framework, self.tables = name, _framework(name), schedule(name)
+        self.random = random = Random(f"{name} {seed}")
+        self.size = size or random.randint(3, 8)
+        self.large = self.size > 20
+        self.technologies = random.sample(sorted(self.framework.technologies), random.randint(1, 4))
+        self.rungs = 10 * self.size if self.large else random.choice([3, 6, 12, 40])
+        self.flexibility = random.choice([0.3, 0.7, 1, 1])
+        self.round_numbers = self.chance(0.8)
+        caps = [
+            price
+            for each in self.technologies
+            for price in self.framework.technologies[each].administrative_strike_price.values()
+        ]
+        self.top = max(caps) if self.large or self.chance(0.3) else min(caps)
+
+    def chance(self, probability):
+        return self.random.random() < probability
+
+    def case(self):
+        applications = [self.application(f"A{number:02}") for number in range(self.size)]
+        bids = {each.id: found for each in applications if (found := self.bids(each))}
+        self.stack = []
+        for each in applications:
+            offers = [(bid.phases, bid.strike_price) for bid in bids.get(each.id, [])]
+            self.stack.append(self.tables.bid(each, *(offers or [(each.phases, None)])[0]))
+        self.stack.sort(key=lambda bid: bid.price)
+        groups = [self.technologies]
+        if len(self.technologies) > 1 and self.chance(0.1):
+            groups = [self.technologies[:1], self.technologies[1:]]
+        pots = [self.pot(f"Pot {number}", group) for number, group in enumerate(groups, 1)]
+        factor = Decimal("1.0193") if self.chance(0.1) else 1
+        return Case(self.framework, Budget(pots=pots, price_factor=factor), applications, bids)
+
+    # Applications and bids
+
+    def application(self, name):
+        technology = self.random.choice(self.technologies)
+        row = self.framework.technologies[technology]
+        start = self.day(self.random.choice(row.delivery_years))
+        capacity = self.capacity(40 if row.below_mw else 60)
+        phases = [self.phase(row, capacity, start)]
+        if row.may_be_phased and self.chance(0.4):
+            for _ in range(self.random.randint(1, 2)):
+                start += timedelta(self.random.choice([100, 365]))
+                phases.append(self.phase(row, self.capacity(capacity), start))
+        return Application(
+            id=name, applicant=name, project=name, technology=technology, phases=phases
+        )
+
+    def capacity(self, most):
+        if self.round_numbers:
+            return Decimal(10 * self.random.randint(1, max(1, int(most) // 10)))
+        return self.random.randint(501, int(most * 100)) * PENNY
+
+    def day(self, year):
+        return date(year, 4, 1) + timedelta(0 if self.chance(0.6) else self.random.randrange(365))
+
+    def phase(self, row, capacity, target):
+        lead = 0 if self.chance(0.7) else self.random.randrange(28 * row.window_months)
+        start = target - timedelta(lead)
+        return Phase(capacity_mw=capacity, target_commissioning_date=target, window_start=start)
+
+    def bids(self, application):
+        if not self.large and self.chance(0.1):
+            return []
+        row = self.framework.technologies[application.technology]
+        cap = self.tables.bid(application, application.phases).cap
+        top = min(self.top, cap.numerator // cap.denominator)
+        count = self.random.randint(2, 4) if self.chance(self.flexibility) else 1
+        rungs = sorted(self.random.sample(range(self.rungs), min(count, self.rungs)))
+        bids = []
+        for rung in rungs:
+            price = (top * (1 + Decimal(rung + 1) / self.rungs) / 2).quantize(PENNY)
+            if bids and self.chance(0.25):
+                price = bids[-1].strike_price + Decimal("0.001")
+            flexed = row.may_bid_flexibly and (bids or self.chance(0.1))
+            for _ in range(3):
+                phases = self.flex(row, application.phases) if flexed else application.phases
+                bid = SealedBid(strike_price=price, phases=phases)
+                if not any(faults_in_bids(self.framework, application, [*bids, bid])):
+                    bids.append(bid)
+                    break
+        return bids
+
+    def flex(self, row, phases):
+        delay = timedelta(self.random.choice([0, 0, 30, 366]))
+        return tuple(
+            self.phase(row, self.capacity(each.capacity_mw), each.target_commissioning_date + delay)
+            for each in phases[: self.random.randint(1, 3)]
+        )
+
+    # The budget notice
+
+    def pot(self, name, technologies):
+        minima, maxima, free = [], [], list(technologies)
+        for number in range(self.random.choice([0, 0, 0, 1, 1, 2])):
+            some = self.random.sample(technologies, self.random.randint(1, len(technologies)))
+            terms = self.terms(some, pounds=self.name == "ar7")
+            minima.append(Limit(name=f"Low {number}", **terms))
+        for number in range(self.random.choice([0, 0, 1, 1, 2])):
+            if some := [free.pop() for _ in range(min(len(free), self.random.randint(1, 2)))]:
+                terms = self.terms(some, pounds=self.name != "ar1")
+                maxima.append(Limit(name=f"High {number}", **terms))
+        terms = self.terms(technologies, pounds=True, share_in_pounds=0.5)
+        if maxima and self.chance(0.25):
+            terms = {"technologies": technologies, "capacity_mw": 200 * self.size}
+        return Pot(name=name, minima=minima, maxima=maxima, **terms)
+
+    def terms(self, technologies, pounds, share_in_pounds=0.25):
+        terms = {"technologies": technologies}
+        if pounds and self.chance(share_in_pounds):
+            terms["budget_gbp"] = self.pounds(technologies)
+        if "budget_gbp" not in terms or self.chance(0.35):
+            total = sum(bid.mw for bid in self.cheapest(technologies))
+            nudge = self.random.choice([0, 0, 0, 5, 10, 20, -10])
+            terms["capacity_mw"] = max(Decimal(int(total * 100)) * PENNY + nudge, 0)
+            terms["soft"] = self.name == "ar7" and self.chance(0.45)
+        return terms
+
+    def cheapest(self, technologies):
+        bids = [bid for bid in self.stack if bid.technology in technologies]
+        return bids[: self.random.randint(1, len(bids) or 1)]
+
+    def pounds(self, technologies):
+        bids = self.cheapest(technologies)
+        years = sorted({year for each in technologies for year in self.tables.budget_years(each)})
+        slack = self.random.choice([1, 1, Decimal("0.8"), Decimal("1.1"), Decimal("1.4")])
+        table = {}
+        for year in years:
+            total = sum(self.tables.budget_impact(b, self.paid(b, bids), year) for b in bids)
+            table[year] = max(Decimal(int(total * 10**12)).scaleb(-12) * slack, 0)
+        if self.chance(0.7):
+            return max(table.values())
+        tight = self.random.choice(years)
+        return {
+            year: total if year == tight else 3 * max(table.values())
+            for year, total in table.items()
+            if self.chance(0.95)
+        }
+
+    def paid(self, bid, winners):
+        rivals = (w for w in reversed(winners) if self.name == "ar7" or w.year == bid.year)
+        return min(next(rivals).price, bid.cap)
