@@ -44,8 +44,7 @@ class Pot(Limit):
 
     def budget_years(self, framework: Framework) -> range:
         """From its technologies' first Delivery Year to their last valuation year (reading 1)."""
-        spans = [framework.years_of(name) for name in self.technologies_under(framework)]
-        return range(min(span.start for span in spans), max(span.stop for span in spans))
+        return framework.years_of_all(self.technologies_under(framework))
 
 
 class Budget(Frozen):

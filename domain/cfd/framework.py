@@ -1,5 +1,6 @@
 """An Allocation Framework as data: its tables and periods, and the rulebook that it follows."""
 
+from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -105,6 +106,8 @@ class Framework(Frozen):
     rulebook: RulebookName
     price_base: Name
     holidays: tuple[Literal["ENG", "WLS", "SCT"], ...] = Field(min_length=1)
+    anonymised_technologies: tuple[TechnologyName, ...] = ()
+    """Whose bids the Secretary of State may see, anonymised. All, if none is named."""
     periods: Periods
     printed_dates: PrintedDates | None = None
     bidding: Bidding
@@ -119,6 +122,10 @@ class Framework(Frozen):
         """The Delivery Years and valuation years in which a technology is valued (Schedule 4)."""
         years = self.technologies[technology].delivery_years
         return range(years.start, years.stop + self.valuation.valuation_years)
+
+    def years_of_all(self, technologies: Iterable[str]) -> range:
+        spans = [self.years_of(name) for name in technologies]
+        return range(min(span.start for span in spans), max(span.stop for span in spans))
 
     @model_validator(mode="after")
     def _tables_are_whole(self) -> Self:

@@ -1,1 +1,168 @@
-"""The procedure of a round: who may do what and when, and what falls due by itself."""
+"""An allocation round from its opening to its last appeal. Each module is one part of the law."""
+
+from collections.abc import Iterator
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from domain.cfd.auction.allocation import RULEBOOKS
+from domain.cfd.framework import Framework
+from domain.cfd.procedure import (
+    applying,
+    approving,
+    briefings,
+    budgets,
+    commencing,
+    disputes,
+    notifying,
+    running,
+    sealed_bids,
+    seeding,
+    upsets,
+    valuations,
+    variations,
+)
+from domain.cfd.procedure.acts import DELIVERY_BODY, RoundAction
+from domain.cfd.procedure.state import Round, Timetable
+from domain.cfd.technologies import TechnologyName
+from domain.duties import WHOLE, Duty
+from domain.events import Command, Context, Opening, Record
+from domain.procedure import Task
+from domain.refusals import Unusable, require
+from domain.values import Name
+from domain.working_days import Calendar, cut_off
+from domain.years import Day
+
+_PARTS = (
+    applying,
+    disputes,
+    valuations,
+    budgets,
+    commencing,
+    variations,
+    sealed_bids,
+    seeding,
+    briefings,
+    running,
+    approving,
+    notifying,
+)
+
+COMMANDS: dict[str, type[Command]] = {
+    command.verb: command
+    for command in (
+        applying.ApplicationSubmitted,
+        applying.ApplicationWithdrawn,
+        applying.QualificationDetermined,
+        disputes.ReviewRequested,
+        disputes.ReviewDecided,
+        disputes.AppealMade,
+        disputes.AppealAnswered,
+        disputes.AppealDecided,
+        disputes.CourtAppealMade,
+        disputes.JudgmentRecorded,
+        budgets.BudgetNoticeGiven,
+        budgets.BudgetRevised,
+        commencing.StartDirected,
+        variations.VariationRequired,
+        variations.VariationNoticeGiven,
+        variations.TargetDatesVaried,
+        commencing.NoticeOfAuction,
+        sealed_bids.SubmitBids,
+        sealed_bids.BidsWithdrawn,
+        sealed_bids.DeclarationMade,
+        seeding.DrawValueCommitted,
+        seeding.DrawValueRevealed,
+        briefings.BidInformationDirected,
+        briefings.EstimatedBudgetGiven,
+        briefings.BidInformationAssured,
+        briefings.BudgetConfirmed,
+        approving.AuditReported,
+        approving.ProceedNoticeGiven,
+        approving.RerunNoticeGiven,
+        approving.DirectionGiven,
+        approving.FullRerunOrdered,
+        approving.RoundTerminated,
+        upsets.DeadlineExtended,
+        upsets.BankHolidayDeclared,
+        upsets.IrregularityNotified,
+    )
+}
+"""What parties may ask of an open round, by verb."""
+
+
+class AllocationRound(Round):
+    def agenda(self) -> Iterator[Duty | Task]:
+        if running_now := [each for each in self.timetables.values() if not each.terminated]:
+            yield from applying.round_agenda(self)
+        for timetable in running_now:
+            for part in _PARTS:
+                yield from part.agenda(self, timetable)
+
+    def matters(self) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for timetable in self.timetables.values():
+            if self.closed and not timetable.terminated and timetable.results is None:
+                found[timetable.matter] = self.stage_of(timetable)
+        for entry in self.entries.values():
+            found |= disputes.matters(self, entry)
+        waiting = any(isinstance(each, Task) or not each.optional for each in self.agenda())
+        return found | {WHOLE: self.stage} if found or waiting else {}
+
+    def audit_keys(self) -> set[str]:
+        timetables = self.timetables.values()
+        runs = [run for timetable in timetables for run in timetable.runs]
+        return {
+            *(entry.key for entry in self.entries.values() if entry.bids_opened),
+            *(each.key for timetable in timetables for each in timetable.briefings if each.sealed),
+            *(run.key for run in runs),
+            *(run.seed_key for run in runs if run.seed_key),
+        }
+
+
+class RoundOpened(RoundAction, Opening):
+    """It records all that a replay needs, so that an upgrade cannot change the round."""
+
+    kind = "cfd.round-opened"
+    verb, roles, basis = "open", DELIVERY_BODY, "Regulation 4"
+    name: Name
+    framework: Framework
+    rulebook_version: int
+    holidays: tuple[Day, ...]
+    applications_open: Day
+    applications_close: Day
+    timetables: dict[Name, tuple[TechnologyName, ...]] = Field(min_length=1, max_length=50)
+    """The technologies that run to each timetable."""
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        names = [name for each in self.timetables.values() for name in each]
+        if len(set(names)) < len(names) or not self.framework.technologies.keys() >= set(names):
+            raise ValueError("each technology must be the framework's, and in one timetable")
+        if not all(self.timetables.values()):
+            raise ValueError("each timetable needs a technology")
+        if self.applications_close < self.applications_open:
+            raise ValueError("applications_close must not be before applications_open")
+        return self
+
+    def decide(self, state: None, context: Context) -> str:
+        message = "The closing date has passed. Give later dates, or rehearse the round instead."
+        require(context.now < cut_off(self.applications_close), "too-late", self.basis, message)
+        return self.basis
+
+    def begin(self, record: Record) -> AllocationRound:
+        if self.rulebook_version > RULEBOOKS[self.framework.rulebook].version:
+            raise Unusable(f"{record.stream} uses a later rulebook. Upgrade Strikebook to read it.")
+        return AllocationRound(
+            name=self.name,
+            rehearsal=record.rehearsal_offset is not None,
+            latest=record.at,
+            framework=self.framework,
+            calendar=Calendar(frozenset(self.holidays)),
+            applications_open=self.applications_open,
+            applications_close=self.applications_close,
+            # Stored JSON sorts its keys, so no other order would survive a replay.
+            timetables={
+                name: Timetable(name, held) for name, held in sorted(self.timetables.items())
+            },
+        )

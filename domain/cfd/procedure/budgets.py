@@ -1,0 +1,122 @@
+"""Budget notices and their revision (regulations 11 to 13)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from fractions import Fraction
+
+from domain.cfd.budget import Budget, Limit, Pot, faults_in_budget
+from domain.cfd.procedure.acts import SECRETARY_OF_STATE, TimetableAction, require_before
+from domain.cfd.procedure.state import Round, Stage, Timetable
+from domain.duties import Duty
+from domain.events import Record
+from domain.procedure import Task
+from domain.refusals import Refusal, refuse, require, require_none
+from domain.working_days import cut_off, start_of
+from domain.years import year_name
+
+
+class BudgetNoticeGiven(TimetableAction):
+    """Give the budget notice: the pots, with any Minima and Maxima."""
+
+    kind = "cfd.budget-notice-given"
+    verb, roles, basis = "give-budget", SECRETARY_OF_STATE, "Regulation 11"
+    budget: Budget
+
+    def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
+        message = "A budget notice has been given. Revise it instead."
+        require(not timetable.budget, "already-done", self.basis, message)
+        require_sound(round, timetable, self.budget)
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        timetable.budget, timetable.budget_effective = self.budget, record.at
+
+
+class BudgetRevised(TimetableAction):
+    """Revise the budget, with one Working Day's notice."""
+
+    kind = "cfd.budget-revised"
+    verb, roles, basis = "revise-budget", SECRETARY_OF_STATE, "Regulation 12"
+    budget: Budget
+
+    def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
+        if timetable.budget is None:
+            raise refuse("no-budget", self.basis, "Give a budget notice first.")
+        require_before(round, timetable, Stage.NOTIFIED, self.basis)
+        require_sound(round, timetable, self.budget)
+        latest = _latest_free_revision(round)
+        if latest is None or now > latest:
+            require_none(_faults_in_revision(round, timetable.budget, self.budget))
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        day = round.calendar.after(round.calendar.day_of(record.received_at), 1)
+        timetable.budget, timetable.budget_effective = self.budget, start_of(day)
+        if all(briefing.sent for briefing in timetable.briefings):
+            timetable.budget_awaited = False
+        if process := timetable.process:
+            process.stopped = None
+            if process.window is None and process.run is None:
+                process.plans = None  # the auction may no longer be needed (AR3 Rule 10.2)
+
+
+def require_sound(round: Round, timetable: Timetable, budget: Budget) -> None:
+    require_none(faults_in_budget(round.framework, budget))
+    held = {name for pot in budget.pots for name in pot.technologies_under(round.framework)}
+    message = f"Put each of these in a pot, and no other: {', '.join(timetable.technologies)}."
+    require(held == set(timetable.technologies), "wrong-technologies", "Regulation 11", message)
+
+
+def _latest_free_revision(round: Round) -> datetime | None:
+    """Also when the notice itself is due. AR7's comes later, and is never revised freely."""
+    days = round.framework.periods.budget_before_opening
+    return None if days is None else cut_off(round.calendar.after(round.applications_open, -days))
+
+
+def _shape(round: Round, pot: Pot) -> object:
+    def of(limits: Sequence[Limit]) -> object:
+        return [(limit.name, set(limit.technologies)) for limit in limits]
+
+    return pot.name, set(pot.technologies_under(round.framework)), of(pot.minima), of(pot.maxima)
+
+
+def _faults_in_revision(round: Round, old: Budget, new: Budget) -> Iterator[Refusal]:
+    def fault(code: str, message: str) -> Refusal:
+        return Refusal(code=code, rule="Regulation 12", message=message, field="budget")
+
+    if [_shape(round, pot) for pot in old.pots] != [_shape(round, pot) for pot in new.pots]:
+        yield fault("pots-changed", "Keep the same pots, Minima and Maxima, in the same order.")
+        return
+    for was, now in zip(old.pots, new.pots, strict=True):
+        years = was.budget_years(round.framework)
+        pot_before, pot_after = _amounts(old, was, years), _amounts(new, now, years)
+        limits = zip((was, *was.minima, *was.maxima), (now, *now.minima, *now.maxima), strict=True)
+        for earlier, later in limits:
+            before, after = _amounts(old, earlier, years), _amounts(new, later, years)
+            if earlier.soft and not later.soft:
+                yield fault("soft-removed", f"{later.name}: keep its Soft Constraint.")
+            if before.keys() != after.keys():
+                yield fault("units-changed", f"{later.name}: state it in the same units as before.")
+            elif lower := [unit for unit in before if after[unit] < before[unit]]:
+                yield fault("lowered", f"{later.name}: do not lower it ({lower[0]}).")
+            elif faster := [
+                unit
+                for unit in before
+                if unit in pot_before.keys() & pot_after.keys()
+                and after[unit] - before[unit] > pot_after[unit] - pot_before[unit]
+            ]:
+                message = f"{later.name}: raise it by no more than its pot rises ({faster[0]})."
+                yield fault("raised-too-far", message)
+
+
+def _amounts(budget: Budget, limit: Limit, years: range) -> dict[str, Fraction]:
+    amounts = {year_name(year): budget.pounds(limit, year) for year in years}
+    amounts["MW"] = None if limit.capacity_mw is None else Fraction(limit.capacity_mw)
+    return {unit: amount for unit, amount in amounts.items() if amount is not None}
+
+
+def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
+    if timetable.budget:
+        return
+    due, days = _latest_free_revision(round), round.framework.periods.budget_after_valuation
+    if days is not None and "final" in timetable.valued:
+        due = round.calendar.deadline(timetable.valued["final"], days)
+    yield BudgetNoticeGiven.duty(timetable.name, "Give the budget notice", due, timetable.matter)

@@ -1,0 +1,231 @@
+"""The bidding window (AR7 Rules 12 and 15; Rules 11 and 13 before)."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import ClassVar
+
+from pydantic import AwareDatetime, Field, TypeAdapter, ValidationError
+
+from domain.cfd.bidding import faults_in_bids
+from domain.cfd.procedure import deadlines
+from domain.cfd.procedure.acts import (
+    APPLICANT,
+    ApplicationAction,
+    ApplicationEvent,
+    TimetableEvent,
+    live_entry,
+)
+from domain.cfd.procedure.state import Entry, Process, Round, Sealed, Timetable, Window
+from domain.cfd.terms import SealedBid
+from domain.duties import Duty
+from domain.events import Command, Context, Decision, Record
+from domain.procedure import LANDING_TIME, Task
+from domain.refusals import refuse, require, require_none
+from domain.values import Name
+from domain.vault import SealBroken, Vault
+from domain.working_days import in_words, london_date
+from domain.years import Day
+
+_BIDS = TypeAdapter(tuple[SealedBid, ...])
+
+
+class SubmitBids(Command):
+    """Submit sealed bids. They replace all of the application's earlier ones."""
+
+    scheme: ClassVar[str | None] = "cfd"
+    verb, roles, basis = "bid", APPLICANT, "Regulation 30"
+    application: Name = Field(description="The application's id.")
+    bids: tuple[SealedBid, ...] = Field(min_length=1, max_length=50, repr=False)
+
+    def prepare(self, state: Round, context: Context) -> "BidsSubmitted":
+        """Lawful bids are sealed even when late, so that a dispute can learn what they were."""
+        self.require_role(context.actor)
+        entry = live_entry(state, self.application, context.actor, self.basis)
+        delay, public_key = entry.timetable.delay_days, state.public_keys.get(entry.key)
+        faults = list(faults_in_bids(state.framework, entry.application, self.bids, delay))
+        if faults or public_key is None:
+            _require_bidding(state, entry, context.now)
+        require_none(faults)
+        assert public_key
+        sealed = context.vault.seal_to(entry.key, public_key, _BIDS.dump_json(self.bids))
+        return BidsSubmitted(application=entry.id, sealed=sealed)
+
+
+class BidsSubmitted(ApplicationAction):
+    kind = "cfd.bids-submitted"
+    verb, roles, basis = SubmitBids.verb, SubmitBids.roles, SubmitBids.basis
+    sealed: str
+
+    def check(self, round: Round, entry: Entry, now: datetime) -> str:
+        _require_bidding(round, entry, now)
+        return round.framework.cite("resubmission" if entry.bids else "sealed bid")
+
+    def change(self, entry: Entry, record: Record) -> None:
+        delay = entry.timetable.delay_days
+        entry.bids = Sealed(self.sealed, record.number, entry.application, delay)
+        entry.bids_opened = False
+
+
+class BidsWithdrawn(ApplicationAction):
+    """Withdraw sealed bids. With no others, the bid is the Administrative Strike Price."""
+
+    kind = "cfd.bids-withdrawn"
+    verb, roles, basis = "withdraw-bids", APPLICANT, "Regulation 30"
+
+    def check(self, round: Round, entry: Entry, now: datetime) -> str:
+        rule = round.framework.cite("resubmission")
+        _require_bidding(round, entry, now)
+        require(entry.bids, "no-bids", rule, f"{entry.id} has no bids to withdraw.")
+        return rule
+
+    def change(self, entry: Entry, record: Record) -> None:
+        entry.bids = None
+
+
+class DeclarationMade(ApplicationAction):
+    """Lodge a Director's declaration that no pending planning consent has been refused."""
+
+    kind = "cfd.declaration-made"
+    verb, roles, basis = "declare", APPLICANT, "Rule 15.4"
+    director: Name
+    signed_on: Day
+
+    def check(self, round: Round, entry: Entry, now: datetime) -> None:
+        timetable, days = entry.timetable, round.framework.periods.declaration_signed_within
+        process = timetable.process
+        if not (days and process and process.window and _must_declare(round, entry, process)):
+            raise refuse("out-of-turn", self.basis, f"{entry.id} owes no declaration.")
+        due = deadlines.declaration(round, timetable, process.window)
+        deadlines.require_in_time(now, due, "The declaration", self.basis)
+        closes = deadlines.bids_close(round, timetable, process.window).date()
+        first = round.calendar.after(closes, -days)
+        message = f"Have the Director sign it on or after {in_words(first)}, and date it truly."
+        signed_in_time = first <= self.signed_on <= london_date(now)
+        require(signed_in_time, "signature-date", self.basis, message)
+
+    def change(self, entry: Entry, record: Record) -> None:
+        entry.declared = record.at
+
+
+class DeemedWithdrawn(ApplicationEvent):
+    kind = "cfd.deemed-withdrawn"
+
+    def change(self, entry: Entry, record: Record) -> None:
+        entry.withdrawn = record.at
+
+
+class BiddingOpened(TimetableEvent):
+    kind = "cfd.bidding-opened"
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        assert timetable.process
+        timetable.process.bidding_opened = True
+
+
+class BiddingClosed(TimetableEvent):
+    kind = "cfd.bidding-closed"
+    deadline: AwareDatetime
+    ledger_root: str
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        assert timetable.process
+        timetable.process.bids_closed = self.deadline
+        timetable.process.root_at_close = self.ledger_root
+
+
+class BidsOpened(TimetableEvent):
+    """The system has opened the Qualifying Applications' bids. Pending ones stay sealed."""
+
+    kind = "cfd.bids-opened"
+    purpose: str
+    opened: int
+    disregarded: tuple[str, ...] = ()
+    """Applications whose sealed text held no lawful bids, which no honest process can record."""
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        for entry in timetable.entrants():
+            entry.bids_opened = entry.bids is not None
+
+
+def may_bid(entry: Entry, process: Process) -> bool:
+    """A Pending Application bids too, unseen (regulation 50)."""
+    standing = entry.qualifying or (entry.pending and not entry.finally_refused)
+    return standing and entry.application.technology in process.invited
+
+
+def _require_bidding(round: Round, entry: Entry, now: datetime) -> None:
+    rule, process = round.framework.cite("sealed bid"), entry.timetable.process
+    if process is None or process.window is None:
+        raise refuse("too-early", rule, "No Notice of Auction has been given.")
+    message = f"{entry.id} has not been invited to bid."
+    require(may_bid(entry, process), "not-invited", rule, message)
+    opens = deadlines.bids_open(process.window)
+    require(now >= opens, "too-early", rule, f"Bidding opens at {in_words(opens)}.")
+    closes, rule = deadlines.bids_close(round, entry.timetable, process.window), "late bid"
+    deadlines.require_in_time(now, closes, "A bid", round.framework.cite(rule))
+    require(process.bidding, "too-late", round.framework.cite(rule), "Bidding has closed.")
+
+
+def _must_declare(round: Round, entry: Entry, process: Process) -> bool:
+    if not (round.framework.periods.declaration_signed_within and process.window):
+        return False
+    declared = entry.declared is not None and entry.declared >= process.window.noticed
+    unconsented = bool(entry.application.evidence.unconsented)
+    return unconsented and process.bidding and may_bid(entry, process) and not declared
+
+
+def unseal_bids(round: Round, entry: Entry, vault: Vault, held: Sealed) -> tuple[SealedBid, ...]:
+    """Nothing if they are unlawful: whoever sealed them is not trusted to have checked."""
+    try:
+        bids = _BIDS.validate_json(vault.open_sent(entry.key, held.text))
+    except (SealBroken, ValidationError):
+        if vault.issue(entry.key) != round.public_keys[entry.key]:
+            raise SealBroken(f'The key "{entry.key}" is not the one that was issued.') from None
+        return ()
+    faults = faults_in_bids(round.framework, held.application, bids, held.delay_days)
+    return () if any(faults) else bids
+
+
+def open_bids(
+    round: Round, timetable: Timetable, vault: Vault, purpose: str
+) -> tuple[dict[str, tuple[SealedBid, ...]], BidsOpened]:
+    entrants = timetable.entrants()
+    bids = {each.id: unseal_bids(round, each, vault, each.bids) for each in entrants if each.bids}
+    unlawful = tuple(name for name, found in bids.items() if not found)
+    return bids, BidsOpened(
+        timetable=timetable.name, purpose=purpose, opened=len(bids), disregarded=unlawful
+    )
+
+
+def _declarations(round: Round, entry: Entry, window: Window) -> Iterator[Duty | Task]:
+    due, matter = deadlines.declaration(round, entry.timetable, window), entry.timetable.matter
+    description = f"Lodge the Director's declaration for {entry.id}, or it is withdrawn"
+    yield DeclarationMade.right(entry.id, description, due, matter, entry.application.applicant)
+    withdrawn = [Decision(DeemedWithdrawn(application=entry.id), DeclarationMade.basis)]
+    yield Task(f"Treat {entry.id} as withdrawn", due + LANDING_TIME, lambda _: withdrawn, matter)
+
+
+def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
+    process, name, matter = timetable.process, timetable.name, timetable.matter
+    if not (process and process.window and process.bidding):
+        return
+    closes = deadlines.bids_close(round, timetable, process.window)
+
+    def close(context: Context) -> Iterator[Decision]:
+        closed = BiddingClosed(timetable=name, deadline=closes, ledger_root=context.ledger_root())
+        yield Decision(closed, round.framework.cite("late bid"))
+
+    if not process.bidding_opened:
+        opened = [
+            Decision(BiddingOpened(timetable=name), round.framework.cite("notice of auction"))
+        ]
+        yield Task("Open bidding", deadlines.bids_open(process.window), lambda _: opened, matter)
+    yield Task("Close bidding", closes + LANDING_TIME, close, matter)
+    for entry in timetable.live():
+        if may_bid(entry, process):
+            description = f"{'Replace the' if entry.bids else 'Submit'} sealed bids for {entry.id}"
+            yield SubmitBids.right(
+                entry.id, description, closes, matter, entry.application.applicant
+            )
+        if _must_declare(round, entry, process):
+            yield from _declarations(round, entry, process.window)

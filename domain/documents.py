@@ -1,0 +1,14 @@
+"""A file that a party has lodged. The ledger holds its hash; the file is stored under it."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from domain.values import Frozen, Name
+
+Sha256 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+
+
+class Document(Frozen):
+    name: Name
+    sha256: Sha256

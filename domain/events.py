@@ -1,0 +1,141 @@
+"""What every scheme is made of: events, the actions that propose them, and their records.
+
+An event class holds one legal act whole: what is recorded, who may do it and when (`decide`),
+and what it changes (`evolve`).
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, ClassVar, NamedTuple
+
+from domain.duties import WHOLE, Duty
+from domain.parties import Party, Role
+from domain.refusals import require
+from domain.values import Frozen
+from domain.vault import Vault
+
+EVENTS: dict[str, type["Event"]] = {}
+"""Every event class that has been imported, by its stored name."""
+
+
+class Event(Frozen):
+    kind: ClassVar[str]
+    """The stored name, such as "cfd.application-submitted". It never changes."""
+    version: ClassVar[int] = 1
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "kind" in vars(cls) and EVENTS.setdefault(cls.kind, cls) is not cls:
+            raise TypeError(f"Two events are called {cls.kind}.")
+
+    @classmethod
+    def upcast(cls, version: int, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Bring the data of an earlier version up to this one."""
+        return data
+
+    def evolve(self, state: Any, record: "Record") -> None:
+        """Change the state. This never refuses: the event has already happened."""
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """An event in its place in a stream."""
+
+    stream: str
+    number: int
+    batch: int
+    """The number of the first event that the same command caused."""
+    at: datetime
+    received_at: datetime
+    """When the command arrived, which is what a deadline is tested against."""
+    actor: Party
+    rule: str
+    key: str
+    """A hash of the idempotency key."""
+    digest: str
+    """A keyed hash of the command, which shows whether a retry is the same."""
+    rehearsal_offset: int | None
+    """Microseconds between real time and a rehearsal's clock. None on a live stream."""
+    event: Event
+
+
+@dataclass(frozen=True)
+class Context:
+    """All that a decision may know beside the state."""
+
+    actor: Party
+    now: datetime
+    vault: Vault
+    ledger_root: Callable[[], str]
+    """The Merkle root of the stream so far."""
+
+
+class Decision(NamedTuple):
+    event: Event
+    rule: str
+
+
+class Command(Frozen):
+    """What a party asks for."""
+
+    scheme: ClassVar[str | None] = None
+    """The scheme whose streams take it. None means any."""
+    verb: ClassVar[str]
+    """Its name on the command line, in scripts and in the API."""
+    roles: ClassVar[tuple[Role, ...]]
+    basis: ClassVar[str]
+    """The provision that gives those roles the power."""
+
+    def prepare(self, state: Any, context: Context) -> "Action":
+        """The action to record, with anything secret sealed."""
+        raise NotImplementedError
+
+    @classmethod
+    def duty(
+        cls,
+        subject: str,
+        description: str,
+        due: datetime | None,
+        matter: str = WHOLE,
+        organisation: str | None = None,
+    ) -> Duty:
+        """This command as something that must be done."""
+        role = cls.roles[0]
+        return Duty(role, cls.verb, subject, description, cls.basis, due, matter, organisation)
+
+    @classmethod
+    def right(
+        cls,
+        subject: str,
+        description: str,
+        due: datetime | None,
+        matter: str = WHOLE,
+        organisation: str | None = None,
+    ) -> Duty:
+        """This command as something that may be done."""
+        return replace(cls.duty(subject, description, due, matter, organisation), optional=True)
+
+    def require_role(self, actor: Party) -> None:
+        allowed = " or the ".join(role.in_words for role in self.roles)
+        message = f"Only the {allowed} may do this, not the {actor.role.in_words}."
+        require(actor.role in self.roles, "wrong-role", self.basis, message)
+
+
+class Action(Event, Command):
+    """A command with nothing secret in it, which is recorded just as it was given."""
+
+    def prepare(self, state: Any, context: Context) -> "Action":
+        return self
+
+    def decide(self, state: Any, context: Context) -> str:
+        """Return the rule that the action rests on, or raise `Refused`."""
+        raise NotImplementedError
+
+
+class Opening(Action):
+    """The first event of a stream. `decide` is given no state."""
+
+    def begin(self, record: Record) -> Any:
+        """The state of the new stream."""
+        raise NotImplementedError

@@ -1,0 +1,170 @@
+"""A stream's state, its agenda, and the two ways in which it moves on.
+
+The ledger and the audit both go through `decide` and `work_due`, so what is checked afterwards
+is exactly what was applied at the time.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any, ClassVar
+
+from pydantic import AwareDatetime
+
+from domain.duties import WHOLE, Duty
+from domain.events import Action, Context, Decision, Event, Opening, Record
+from domain.parties import Role
+from domain.refusals import Refusal, require
+
+LANDING_TIME = timedelta(minutes=2)
+"""How long a command that was received in time has to reach the ledger before anything closes."""
+
+Work = Callable[[Context], Iterable[Decision]]
+
+
+@dataclass(frozen=True)
+class Task:
+    """Something that the system does once its time has come."""
+
+    description: str
+    due: datetime
+    work: Work
+    matter: str = WHOLE
+
+
+@dataclass(kw_only=True)
+class State(ABC):
+    scheme: ClassVar[str]
+    name: str
+    rehearsal: bool
+    latest: datetime
+    """The time of the last event."""
+    overdue: set[str] = field(default_factory=set)
+    public_keys: dict[str, str] = field(default_factory=dict)
+    commitments: dict[str, str] = field(default_factory=dict)
+    destroyed_keys: set[str] = field(default_factory=set)
+
+    @property
+    @abstractmethod
+    def stage(self) -> str: ...
+
+    @abstractmethod
+    def agenda(self) -> Iterable[Duty | Task]:
+        """All that is waiting. Of tasks that are due together, the first listed is done first."""
+
+    @abstractmethod
+    def matters(self) -> dict[str, str]:
+        """The stage of each matter that is still open. Each has a workflow."""
+
+    @abstractmethod
+    def audit_keys(self) -> set[str]:
+        """The keys that the Auditor may be given. Any other is still sealed from everyone."""
+
+
+class CommandRefused(Event):
+    kind = "command-refused"
+    verb: str
+    refusals: tuple[Refusal, ...]
+    attempted: str | None = None
+    """The kind of event that was proposed, with its `attempt`. Bids in it are sealed."""
+    attempt: dict[str, Any] | None = None
+
+
+class DutyOverdue(Event):
+    kind = "duty-overdue"
+    duty: str
+    role: Role
+    description: str
+    due: AwareDatetime
+
+    def evolve(self, state: State, record: Record) -> None:
+        state.overdue.add(self.duty)
+
+
+class ClockMoved(Action):
+    """Move a rehearsal's clock forward."""
+
+    kind = "clock-moved"
+    verb, roles, basis = "move-clock", (Role.SYSTEM,), "Rehearsal"
+    to: AwareDatetime
+
+    def decide(self, state: State, context: Context) -> str:
+        require(state.rehearsal, "live-clock", self.basis, "Only a rehearsal's clock can move.")
+        return self.basis
+
+
+class KeyIssued(Event):
+    kind = "key-issued"
+    name: str
+    public_key: str
+
+    def evolve(self, state: State, record: Record) -> None:
+        state.public_keys[self.name] = self.public_key
+
+
+class SecretCommitted(Event):
+    kind = "secret-committed"
+    name: str
+    sha256: str
+
+    def evolve(self, state: State, record: Record) -> None:
+        state.commitments[self.name] = self.sha256
+
+
+class KeyDestroyed(Event):
+    kind = "key-destroyed"
+    name: str
+
+    def evolve(self, state: State, record: Record) -> None:
+        state.destroyed_keys.add(self.name)
+
+
+def evolve(state: State | None, record: Record) -> State:
+    if state is None:
+        if not isinstance(record.event, Opening):
+            raise ValueError(f"A stream cannot start with {record.event.kind}.")
+        begun: State = record.event.begin(record)
+        return begun
+    record.event.evolve(state, record)
+    state.latest = record.at
+    return state
+
+
+def decide(state: State | None, action: Action, context: Context) -> Decision:
+    action.require_role(context.actor)
+    if isinstance(action, Opening):
+        require(state is None, "already-open", action.basis, "That id is taken. Choose another.")
+    return Decision(action, action.decide(state, context))
+
+
+def tasks(state: State) -> list[Task]:
+    """The system's work, the earliest first. A person's missed duty is only recorded."""
+    agenda = list(state.agenda())
+    duties = [
+        each
+        for each in agenda
+        if isinstance(each, Duty) and not each.optional and each.id not in state.overdue
+    ]
+
+    def record_overdue(context: Context) -> Iterable[Decision]:
+        for duty in duties:
+            if duty.due and duty.due + LANDING_TIME <= context.now:
+                missed = DutyOverdue(
+                    duty=duty.id, role=duty.role, description=duty.description, due=duty.due
+                )
+                yield Decision(missed, duty.rule)
+
+    watches = [
+        Task("Record what is overdue", duty.due + LANDING_TIME, record_overdue, duty.matter)
+        for duty in duties
+        if duty.due
+    ]
+    found = [each for each in agenda if isinstance(each, Task)] + watches
+    return sorted(found, key=lambda task: task.due)
+
+
+def work_due(state: State, context: Context) -> list[Decision]:
+    """The events of the earliest task, if its time has come."""
+    waiting = tasks(state)
+    return list(waiting[0].work(context)) if waiting and waiting[0].due <= context.now else []
