@@ -1,0 +1,74 @@
+"""Checkpoints: a stream's size and Merkle root, as a C2SP signed note under an Ed25519 key."""
+
+from base64 import b64decode, b64encode
+from dataclasses import dataclass
+from hashlib import sha256
+
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from domain.refusals import Unusable
+
+SIGNER = "strikebook"
+_ED25519 = b"\x01"
+_DASH = "\u2014"
+
+
+class NotProven(Unusable):
+    """A signature or a proof is malformed, or does not hold."""
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    stream: str
+    size: int
+    root: bytes
+
+    @property
+    def text(self) -> str:
+        return f"{SIGNER}/{self.stream}\n{self.size}\n{b64encode(self.root).decode()}\n"
+
+
+def _key_id(public: bytes) -> bytes:
+    return sha256(f"{SIGNER}\n".encode() + _ED25519 + public).digest()[:4]
+
+
+class Signer:
+    def __init__(self, secret: bytes) -> None:
+        self._key = Ed25519PrivateKey.from_private_bytes(secret)
+        public = self._key.public_key().public_bytes_raw()
+        self._id = _key_id(public)
+        self.public_key = f"{SIGNER}+{self._id.hex()}+{b64encode(_ED25519 + public).decode()}"
+
+    def sign(self, checkpoint: Checkpoint) -> str:
+        signature = self._id + self._key.sign(checkpoint.text.encode())
+        return f"{checkpoint.text}\n{_DASH} {SIGNER} {b64encode(signature).decode()}\n"
+
+
+def parse_public_key(public_key: str) -> Ed25519PublicKey:
+    try:
+        name, key_id, encoded = public_key.strip().split("+", 2)
+        raw = b64decode(encoded, validate=True)
+        if (name, raw[:1], key_id) == (SIGNER, _ED25519, _key_id(raw[1:]).hex()):
+            return Ed25519PublicKey.from_public_bytes(raw[1:])
+    except ValueError:
+        pass
+    raise NotProven(f'That is not a public key: one starts with "{SIGNER}+".')
+
+
+def open_checkpoint(note: str, public_key: str) -> Checkpoint:
+    """The checkpoint in a note, if the key signed it. Other signatures are ignored."""
+    key = parse_public_key(public_key)
+    try:
+        body, signatures = note.rsplit("\n\n", 1)
+        origin, size, root = body.split("\n")
+        checkpoint = Checkpoint(origin.removeprefix(f"{SIGNER}/"), int(size), b64decode(root))
+        lines = [line.split(" ") for line in signatures.splitlines()]
+        signed = [b64decode(line[2]) for line in lines if line[:2] == [_DASH, SIGNER]]
+        ours = next(each for each in signed if each[:4] == _key_id(key.public_bytes_raw()))
+        key.verify(ours[4:], f"{body}\n".encode())
+    except (ValueError, IndexError):
+        raise NotProven("That is not a checkpoint in the signed-note form.") from None
+    except (StopIteration, InvalidSignature):
+        raise NotProven("The checkpoint is not signed by this public key.") from None
+    return checkpoint

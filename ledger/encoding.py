@@ -1,0 +1,96 @@
+"""A record as stored: canonical JSON (RFC 8785). These bytes are also its Merkle leaf."""
+
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import Any
+
+import rfc8785
+from pydantic_core import from_json
+
+from domain.events import EVENTS, Event, Record
+from domain.parties import Party
+from domain.refusals import Unusable
+
+FORMAT = 1
+
+
+class Unreadable(Unusable):
+    """A stored event is damaged."""
+
+
+class NewerFormat(Unusable):
+    """Something was stored by a later release."""
+
+
+def canonical(value: Any) -> bytes:
+    return rfc8785.dumps(value)
+
+
+def encode(record: Record) -> bytes:
+    return canonical(
+        {
+            "format": FORMAT,
+            "stream": record.stream,
+            "number": record.number,
+            "batch": record.batch,
+            "at": _written(record.at),
+            "received_at": _written(record.received_at),
+            "actor": record.actor.model_dump(mode="json"),
+            "rule": record.rule,
+            "key": record.key,
+            "digest": record.digest,
+            "rehearsal_offset": record.rehearsal_offset,
+            "kind": record.event.kind,
+            "version": record.event.version,
+            "data": record.event.model_dump(mode="json"),
+        }
+    )
+
+
+def _written(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat(timespec="microseconds")
+
+
+def decode(stored: bytes) -> Record:
+    try:
+        fields = from_json(stored)
+        if fields["format"] > FORMAT:
+            raise NewerFormat(_upgrade(f"ledger format {fields['format']}"))
+        return Record(
+            stream=str(fields["stream"]),
+            number=int(fields["number"]),
+            batch=int(fields["batch"]),
+            at=_moment(fields["at"]),
+            received_at=_moment(fields["received_at"]),
+            actor=_party(**fields["actor"]),
+            rule=str(fields["rule"]),
+            key=str(fields["key"]),
+            digest=str(fields["digest"]),
+            rehearsal_offset=fields["rehearsal_offset"],
+            event=event_from(fields["kind"], fields["version"], fields["data"]),
+        )
+    except (ValueError, KeyError, TypeError) as error:
+        raise Unreadable(f"A stored event is damaged ({type(error).__name__}).") from None
+
+
+def event_from(kind: str, version: int, data: dict[str, Any]) -> Event:
+    model = EVENTS.get(kind)
+    if model is None or version > model.version:
+        raise NewerFormat(_upgrade(f"version {version} of the event {kind}"))
+    return model.model_validate(data if version == model.version else model.upcast(version, data))
+
+
+def _moment(text: str) -> datetime:
+    moment = datetime.fromisoformat(text)
+    if moment.tzinfo is None:
+        raise ValueError("A stored time has an offset.")
+    return moment
+
+
+@lru_cache(maxsize=4096)
+def _party(**fields: Any) -> Party:
+    return Party(**fields)
+
+
+def _upgrade(what: str) -> str:
+    return f"This release does not know {what}. Upgrade Strikebook to read it."

@@ -1,0 +1,104 @@
+"""The Merkle tree of RFC 6962, with the proofs of RFC 9162 section 2.1."""
+
+from collections.abc import Sequence
+from hashlib import sha256
+
+EMPTY_ROOT = sha256().digest()
+_WIDTH = 32
+
+
+def leaf_hash(leaf: bytes) -> bytes:
+    return sha256(b"\x00" + leaf).digest()
+
+
+def node_hash(left: bytes, right: bytes) -> bytes:
+    return sha256(b"\x01" + left + right).digest()
+
+
+def _split(count: int) -> int:
+    """The largest power of two below `count`."""
+    return 1 << (count - 1).bit_length() - 1
+
+
+class Frontier:
+    """Only the tree's right edge: enough for its root, in memory that does not grow."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._peaks: list[bytes] = []
+
+    def append(self, leaf: bytes) -> None:
+        node, size = leaf_hash(leaf), self.size
+        while size & 1:
+            node, size = node_hash(self._peaks.pop(), node), size >> 1
+        self._peaks.append(node)
+        self.size += 1
+
+    def root(self) -> bytes:
+        root = self._peaks[-1] if self._peaks else EMPTY_ROOT
+        for peak in reversed(self._peaks[:-1]):
+            root = node_hash(peak, root)
+        return root
+
+
+class Tree:
+    """Every complete subtree's hash, so that a root or a proof at any size is quick."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._levels: list[bytearray] = []
+
+    def append(self, leaf: bytes) -> None:
+        node = leaf_hash(leaf)
+        self.size += 1
+        for height in range(self.size.bit_length()):
+            if height == len(self._levels):
+                self._levels.append(bytearray())
+            level = self._levels[height]
+            level += node
+            if len(level) // _WIDTH % 2:
+                return
+            node = node_hash(bytes(level[-2 * _WIDTH : -_WIDTH]), node)
+
+    def truncate(self, size: int) -> None:
+        self.size = size
+        for height, level in enumerate(self._levels):
+            del level[(size >> height) * _WIDTH :]
+
+    def root(self, size: int | None = None) -> bytes:
+        size = self.size if size is None else size
+        return self._hash(0, size) if size else EMPTY_ROOT
+
+    def _hash(self, start: int, end: int) -> bytes:
+        count = end - start
+        if count & (count - 1):
+            middle = start + _split(count)
+            return node_hash(self._hash(start, middle), self._hash(middle, end))
+        offset = start // count * _WIDTH
+        return bytes(self._levels[count.bit_length() - 1][offset : offset + _WIDTH])
+
+    def inclusion_proof(self, index: int, size: int) -> list[bytes]:
+        proof, start, end = [], 0, size
+        while end - start > 1:
+            middle = start + _split(end - start)
+            proof.append(self._hash(middle, end) if index < middle else self._hash(start, middle))
+            start, end = (start, middle) if index < middle else (middle, end)
+        return proof[::-1]
+
+
+def root_from_proof(leaf: bytes, index: int, size: int, proof: Sequence[bytes]) -> bytes | None:
+    """The root that an inclusion proof leads to, or None if it has the wrong shape."""
+    if not 0 <= index < size:
+        return None
+    node, last = leaf_hash(leaf), size - 1
+    for sibling in proof:
+        if last == 0:
+            return None
+        if index & 1 or index == last:
+            node = node_hash(sibling, node)
+            while index and not index & 1:
+                index, last = index >> 1, last >> 1
+        else:
+            node = node_hash(node, sibling)
+        index, last = index >> 1, last >> 1
+    return node if last == 0 else None

@@ -1,0 +1,74 @@
+"""The vault: HPKE (RFC 9180) for what parties send in, and AES-SIV for what the system writes."""
+
+from base64 import b64decode, b64encode
+from collections.abc import Callable
+from hashlib import sha256
+
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
+from cryptography.hazmat.primitives.ciphers.aead import AESSIV
+from cryptography.hazmat.primitives.hpke import AEAD, KDF, KEM, Suite
+
+from domain.vault import SealBroken
+from ledger.keys import Secrets
+
+_HPKE = Suite(KEM.X25519, KDF.HKDF_SHA256, AEAD.AES_256_GCM)
+# Texts are JSON, padded with spaces so that length gives away neither a price's digits nor the
+# number of Flexible Bids.
+_SENT_BLOCK, _WRITTEN_BLOCK = 2048, 512
+
+
+class SealingVault:
+    def __init__(self, stream: str, secrets: Secrets) -> None:
+        self._stream, self._secrets = stream, secrets
+        self._ciphers: dict[str, AESSIV] = {}
+
+    def _place(self, label: str) -> bytes:
+        """Bound into each seal, so that a sealed text cannot be moved to another place."""
+        return f"{self._stream}\n{label}".encode()
+
+    def issue(self, name: str) -> str:
+        key = X25519PrivateKey.from_private_bytes(self._secrets.get(name, create=True))
+        return b64encode(key.public_key().public_bytes_raw()).decode()
+
+    def seal_to(self, name: str, public_key: str, text: bytes) -> str:
+        key = X25519PublicKey.from_public_bytes(b64decode(public_key))
+        return b64encode(_HPKE.encrypt(_padded(text, _SENT_BLOCK), key, self._place(name))).decode()
+
+    def open_sent(self, name: str, sealed: str) -> bytes:
+        key = X25519PrivateKey.from_private_bytes(self._secrets.get(name))
+        return _opened(name, sealed, lambda data: _HPKE.decrypt(data, key, self._place(name)))
+
+    def _cipher(self, name: str, *, create: bool) -> AESSIV:
+        if name not in self._ciphers:
+            self._ciphers[name] = AESSIV(self._secrets.get(name, create=create))
+        return self._ciphers[name]
+
+    def seal(self, name: str, label: str, text: bytes) -> str:
+        cipher = self._cipher(name, create=True)
+        sealed = cipher.encrypt(_padded(text, _WRITTEN_BLOCK), [self._place(label)])
+        return b64encode(sealed).decode()
+
+    def open(self, name: str, label: str, sealed: str) -> bytes:
+        cipher = self._cipher(name, create=False)
+        return _opened(name, sealed, lambda data: cipher.decrypt(data, [self._place(label)]))
+
+    def commit(self, name: str) -> str:
+        return sha256(self._secrets.get(name, create=True)).hexdigest()
+
+    def reveal(self, name: str) -> bytes:
+        return self._secrets.get(name)
+
+    def destroy(self, name: str) -> None:
+        self._secrets.destroy(name)
+
+
+def _padded(text: bytes, block: int) -> bytes:
+    return text + b" " * (-len(text) % block)
+
+
+def _opened(name: str, sealed: str, decrypt: Callable[[bytes], bytes]) -> bytes:
+    try:
+        return decrypt(b64decode(sealed, validate=True)).rstrip(b" ")
+    except (InvalidTag, ValueError):
+        raise SealBroken(f'Something sealed with the key "{name}" does not open.') from None

@@ -1,0 +1,175 @@
+"""One stream, held in memory and caught up from the store, so a command's cost does not grow."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from threading import RLock
+from typing import NamedTuple
+
+from domain.events import Decision, Record
+from domain.parties import Party
+from domain.procedure import LANDING_TIME, State, evolve
+from domain.refusals import Refused, require
+from ledger.checkpoints import Checkpoint, Signer
+from ledger.encoding import Unreadable, decode, encode
+from ledger.merkle import Tree
+from ledger.store import Row, Store
+
+MICROSECOND = timedelta(microseconds=1)
+
+
+def heads(stream: str) -> str:
+    """The side stream that holds a signed note for every append, numbered by the size signed."""
+    return f"{stream}/heads"
+
+
+def checkpoints(stream: str) -> str:
+    """The side stream of the notes that are published: one for each stage, and any asked for."""
+    return f"{stream}/checkpoints"
+
+
+class Written(NamedTuple):
+    record: Record
+    leaf: bytes
+
+
+class Answered(NamedTuple):
+    number: int
+    digest: str
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """What all the events of one command share."""
+
+    actor: Party
+    at: datetime
+    received_at: datetime
+    offset: int | None
+    key: str = ""
+    digest: str = ""
+
+    def record(self, stream: str, number: int, batch: int, decision: Decision) -> Record:
+        return Record(
+            stream=stream,
+            number=number,
+            batch=batch,
+            at=self.at,
+            received_at=self.received_at,
+            actor=self.actor,
+            rule=decision.rule,
+            key=self.key,
+            digest=self.digest,
+            rehearsal_offset=self.offset,
+            event=decision.event,
+        )
+
+
+Batch = tuple[Stamp, Sequence[Decision]]
+
+
+class Stream:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.lock = RLock()
+        self.forget()
+
+    def forget(self) -> None:
+        self.state: State | None = None
+        self.tree = Tree()
+        self.answered: dict[str, Answered] = {}
+        self.offset: int | None = None
+
+    def catch_up(self, store: Store, signer: Signer) -> None:
+        """Refuses to go on from, and so to sign, anything that the ledger did not write itself."""
+        size = self.tree.size
+        for row in store.read(self.name, after=size):
+            self.tree.append(row.data)
+            record = decode(row.data)
+            if (record.stream, record.number) != (self.name, self.tree.size):
+                raise self._altered(f"event {self.tree.size} is missing or out of place")
+            try:
+                self.apply(record)
+            except (LookupError, ValueError, AttributeError, AssertionError, Refused):
+                raise self._altered(f"event {record.number} does not follow the others") from None
+        if self.tree.size > size:
+            stored = store.get(heads(self.name), self.tree.size)
+            if stored is None or stored.data != self.sign(signer).encode():
+                raise self._altered("its events are not those that this signing key signed")
+
+    def _altered(self, why: str) -> Unreadable:
+        return Unreadable(f"{self.name} cannot be used: {why}. Run `strikebook audit verify`.")
+
+    def sign(self, signer: Signer) -> str:
+        return signer.sign(Checkpoint(self.name, self.tree.size, self.tree.root()))
+
+    def append(self, store: Store, signer: Signer, batch: Batch) -> list[Written]:
+        """Store a command's events with a signed head over them: all of it, or none."""
+        size = self.tree.size
+        try:
+            written, rows = self._draft(signer, batch)
+            store.append(rows if size else [*rows, store.listing(self.name, rows[0].kind)])
+        except BaseException:
+            self.tree.truncate(size)
+            raise
+        for each in written:
+            self.apply(each.record)
+        return written
+
+    def append_all(self, store: Store, signer: Signer, batches: Iterable[Batch]) -> None:
+        """Several commands as one transaction. Each is decided on what the last one left."""
+        drafted: list[Row] = []
+        try:
+            for batch in batches:
+                written, rows = self._draft(signer, batch)
+                drafted += rows
+                for each in written:
+                    self.apply(each.record)
+            if drafted:
+                store.append(drafted)
+        except BaseException:
+            self.forget()
+            raise
+
+    def _draft(self, signer: Signer, batch: Batch) -> tuple[list[Written], list[Row]]:
+        stamp, decisions = batch
+        first, written, rows = self.tree.size + 1, [], []
+        for number, decision in enumerate(decisions, first):
+            record = stamp.record(self.name, number, first, decision)
+            leaf = encode(record)
+            self.tree.append(leaf)
+            written.append(Written(record, leaf))
+            rows.append(Row(self.name, number, record.event.kind, leaf))
+        head = Row(heads(self.name), self.tree.size, "head", self.sign(signer).encode())
+        return written, [*rows, head]
+
+    def apply(self, record: Record) -> None:
+        self.state = evolve(self.state, record)
+        self.offset = record.rehearsal_offset
+        self.answered.setdefault(record.key, Answered(record.number, record.digest))
+
+    def time_at(self, real: datetime) -> datetime:
+        """The stream's clock, which never runs backwards even if the machine's does."""
+        moment = real + (self.offset or 0) * MICROSECOND
+        return max(moment, self.state.latest) if self.state else moment
+
+    def stamp(
+        self,
+        actor: Party,
+        real: datetime,
+        received: datetime,
+        rehearsed_at: datetime | None = None,
+        moved_to: datetime | None = None,
+    ) -> Stamp:
+        offset = self.offset
+        if rehearsed_at and self.state is None:
+            offset = (rehearsed_at - real) // MICROSECOND
+        elif moved_to and offset is not None:
+            offset = max(offset, (moved_to - real) // MICROSECOND)
+        message = "A live stream takes its time from the clock."
+        require(offset is not None or not rehearsed_at, "live-clock", "Rehearsal", message)
+        shift = (offset or 0) * MICROSECOND
+        at = max(real + shift, self.state.latest) if self.state else real + shift
+        # A command that took too long to land loses its place, since what it met may have closed.
+        received_at = min(at, max(rehearsed_at or received + shift, at - LANDING_TIME))
+        return Stamp(actor, at, received_at, offset)
