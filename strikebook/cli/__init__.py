@@ -13,7 +13,13 @@ from strikebook.cli.failures import reported
 # Each module has a Typer `app`. Only the one that holds the command is imported, which is what
 # lets `allocate` start without the ledger, Temporal or the web server.
 MODULES = {
+    "rehearse": ("demo", "rehearse"),
     "allocate": ("allocate",),
+    "show": ("show", "list"),
+    "agenda": ("agenda",),
+    "round": ("round",),
+    "serve": ("serve",),
+    "audit": ("audit",),
     "deadline": ("deadline",),
     "eligibility": ("eligibility",),
 }

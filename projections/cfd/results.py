@@ -1,0 +1,71 @@
+"""A round's stage and its published results. This needs no key."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from domain.cfd.auction.results import Award, PotResult
+from domain.cfd.procedure.state import Entry, Round
+from domain.cfd.terms import capacity_of
+from domain.working_days import LONDON
+
+
+@dataclass(frozen=True)
+class Results:
+    round: str
+    name: str
+    framework: str
+    rehearsal: bool
+    as_of: datetime
+    events: int
+    stage: str
+    timetables: dict[str, str]
+    applications: dict[str, int]
+    """How many have each standing."""
+    awards: tuple[Award, ...]
+    """Empty until CFD Notifications are given."""
+    pots: tuple[PotResult, ...]
+
+
+def results(stream: str, round: Round, events: int, as_of: datetime) -> Results:
+    standings = [standing(entry) for entry in round.entries.values()]
+    return Results(
+        round=stream,
+        name=round.name,
+        framework=round.framework.name,
+        rehearsal=round.rehearsal,
+        as_of=as_of.astimezone(LONDON),
+        events=events,
+        stage=round.stage,
+        timetables={name: round.stage_of(each) for name, each in round.timetables.items()},
+        applications={each: standings.count(each) for each in sorted(set(standings))},
+        awards=tuple(award(entry) for entry in round.entries.values() if entry.notifications),
+        pots=tuple(pot for each in round.timetables.values() for pot in each.results or ()),
+    )
+
+
+def standing(entry: Entry) -> str:
+    if entry.withdrawn:
+        return "withdrawn"
+    if entry.notifications or entry.unsuccessful:
+        return "successful" if entry.notifications else "unsuccessful"
+    if entry.qualifying or not entry.determination:
+        return "qualifying" if entry.qualifying else "submitted"
+    if entry.pending and not entry.finally_refused:
+        return "pending"
+    if entry.review_requested and not entry.review:
+        return "under review"
+    undecided = not entry.appeal or (entry.court_appealed and not entry.judgment)
+    return "under appeal" if entry.appealed and undecided else "not qualifying"
+
+
+def award(entry: Entry) -> Award:
+    first, phases = entry.notifications[0], tuple(each.terms for each in entry.notifications)
+    return Award(
+        application=entry.id,
+        pot=first.pot,
+        technology=entry.application.technology,
+        capacity_mw=capacity_of(phases),
+        strike_price=first.strike_price,
+        delivery_year=first.delivery_year,
+        phases=phases,
+    )

@@ -1,0 +1,55 @@
+"""A round's key dates, as they stand."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from domain.cfd.procedure import deadlines
+from domain.cfd.procedure.approving import takes_effect
+from domain.cfd.procedure.state import Period, Round, Timetable
+from domain.working_days import LONDON
+
+_QUALIFICATION = {
+    Period.DETERMINATIONS: ("Determinations are due", "Regulation 19"),
+    Period.REVIEW_REQUESTS: ("Last time to ask for a review", "Regulation 20"),
+    Period.REVIEWS: ("Review notices are due", "Regulation 20"),
+    Period.APPEALS: ("Last time to appeal", "Regulation 43"),
+}
+
+
+@dataclass(frozen=True)
+class KeyDate:
+    timetable: str | None
+    what: str
+    at: datetime
+    rule: str
+
+
+def key_dates(round: Round) -> list[KeyDate]:
+    dates = [
+        KeyDate(None, "Applications open", deadlines.applications_open(round), "Regulation 4"),
+        KeyDate(None, "Applications close", deadlines.applications_close(round), "Regulation 4"),
+    ]
+    for name, timetable in round.timetables.items():
+        found = _dates(round, timetable)
+        dates += [KeyDate(name, what, at.astimezone(LONDON), rule) for what, at, rule in found]
+    return sorted(dates, key=lambda each: each.at)
+
+
+def _dates(round: Round, timetable: Timetable) -> Iterator[tuple[str, datetime, str]]:
+    for period, (what, rule) in _QUALIFICATION.items():
+        yield what, deadlines.scheduled(round, timetable, period), rule
+    if (process := timetable.process) is None:
+        return
+    yield "Allocation commences", process.commenced, "Regulation 33"
+    if window := process.window:
+        rule = round.framework.cite("notice of auction")
+        yield "Notice of Auction", window.noticed, rule
+        yield "Bidding opens", deadlines.bids_open(window), rule
+        yield (
+            "Bidding closes",
+            process.bids_closed or deadlines.bids_close(round, timetable, window),
+            rule,
+        )
+    if process.run and (due := takes_effect(round, process.run, "proceed")):
+        yield "CFD Notifications", due, "Regulation 42"

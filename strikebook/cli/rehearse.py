@@ -1,0 +1,82 @@
+"""`strikebook rehearse` and `strikebook demo`."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from domain.working_days import in_words, london_date
+from strikebook.allocating import qualify
+from strikebook.cli.audit import print_verification, verify_stream
+from strikebook.cli.moments import read_moment
+from strikebook.cli.options import HomeOption, viewing
+from strikebook.cli.output import Json, note, print_json, say
+from strikebook.cli.show import print_round, round_document
+from strikebook.examples import example
+from strikebook.files.round_folder import read_round
+from strikebook.home import Home
+from strikebook.rehearsal import rounds
+
+app = typer.Typer()
+
+_NEXT = """
+The winners, prices and budgets are published. Every bid, applicant and dispute is illustrative.
+
+Try next{where}:
+  strikebook show latest --as-of 2025-10-01   the round as it stood
+  strikebook show latest --bids               the bid stack
+  strikebook explain latest AR7A-002          why an application won or lost
+  strikebook audit verify latest              replay every decision"""
+
+
+@app.command()
+def rehearse(
+    folder: Annotated[Path, typer.Argument(help="A round folder, with or without a script.toml.")],
+    until: Annotated[str | None, typer.Option(help="Stop at this date (its end) or time.")] = None,
+    path: HomeOption = None,
+    as_json: Json = False,
+) -> None:
+    """Run a round through the ledger and Temporal, on a rehearsal clock.
+
+    Example: strikebook rehearse examples/ar3 --until 2019-07-31
+    """
+    home = Home(path)
+    stream = _rehearse(home, folder, read_moment(until, "--until") if until else None)
+    with viewing(home, stream) as view:
+        if as_json:
+            print_json(round_document(view))
+        else:
+            print_round(view)
+
+
+@app.command()
+def demo(path: HomeOption = None, as_json: Json = False) -> None:
+    """Rehearse Allocation Round 7a, and audit it.
+
+    Example: strikebook demo
+    """
+    home = Home(path)
+    stream = _rehearse(home, example("ar7a"), None)
+    note("Replaying the ledger...")
+    verification = verify_stream(home, stream)
+    with viewing(home, stream) as view:
+        if as_json:
+            print_json(round_document(view) | {"findings": verification.findings})
+        else:
+            print_round(view)
+            print_verification(verification)
+            say(_NEXT.format(where=f", each with --home {path}" if path else ""))
+    raise typer.Exit(0 if verification.passed else 1)
+
+
+def _rehearse(home: Home, folder: Path, until: datetime | None) -> str:
+    files = read_round(folder)
+    note(f"Rehearsing {files.notice.name} in {home.path}")
+    if presumed := qualify(files).presumed:
+        note(f"{len(presumed)} qualification checks have no evidence, and are presumed met.")
+    return rounds.rehearse(home, files, until, _progress)
+
+
+def _progress(at: datetime, stage: str) -> None:
+    note(f"  {in_words(london_date(at)):>17}  {stage}")

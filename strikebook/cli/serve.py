@@ -1,0 +1,29 @@
+"""`strikebook serve`."""
+
+from typing import Annotated
+
+import typer
+
+from strikebook.cli.options import HomeOption
+from strikebook.cli.output import note
+from strikebook.home import Home
+from strikebook.logs import configure_logs
+
+app = typer.Typer()
+
+
+@app.command()
+def serve(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    path: HomeOption = None,
+) -> None:
+    """Run the worker, its Temporal server and the web server. Stop it with Ctrl-C.
+
+    Example: strikebook serve --port 8000
+    """
+    from strikebook import serving  # slow to import, and `--help` loads every command
+
+    home = Home(path)
+    configure_logs(home.settings.log_level or "info")
+    serving.run(home, host, port, lambda url: note(f"Serving {home.path} at {url}"))

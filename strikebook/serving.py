@@ -1,0 +1,37 @@
+"""Run the web server and the worker until told to stop."""
+
+import asyncio
+import signal
+import socket
+from collections.abc import Callable
+
+import uvicorn
+
+from domain.refusals import Unusable
+from strikebook.home import Home
+from strikebook.web import create_app
+from workers.worker import working
+
+
+async def serve(home: Home, host: str, port: int, ready: Callable[[str], None]) -> None:
+    with _listening(host, port) as listener:
+        config = uvicorn.Config(create_app(home), log_level="warning", server_header=False)
+        server = uvicorn.Server(config)
+        # Uvicorn raises a signal again once it has stopped, which would skip our own clean-up.
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, server.handle_exit)
+        async with home.temporal() as client, working(client, home.ledger):
+            ready(f"http://{host}:{listener.getsockname()[1]}")
+            await server.serve([listener])
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise Unusable(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
+
+
+def run(home: Home, host: str, port: int, ready: Callable[[str], None]) -> None:
+    asyncio.run(serve(home, host, port, ready))
