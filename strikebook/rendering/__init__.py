@@ -1,0 +1,52 @@
+"""Render documents as HTML. Every value is escaped, and a missing one is an error."""
+
+from datetime import date, datetime
+from decimal import ROUND_HALF_UP, Decimal
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from domain.working_days import LONDON
+
+Amount = Decimal | int | str
+
+
+def number(value: Amount, places: int | None = None) -> str:
+    """With thousands separated, and rounded only if `places` is given."""
+    exact = Decimal(value)
+    if places is not None:
+        exact = exact.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+    return f"{exact:,f}"
+
+
+def pounds(value: Amount, places: int | None = 2) -> str:
+    figures = number(value, places)
+    return f"-£{figures[1:]}" if figures.startswith("-") else f"£{figures}"
+
+
+def london(moment: date | datetime) -> str:
+    """A date as `26 September 2025`, and a time as `26 September 2025, 17:00 BST`."""
+    if not isinstance(moment, datetime):
+        return f"{moment.day} {moment:%B %Y}"
+    local = moment.astimezone(LONDON)
+    clock = f"{local:%H:%M:%S}" if local.second else f"{local:%H:%M}"
+    return f"{london(local.date())}, {clock} {local:%Z}"
+
+
+@cache
+def environment() -> Environment:
+    jinja = Environment(
+        loader=PackageLoader(__name__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    jinja.filters |= {"number": number, "pounds": pounds, "london": london}
+    return jinja
+
+
+def render(template_name: str, **context: object) -> str:
+    """A template that extends `document.html` must be told whether this is a `rehearsal`."""
+    return environment().get_template(template_name).render(context)
