@@ -1,6 +1,9 @@
 """Clear a round straight from its files, with no ledger and no server."""
 
+import gc
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from domain.cfd.auction import allocation
@@ -29,6 +32,18 @@ class Qualification(NamedTuple):
     presumed: list[Presumed]
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A round is many long-lived records with no cycles, which a collection would walk in vain."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def qualify(folder: RoundFolder) -> Qualification:
     """An application that fails a check does not qualify. One with no evidence is presumed to."""
     qualifying, not_qualifying = [], []
@@ -45,11 +60,17 @@ def qualify(folder: RoundFolder) -> Qualification:
     return Qualification(qualifying, not_qualifying, counts)
 
 
+@collector_paused()
 def clear(folder: RoundFolder, qualification: Qualification, seed: str = "") -> Allocation:
     """The same `seed` gives the same draw in a tiebreaker."""
     return allocation.allocate(
-        folder.framework, folder.budget, qualification.qualifying, folder.bids, seed.encode()
+        folder.framework, folder.budget, qualification.qualifying, folder.bids, seed_bytes(seed)
     )
+
+
+def seed_bytes(seed: str) -> bytes:
+    """A command line may hold bytes that are not UTF-8."""
+    return seed.encode(errors="surrogateescape")
 
 
 def allocate(folder: RoundFolder, seed: str = "") -> Allocation:

@@ -15,11 +15,14 @@ from strikebook.cli.failures import reported
 MODULES = {
     "rehearse": ("demo", "rehearse"),
     "allocate": ("allocate",),
+    "sweep": ("sweep",),
+    "framework": ("framework",),
     "show": ("show", "list"),
     "agenda": ("agenda",),
     "round": ("round",),
     "serve": ("serve",),
     "audit": ("audit",),
+    "receipts": ("receipt",),
     "deadline": ("deadline",),
     "eligibility": ("eligibility",),
 }

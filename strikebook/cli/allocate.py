@@ -12,13 +12,13 @@ from strikebook.files.round_folder import read_round
 
 app = typer.Typer()
 
+Folder = Annotated[Path, typer.Argument(help="A round folder.")]
+Seed = Annotated[str, typer.Option(help="Any text. It fixes the draw in a tiebreaker.")]
+
 
 @app.command()
-def allocate(
-    folder: Annotated[Path, typer.Argument(help="A round folder.")],
-    seed: Annotated[str, typer.Option(help="Any text. It fixes the draw in a tiebreaker.")] = "",
-    as_json: Json = False,
-) -> None:
+@allocating.collector_paused()
+def allocate(folder: Folder, seed: Seed = "", as_json: Json = False) -> None:
     """Clear a round from files. Needs no server and stores nothing.
 
     An application that fails a check is left out. A check with no evidence is presumed met.
@@ -28,7 +28,7 @@ def allocate(
     files = read_round(folder)
     qualification = allocating.qualify(files)
     result = allocating.clear(files, qualification, seed)
-    _note_qualification(qualification)
+    note_qualification(qualification)
     if as_json:
         extra = {"presumed": qualification.presumed, "not_qualifying": qualification.not_qualifying}
         print_json({"awards": result.awards, "pots": result.pots, "steps": result.steps} | extra)
@@ -38,7 +38,7 @@ def allocate(
         _print_reasons(qualification.not_qualifying)
 
 
-def _note_qualification(qualification: allocating.Qualification) -> None:
+def note_qualification(qualification: allocating.Qualification) -> None:
     if qualification.presumed:
         codes = ", ".join(dict.fromkeys(each.code for each in qualification.presumed))
         note(f"Presumed met where there is no evidence: {codes}.")

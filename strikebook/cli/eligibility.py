@@ -10,9 +10,8 @@ from domain.cfd.qualification import Check, Status, basis_of_checks, eligibility
 from domain.cfd.terms import Application
 from strikebook.cli.output import Json, print_json, print_table, say
 from strikebook.files.faults import Fault, UnusableInput, closest, quoted
-from strikebook.files.round_folder import ROUND_FILE, read_round_file
+from strikebook.files.round_folder import applications_table, read_round_file
 from strikebook.files.round_tables import read_applications
-from strikebook.files.tables import find_table
 
 app = typer.Typer()
 Report = tuple[Check, ...]
@@ -28,13 +27,11 @@ def eligibility(
 
     Example: strikebook eligibility examples/ar7a AR7A-001
     """
-    if not folder.is_dir():
-        message = f"there is no such folder; give one that holds {ROUND_FILE} and applications.csv"
-        raise UnusableInput(Fault(str(folder), message))
+    table = applications_table(folder)
     notice, framework = read_round_file(folder)
     reports = {
         each.id: eligibility_report(framework, each, notice.dates.applications_close)
-        for each in _chosen(folder, application)
+        for each in _chosen(table, application)
     }
     if as_json:
         found = [
@@ -52,14 +49,12 @@ def eligibility(
         raise typer.Exit(1)
 
 
-def _chosen(folder: Path, name: str | None) -> list[Application]:
-    if (table := find_table(folder, "applications")) is None:
-        raise UnusableInput(Fault(str(folder), "there is no applications.csv (or .xlsx, .ods)"))
+def _chosen(table: Path, name: str | None) -> list[Application]:
     applications = {each.value.id: each.value for each in read_applications(table)}
     if name is None:
         return list(applications.values())
     if name not in applications:
-        near = closest(name, list(applications)[:2000])
+        near = closest(name, applications)
         advice = f"is it {near}?" if near else "leave the name out to list them all"
         raise UnusableInput(Fault(table.name, f"there is no application {quoted(name)}; {advice}"))
     return [applications[name]]

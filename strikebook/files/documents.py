@@ -35,11 +35,15 @@ def read_toml(path: Path, model: type[M]) -> M:
     return validate(load_toml(path), model, path.name)
 
 
-def load_toml(path: Path) -> dict[str, Any]:
-    """The file's keys and values, with every fraction a Decimal."""
+def toml_text(path: Path) -> str:
     text = decode(read_bytes(path, MAX_DOCUMENT_BYTES), path.name)
     # Text pasted from a web page or a PDF brings spaces that TOML does not count as spaces.
-    text = text.replace("\u00a0", " ").replace("\u202f", " ").replace("\u200b", "")
+    return text.replace("\u00a0", " ").replace("\u202f", " ").replace("\u200b", "")
+
+
+def load_toml(path: Path) -> dict[str, Any]:
+    """The file's keys and values, with every fraction a Decimal."""
+    text = toml_text(path)
     try:
         return tomllib.loads(text, parse_float=_decimal)
     except tomllib.TOMLDecodeError as error:

@@ -17,9 +17,9 @@ from domain.refusals import Refusal, require_none
 from domain.values import Amount, Frozen, Name
 from domain.years import Day
 from strikebook.files.documents import read_toml
-from strikebook.files.faults import Fault, UnusableInput, closest
+from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
 from strikebook.files.frameworks import load_framework
-from strikebook.files.round_tables import Placed, read_applications, read_bids
+from strikebook.files.round_tables import Placed, read_applications, read_bid_rows, read_bids
 from strikebook.files.tables import SUFFIXES, find_table
 
 ROUND_FILE = "round.toml"
@@ -83,22 +83,36 @@ def read_round_file(path: Path) -> tuple[RoundFile, Framework]:
 
 def read_round(folder: Path) -> RoundFolder:
     """`UnusableInput` if the files cannot be understood; `Refused` if they break a rule."""
+    table, bids_table = applications_table(folder), find_table(folder, "bids")
+    faults: list[Fault] = []
+    placed, bids = None, {}
+    with gathering(faults):
+        notice, framework = read_round_file(folder)
+    notice_read = not faults
+    with gathering(faults):
+        placed = read_applications(table)
+    if notice_read:
+        faults += _outside_pots(framework, notice.budget(), placed or [])
+    applications = {each.value.id: each.value for each in placed or ()}
+    with gathering(faults):
+        if bids_table and placed is not None:
+            bids = read_bids(bids_table, applications)
+        elif bids_table:
+            read_bid_rows(bids_table)  # its cells can be checked without the applications
+    if faults := [*faults, *_misnamed(folder, bids_table)]:
+        raise UnusableInput(*faults)
+    require_none(_refusals(framework, placed or [], bids))
+    sealed = {name: tuple(each.value for each in found) for name, found in bids.items()}
+    return RoundFolder(folder, notice, framework, notice.budget(), applications, sealed)
+
+
+def applications_table(folder: Path) -> Path:
     if not folder.is_dir():
         message = f"there is no such folder; give one that holds {ROUND_FILE} and applications.csv"
         raise UnusableInput(Fault(str(folder), message))
-    notice, framework = read_round_file(folder)
-    budget = notice.budget()
-    table, bids_table = find_table(folder, "applications"), find_table(folder, "bids")
-    if table is None:
+    if (table := find_table(folder, "applications")) is None:
         raise UnusableInput(Fault(str(folder), "there is no applications.csv (or .xlsx, .ods)"))
-    placed = read_applications(table)
-    if faults := [*_outside_pots(framework, budget, placed), *_misnamed(folder, bids_table)]:
-        raise UnusableInput(*faults)
-    applications = {each.value.id: each.value for each in placed}
-    bids = read_bids(bids_table, applications) if bids_table else {}
-    require_none(_refusals(framework, placed, bids))
-    sealed = {name: tuple(each.value for each in found) for name, found in bids.items()}
-    return RoundFolder(folder, notice, framework, budget, applications, sealed)
+    return table
 
 
 def _misnamed(folder: Path, bids_table: Path | None) -> Iterator[Fault]:
@@ -117,8 +131,7 @@ def _outside_pots(
             continue
         message = f"{name} is in no pot of {ROUND_FILE}; add it to one"
         if name not in framework.technologies:
-            near = closest(name, framework.technologies)
-            advice = f"is it {near}?" if near else f"use one of {', '.join(framework.technologies)}"
+            advice = suggestion(name, framework.technologies)
             message = f"{name} is not a technology of {framework.name}; {advice}"
         yield Fault(file, message, row, "technology")
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Generic, NamedTuple, TypeVar
 
@@ -14,12 +15,13 @@ from domain.cfd.terms import Application, Capacity, Phase, SealedBid
 from domain.refusals import Refusal
 from domain.values import Frozen, Name, Number
 from domain.years import Day
-from strikebook.files.faults import Fault, UnusableInput, closest, quoted
+from strikebook.files.faults import MAX_LISTED, Fault, UnusableInput, closest, quoted
 from strikebook.files.tables import read_table
 
 T = TypeVar("T")
 PhaseNumber = Annotated[int, Field(ge=1, le=10)]
 TERMS = tuple(Phase.model_fields)
+_EVIDENCE = frozenset(Evidence.model_fields)
 
 
 class ApplicationRow(Evidence):
@@ -91,15 +93,25 @@ def _numbered(phases: list[int | None]) -> bool:
 
 def _application(rows: Sequence[tuple[int, ApplicationRow]]) -> Application:
     first = rows[0][1]
-    stated = first.model_fields_set & Evidence.model_fields.keys()
+    stated = {name: getattr(first, name) for name in first.model_fields_set & _EVIDENCE}
     return Application(
         id=first.application,
         applicant=first.applicant,
         project=first.project,
         technology=first.technology,
         phases=tuple(Phase(**{term: getattr(row, term) for term in TERMS}) for _, row in rows),
-        evidence=Evidence(**{name: getattr(first, name) for name in stated}),
+        evidence=Evidence(**stated) if stated else _no_evidence(),
     )
+
+
+@cache
+def _no_evidence() -> Evidence:
+    """One for all, since a blank record is larger than the rest of an application."""
+    return Evidence()
+
+
+def read_bid_rows(path: Path) -> list[tuple[int, BidRow]]:
+    return read_table(path, BidRow, secret=["strike_price"])
 
 
 def read_bids(
@@ -107,13 +119,13 @@ def read_bids(
 ) -> dict[str, list[Placed[SealedBid]]]:
     """Each application's bids. Rows that share a price and name their phases are one bid."""
     grouped: dict[tuple[str, Decimal, int], list[tuple[int, BidRow]]] = defaultdict(list)
-    for number, row in read_table(path, BidRow, secret=["strike_price"]):
+    for number, row in read_bid_rows(path):
         grouped[row.application, row.strike_price, 0 if row.phase else number].append((number, row))
     bids: dict[str, list[Placed[SealedBid]]] = defaultdict(list)
     faults = []
     for (name, price, _), rows in grouped.items():
         number, phases = rows[0][0], sorted((row for _, row in rows), key=lambda r: r.phase or 0)
-        if fault := _bid_fault(applications, phases):
+        if fault := _bid_fault(applications, phases, suggest=len(faults) < MAX_LISTED):
             faults.append(Fault(path.name, fault[1], number, fault[0]))
             continue
         bid = SealedBid(strike_price=price, phases=_phases(applications[name], phases))
@@ -124,11 +136,11 @@ def read_bids(
 
 
 def _bid_fault(
-    applications: Mapping[str, Application], rows: Sequence[BidRow]
+    applications: Mapping[str, Application], rows: Sequence[BidRow], *, suggest: bool
 ) -> tuple[str, str] | None:
     """The column and the message. The cell is not quoted, as a price may have slipped into it."""
     if (application := applications.get(rows[0].application)) is None:
-        near = closest(rows[0].application, list(applications)[:2000], cutoff=0.8)
+        near = suggest and closest(rows[0].application, applications, cutoff=0.8)
         return "application", "there is no such application" + (f"; is it {near}?" if near else "")
     if not _numbered([row.phase for row in rows]):
         return "phase", "give a phased bid one row for each phase, numbered 1, 2, 3"
@@ -147,5 +159,5 @@ def _phases(application: Application, rows: Sequence[BidRow]) -> tuple[Phase, ..
     """Each blank term is the application's own."""
     if rows[0].phase is None and not _stated(rows[0]):
         return application.phases
-    own = [dict(phase) for phase in application.phases] + [{}] * len(rows)
+    own = [vars(phase) for phase in application.phases] + [{}] * len(rows)
     return tuple(Phase(**terms | _stated(row)) for terms, row in zip(own, rows, strict=False))
