@@ -1,7 +1,7 @@
 """Checkpoints: a stream's size and Merkle root, as a C2SP signed note under an Ed25519 key."""
 
 from base64 import b64decode, b64encode
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import sha256
 
 from cryptography.exceptions import InvalidSignature
@@ -23,10 +23,18 @@ class Checkpoint:
     stream: str
     size: int
     root: bytes
+    extension: str = field(default="", compare=False)
+    """Further signed lines, which a reader may ignore (C2SP tlog-checkpoint)."""
 
     @property
     def text(self) -> str:
-        return f"{SIGNER}/{self.stream}\n{self.size}\n{b64encode(self.root).decode()}\n"
+        root = b64encode(self.root).decode()
+        return f"{SIGNER}/{self.stream}\n{self.size}\n{root}\n{self.extension}"
+
+
+def link_to(note: bytes) -> str:
+    """The line by which a head vouches for the one before, so that one signature checks all."""
+    return f"after {sha256(note).hexdigest()}\n"
 
 
 def _key_id(public: bytes) -> bytes:
@@ -56,15 +64,24 @@ def parse_public_key(public_key: str) -> Ed25519PublicKey:
     raise NotProven(f'That is not a public key: one starts with "{SIGNER}+".')
 
 
+def _signature(text: str) -> bytes:
+    """Base64 has spare bits, and a note with those changed is not the note that was issued."""
+    signature = b64decode(text)
+    if b64encode(signature).decode() != text:
+        raise ValueError("A signature has one spelling.")
+    return signature
+
+
 def open_checkpoint(note: str, public_key: str) -> Checkpoint:
     """The checkpoint in a note, if the key signed it. Other signatures are ignored."""
     key = parse_public_key(public_key)
     try:
         body, signatures = note.rsplit("\n\n", 1)
-        origin, size, root = body.split("\n")
-        checkpoint = Checkpoint(origin.removeprefix(f"{SIGNER}/"), int(size), b64decode(root))
+        origin, size, root, extension = f"{body}\n".split("\n", 3)
+        stream = origin.removeprefix(f"{SIGNER}/")
+        checkpoint = Checkpoint(stream, int(size), b64decode(root), extension)
         lines = [line.split(" ") for line in signatures.splitlines()]
-        signed = [b64decode(line[2]) for line in lines if line[:2] == [_DASH, SIGNER]]
+        signed = [_signature(line[2]) for line in lines if line[:2] == [_DASH, SIGNER]]
         ours = next(each for each in signed if each[:4] == _key_id(key.public_bytes_raw()))
         key.verify(ours[4:], f"{body}\n".encode())
     except (ValueError, IndexError):

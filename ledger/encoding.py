@@ -1,5 +1,7 @@
 """A record as stored: canonical JSON (RFC 8785). These bytes are also its Merkle leaf."""
 
+import json
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
@@ -12,6 +14,8 @@ from domain.parties import Party
 from domain.refusals import Unusable
 
 FORMAT = 1
+_LARGEST = 2**53 - 1
+_SORTED = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 
 
 class Unreadable(Unusable):
@@ -23,7 +27,24 @@ class NewerFormat(Unusable):
 
 
 def canonical(value: Any) -> bytes:
+    if _is_simple(value):
+        with suppress(UnicodeEncodeError):
+            return _SORTED.encode(value).encode()
     return rfc8785.dumps(value)
+
+
+def _is_simple(value: Any) -> bool:
+    """Whether the standard library, which is several times faster, gives the same bytes.
+
+    It differs over floats, very large integers and the order of keys that are not ASCII.
+    """
+    kind = type(value)
+    if kind is dict:
+        named = all(type(key) is str and key.isascii() for key in value)
+        return named and all(map(_is_simple, value.values()))
+    if kind is list:
+        return all(map(_is_simple, value))
+    return kind is str or kind is bool or value is None or (kind is int and abs(value) <= _LARGEST)
 
 
 def encode(record: Record) -> bytes:

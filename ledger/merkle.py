@@ -28,7 +28,10 @@ class Frontier:
         self._peaks: list[bytes] = []
 
     def append(self, leaf: bytes) -> None:
-        node, size = leaf_hash(leaf), self.size
+        self.append_hash(leaf_hash(leaf))
+
+    def append_hash(self, node: bytes) -> None:
+        size = self.size
         while size & 1:
             node, size = node_hash(self._peaks.pop(), node), size >> 1
         self._peaks.append(node)

@@ -8,6 +8,16 @@ from ledger.checkpoints import Checkpoint, NotProven, Signer, open_checkpoint
 from ledger.merkle import Tree, root_from_proof
 
 
+class Proof(Frozen):
+    """The path from an event to a later checkpoint. It holds only hashes."""
+
+    format: Literal[1] = 1
+    stream: str
+    number: int
+    size: int
+    proof: tuple[str, ...]
+
+
 class Receipt(Frozen, str_strip_whitespace=False):
     format: Literal[1] = 1
     stream: str
@@ -29,6 +39,18 @@ class Receipt(Frozen, str_strip_whitespace=False):
         if (self.stream, root) != (checkpoint.stream, checkpoint.root):
             raise NotProven(f"The proof does not put event {self.number} in the checkpoint.")
         return checkpoint
+
+    def verify_in(self, note: str, proof: Proof, public_key: str | None = None) -> Checkpoint:
+        """Show that a later checkpoint still holds this event, in the same place."""
+        later = self.model_copy(update={"checkpoint": note, "proof": proof.proof})
+        return later.verify(public_key)
+
+    def proof_for(self, note: str) -> Proof:
+        """The proof alone, if it leads to the checkpoint in `note`."""
+        size = self.verify().size
+        proof = Proof(stream=self.stream, number=self.number, size=size, proof=self.proof)
+        self.verify_in(note, proof)
+        return proof
 
 
 def issue_receipt(

@@ -10,7 +10,7 @@ from domain.events import Decision, Record
 from domain.parties import Party
 from domain.procedure import LANDING_TIME, State, evolve
 from domain.refusals import Refused, require
-from ledger.checkpoints import Checkpoint, Signer
+from ledger.checkpoints import Checkpoint, NotProven, Signer, link_to, open_checkpoint
 from ledger.encoding import Unreadable, decode, encode
 from ledger.merkle import Tree
 from ledger.store import Row, Store
@@ -79,6 +79,7 @@ class Stream:
         self.tree = Tree()
         self.answered: dict[str, Answered] = {}
         self.offset: int | None = None
+        self._head = b""
 
     def catch_up(self, store: Store, signer: Signer) -> None:
         """Refuses to go on from, and so to sign, anything that the ledger did not write itself."""
@@ -94,8 +95,16 @@ class Stream:
                 raise self._altered(f"event {record.number} does not follow the others") from None
         if self.tree.size > size:
             stored = store.get(heads(self.name), self.tree.size)
-            if stored is None or stored.data != self.sign(signer).encode():
+            if stored is None or not self._is_signed(stored.data, signer):
                 raise self._altered("its events are not those that this signing key signed")
+            self._head = stored.data
+
+    def _is_signed(self, head: bytes, signer: Signer) -> bool:
+        try:
+            signed = open_checkpoint(head.decode(errors="replace"), signer.public_key)
+        except NotProven:
+            return False
+        return signed == Checkpoint(self.name, self.tree.size, self.tree.root())
 
     def _altered(self, why: str) -> Unreadable:
         return Unreadable(f"{self.name} cannot be used: {why}. Run `strikebook audit verify`.")
@@ -105,12 +114,13 @@ class Stream:
 
     def append(self, store: Store, signer: Signer, batch: Batch) -> list[Written]:
         """Store a command's events with a signed head over them: all of it, or none."""
-        size = self.tree.size
+        size, head = self.tree.size, self._head
         try:
             written, rows = self._draft(signer, batch)
             store.append(rows if size else [*rows, store.listing(self.name, rows[0].kind)])
         except BaseException:
             self.tree.truncate(size)
+            self._head = head
             raise
         for each in written:
             self.apply(each.record)
@@ -140,8 +150,9 @@ class Stream:
             self.tree.append(leaf)
             written.append(Written(record, leaf))
             rows.append(Row(self.name, number, record.event.kind, leaf))
-        head = Row(heads(self.name), self.tree.size, "head", self.sign(signer).encode())
-        return written, [*rows, head]
+        head = Checkpoint(self.name, self.tree.size, self.tree.root(), link_to(self._head))
+        self._head = signer.sign(head).encode()
+        return written, [*rows, Row(heads(self.name), head.size, "head", self._head)]
 
     def apply(self, record: Record) -> None:
         self.state = evolve(self.state, record)

@@ -1,15 +1,19 @@
 """Verify a stream without trusting whoever kept it."""
 
 from projections.audit.findings import Finding, Verification
-from projections.audit.integrity import check_integrity
+from projections.audit.integrity import Held, check_integrity
 from projections.audit.replay import Replay
-from projections.audit.source import Source, source_of
+from projections.audit.source import Source
+from projections.audit.stored import source_of
 
-__all__ = ["Finding", "Source", "Verification", "source_of", "verify"]
+__all__ = ["Finding", "Held", "Source", "Verification", "source_of", "verify"]
 
 
-def verify(source: Source) -> Verification:
+def verify(source: Source, held: Held | None = None) -> Verification:
+    """Raises `NewerFormat` only if what this release cannot read is what was signed."""
     verification = Verification(source.stream)
-    check_integrity(source, verification)
-    Replay(source, verification).run()
+    alteration = check_integrity(source, verification, held or Held())
+    Replay(source, verification).run(intact=alteration is None)
+    if alteration:
+        verification.findings.insert(0, alteration.finding(verification.findings))
     return verification

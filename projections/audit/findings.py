@@ -1,29 +1,67 @@
 """What an audit reports."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
 
 
 @dataclass(frozen=True)
 class Finding:
-    """Something that is wrong. It never quotes a bid."""
+    """Something that is wrong, or worth noting. No part of it quotes a bid.
+
+    `message` and `consequence` name nobody, so they can be published (regulation 36).
+    `applications` and `detail` are for the Auditor alone.
+    """
 
     code: str
     event: int | None
     message: str
     consequence: str
+    applications: tuple[str, ...] = ()
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Total:
+    """A published total, beside the audit's own working of it."""
+
+    subject: str
+    unit: str
+    published: Decimal
+    revalued: Decimal
+    limit: Decimal | None
 
 
 @dataclass
 class Verification:
     stream: str
+    name: str = ""
+    scheme: str = ""
+    rehearsal: bool = False
+    stage: str = ""
+    as_of: datetime | None = None
+    public_key: str = ""
     events: int = 0
     root: str = ""
     decisions: int = 0
     """How many commands and tasks were decided again."""
+    undecided: int = 0
+    """How many could not be, for want of a key."""
     findings: list[Finding] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
+    """What was rightly recorded and should still be known, such as a duty done late."""
     unproven: list[str] = field(default_factory=list)
     """What could not be shown either way, and why."""
+    totals: list[Total] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
         return not self.findings
+
+
+def spans(numbers: list[tuple[int, int]], most: int = 10) -> str:
+    """Such as "event 4" or "events 4, 9 to 12 and 3 more"."""
+    named = [str(first) if first == last else f"{first} to {last}" for first, last in numbers]
+    more = f" and {len(named) - most} more" if len(named) > most else ""
+    one = len(numbers) == 1 and numbers[0][0] == numbers[0][1]
+    return f"{'event' if one else 'events'} {', '.join(named[:most])}{more}"

@@ -1,65 +1,140 @@
 """Are these the events that were signed? Every one is hashed again, in flat memory."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from ledger.checkpoints import Checkpoint, NotProven, open_checkpoint
+from ledger.checkpoints import Checkpoint, NotProven
 from ledger.merkle import Frontier
-from projections.audit.findings import Finding, Verification
+from ledger.receipts import Receipt
+from projections.audit.findings import Finding, Verification, spans
 from projections.audit.source import Source
 
-_UNTRUSTED = "Nothing from this event on can be relied upon."
+_UNTRUSTED = "Nothing from there on can be relied upon."
+_NO_KEY = (
+    "No public key was given, so the record was checked against its own. Anyone could have "
+    "rewritten it and signed it with a new key."
+)
+_REWRITABLE = "whoever holds the signing key could have rewritten {} or cut off the end"
 
 
-def check_integrity(source: Source, verification: Verification) -> None:
+@dataclass(frozen=True)
+class Held:
+    """What the Auditor has from elsewhere, which the operator cannot now change."""
+
+    public_key: str | None = None
+    checkpoints: Sequence[str] = ()
+    receipts: Sequence[Receipt] = ()
+
+
+class Alteration(NamedTuple):
+    """A run of events that holds the first one that is not as it was signed."""
+
+    first: int
+    last: int
+
+    def finding(self, others: Iterable[Finding]) -> Finding:
+        """One signature covers a whole command, and the replay can tell its events apart."""
+        first, last = self
+        for other in others:
+            telling = other.code in ("different-decision", "broken-sequence")
+            if telling and other.event and first <= other.event <= last:
+                first = last = other.event
+        which = f"Event {first} is" if first == last else f"An event from {first} to {last} is"
+        return Finding("altered", first, f"{which} not what was signed.", _UNTRUSTED)
+
+
+def check_integrity(source: Source, verification: Verification, held: Held) -> Alteration | None:
     findings = verification.findings
+    key = verification.public_key = (held.public_key or source.public_key).strip()
+    if key != source.public_key:
+        message = "The record names another public key than the one that was given."
+        findings.append(Finding("wrong-key", None, message, "It may be anyone's work."))
     notes = [*source.checkpoints, *([source.head] if source.head else [])]
-    signed: dict[int, set[bytes]] = {}
+    own = _signed(source, notes, key, findings)
+    receipts = [each for each in held.receipts if _holds(source, each, key, findings)]
+    notes = [*held.checkpoints, *(each.checkpoint for each in receipts)]
+    earlier = _signed(source, notes, key, findings)
+
+    watched = {each.size for each in (*own, *earlier)} | {each.number for each in receipts}
+    tree, roots, leaves = Frontier(), {}, {}
+    for leaf in source.inspected(findings):
+        tree.append(leaf)
+        if tree.size in watched:
+            roots[tree.size], leaves[tree.size] = tree.root(), leaf
+    verification.events, verification.root = tree.size, tree.root().hex()
+
+    broken, longest = _first_broken(own, roots), max((each.size for each in own), default=0)
+    located = source.first_altered(key) if broken or longest > tree.size else None
+    alteration = Alteration(*located) if located else broken
+    findings += _faults_in_length(tree.size, longest, earlier)
+    if not alteration:
+        findings += _rewritten(_first_broken(earlier, roots), receipts, leaves)
+    verification.unproven += _unproven(held, earlier, tree.size)
+    return alteration
+
+
+def _signed(
+    source: Source, notes: Iterable[str], key: str, findings: list[Finding]
+) -> list[Checkpoint]:
+    signed = []
     for note in notes:
         try:
-            checkpoint = _opened(source, note)
-            signed.setdefault(checkpoint.size, set()).add(checkpoint.root)
+            signed.append(source.opened(note, key))
         except NotProven as error:
-            findings.append(Finding("bad-checkpoint", None, str(error), "It proves nothing."))
-    tree, altered = Frontier(), False
-    for leaf in source.leaves():
-        tree.append(leaf)
-        if tree.size in signed and signed[tree.size] != {tree.root()}:
-            altered = True
-    verification.events, verification.root = tree.size, tree.root().hex()
-    size = max(signed, default=0)
-    if altered or (size > tree.size and _first_altered(source, notes)):
-        first, last = _first_altered(source, notes) or (1, tree.size)
-        which = f"Event {first} is" if first == last else f"An event from {first} to {last} is"
-        findings.append(Finding("altered", first, f"{which} not what was signed.", _UNTRUSTED))
-    if size > tree.size:
-        message = f"{size} events were signed, and only {tree.size} are here."
-        findings.append(Finding("truncated", tree.size + 1, message, "The record is incomplete."))
-    elif size < tree.size or not size:
-        message = f"No signature covers event {size + 1}."
-        findings.append(Finding("unsigned", size + 1, message, _UNTRUSTED))
+            finding = Finding("bad-checkpoint", None, str(error), "It proves nothing.")
+            findings += [] if finding in findings else [finding]
+    return signed
 
 
-def _opened(source: Source, note: str) -> Checkpoint:
-    checkpoint = open_checkpoint(note, source.public_key)
-    if checkpoint.stream != source.stream:
-        raise NotProven(f"A checkpoint is for {checkpoint.stream}, not for {source.stream}.")
-    return checkpoint
+def _holds(source: Source, receipt: Receipt, key: str, findings: list[Finding]) -> bool:
+    try:
+        source.opened(receipt.checkpoint, key)
+        receipt.verify(key)
+    except NotProven as error:
+        message = f"The receipt for event {receipt.number} does not hold. {error}"
+        findings.append(Finding("bad-receipt", None, message, "It proves nothing."))
+        return False
+    return True
 
 
-def _first_altered(source: Source, notes: Iterable[str]) -> tuple[int, int] | None:
-    """The events between the last signature that holds and the first that does not."""
-    signed: dict[int, set[bytes]] = {}
-    for note in (*source.earlier_heads(), *notes):
-        try:
-            checkpoint = _opened(source, note)
-        except NotProven:
-            continue
-        signed.setdefault(checkpoint.size, set()).add(checkpoint.root)
-    tree, good = Frontier(), 0
-    for leaf in source.leaves():
-        tree.append(leaf)
-        if tree.size in signed:
-            if signed[tree.size] != {tree.root()}:
-                return good + 1, tree.size
-            good = tree.size
-    return None
+def _first_broken(signed: list[Checkpoint], roots: dict[int, bytes]) -> Alteration | None:
+    broken = [each.size for each in signed if roots.get(each.size, each.root) != each.root]
+    if not broken:
+        return None
+    last = min(broken)
+    return Alteration(max((each.size for each in signed if each.size < last), default=0) + 1, last)
+
+
+def _faults_in_length(size: int, signed: int, earlier: list[Checkpoint]) -> Iterable[Finding]:
+    longest = max([signed, *(each.size for each in earlier)])
+    if longest > size:
+        message = f"{longest} events were signed, and only {size} are here."
+        yield Finding("truncated", size + 1, message, "The record is incomplete.")
+    if signed < size or not longest:
+        message = f"No signature covers event {signed + 1}."
+        yield Finding("unsigned", signed + 1, message, _UNTRUSTED)
+
+
+def _rewritten(
+    broken: Alteration | None, receipts: list[Receipt], leaves: dict[int, bytes]
+) -> Iterable[Finding]:
+    consequence = "The same key has signed two histories, so the record was rewritten."
+    for receipt in receipts:
+        if leaves.get(receipt.number) != receipt.event.encode():
+            message = f"Event {receipt.number} is not the event for which a receipt was given."
+            yield Finding("receipt-dishonoured", receipt.number, message, consequence)
+    if broken:
+        message = f"The record differs from what was signed earlier, at {spans([broken])}."
+        yield Finding("rewritten", broken.first, message, consequence)
+
+
+def _unproven(held: Held, earlier: list[Checkpoint], size: int) -> Iterable[str]:
+    if not held.public_key:
+        yield _NO_KEY
+    fixed = max((each.size for each in earlier), default=0)
+    if not fixed:
+        yield f"With no earlier checkpoint or receipt, {_REWRITABLE.format('any event')}."
+    elif fixed < size:
+        rest = _REWRITABLE.format(spans([(fixed + 1, size)]))
+        yield f"The checkpoints and receipts given reach event {fixed}, so {rest}."

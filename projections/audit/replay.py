@@ -1,64 +1,39 @@
 """Was each event what the law required? Every decision is taken again and compared."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, zip_longest
+from itertools import zip_longest
+from operator import attrgetter
 
 from domain.events import EVENTS, Action, Context, Decision, Record
 from domain.parties import SYSTEM
 from domain.procedure import (
     LANDING_TIME,
     CommandRefused,
-    KeyIssued,
-    SecretCommitted,
+    DutyOverdue,
     State,
     decide,
     evolve,
     work_due,
 )
-from domain.refusals import Refused
+from domain.refusals import Refused, Unusable
 from domain.vault import KeyUnavailable, SealBroken
-from ledger.encoding import Unreadable, decode
-from ledger.keys import Secrets
+from domain.working_days import in_words
+from ledger.encoding import NewerFormat, Unreadable, decode
 from ledger.merkle import Frontier
-from ledger.sealing import SealingVault
-from projections.audit.findings import Finding, Verification
+from projections.audit.examiner import UNLAWFUL, Examiner, examiner_for
+from projections.audit.findings import Finding, Verification, spans
 from projections.audit.source import Source
+from projections.audit.vault import ReplayVault
 
-_STOPPED = "The events from here on could not be checked."
-_UNLAWFUL = "It should not have been recorded, and all that rests on it is in doubt."
-
-
-class _Existing:
-    """An audit must neither make a key nor destroy one."""
-
-    def __init__(self, secrets: Secrets) -> None:
-        self._secrets = secrets
-
-    def get(self, name: str, *, create: bool = False) -> bytes:
-        return self._secrets.get(name)
-
-    def destroy(self, name: str) -> None:
-        """It is the record of the destruction that is checked."""
+_STOPPED = "The events from there on could not be checked."
+_origin = attrgetter("at", "received_at", "rehearsal_offset", "key", "digest", "actor")
 
 
-class ReplayVault(SealingVault):
-    """Where a key is destroyed or withheld, its public half is taken from the record."""
+class _Stop(Exception):
+    """The replay can go no further."""
 
-    def __init__(self, stream: str, secrets: Secrets) -> None:
-        super().__init__(stream, _Existing(secrets))
-        self.recorded: dict[str, str] = {}
-
-    def issue(self, name: str) -> str:
-        try:
-            return super().issue(name)
-        except KeyUnavailable:
-            return self.recorded.get(name, "")
-
-    def commit(self, name: str) -> str:
-        try:
-            return super().commit(name)
-        except KeyUnavailable:
-            return self.recorded.get(name, "")
+    def __init__(self, number: int, problem: str, newer: Unusable | None = None) -> None:
+        self.number, self.problem, self.newer = number, problem, newer
 
 
 class Replay:
@@ -66,71 +41,161 @@ class Replay:
         self.source, self.verification = source, verification
         self.vault = ReplayVault(source.stream, source.secrets)
         self.state: State | None = None
+        self._examiner = Examiner(self.vault, verification)
         self._tree = Frontier()
         self._last: Record | None = None
+        self._keyless: list[tuple[int, int]] = []
+        self._untestable: list[tuple[int, int]] = []
 
-    def run(self) -> None:
+    def run(self, *, intact: bool) -> None:
+        """Unless the events are `intact`, one that looks newer than this release is damaged."""
         try:
-            for _, batch in groupby(self._records(), key=lambda each: each[0].batch):
-                records, leaves = zip(*batch, strict=True)
-                self._check(records)
-                for record, leaf in zip(records, leaves, strict=True):
-                    self._tree.append(leaf)
-                    self.state, self._last = evolve(self.state, record), record
+            for records, leaves in self._batches():
+                self._follow(records, leaves)
+            self._conclude()
         except _Stop as stop:
-            self._find("broken-sequence", stop.number, stop.message, _STOPPED)
-        except (LookupError, ValueError, AttributeError, AssertionError, TypeError, Refused):
-            number = self._last.number + 1 if self._last else 1
-            message = f"Event {number} does not follow from the events before it."
-            self._find("broken-sequence", number, message, _STOPPED)
+            if stop.newer and intact and self.verification.passed:
+                raise NewerFormat(str(stop.newer)) from None
+            message = f"Event {stop.number} {stop.problem}."
+            self._find("broken-sequence", stop.number, message, _STOPPED)
+        self._summarise()
 
-    def _records(self) -> Iterator[tuple[Record, bytes]]:
+    def _batches(self) -> Iterator[tuple[list[Record], list[bytes]]]:
+        """The events of each command. Those of one that is cut short by damage are left out."""
+        records: list[Record] = []
+        leaves: list[bytes] = []
         for number, leaf in enumerate(self.source.leaves(), 1):
-            try:
-                record = decode(leaf)
-            except Unreadable:
-                raise _Stop(number, f"Event {number} cannot be read.") from None
-            if (record.stream, record.number) != (self.source.stream, number):
-                raise _Stop(number, f"Event {number} is missing or out of place.")
-            yield record, leaf
+            record = self._read(number, leaf)
+            if records and record.batch != records[0].batch:
+                yield records, leaves
+                records, leaves = [], []
+            records.append(record)
+            leaves.append(leaf)
+        if records:
+            yield records, leaves
 
-    def _find(self, code: str, number: int, message: str, consequence: str = _UNLAWFUL) -> None:
-        self.verification.findings.append(Finding(code, number, message, consequence))
+    def _read(self, number: int, leaf: bytes) -> Record:
+        try:
+            record = decode(leaf)
+        except Unreadable:
+            raise _Stop(number, "cannot be read") from None
+        except NewerFormat as error:
+            raise _Stop(number, "is of no known kind or format", error) from None
+        if record.number != number or record.stream != self.source.stream:
+            raise _Stop(number, "is missing or out of place")
+        return record
+
+    def _follow(self, records: list[Record], leaves: list[bytes]) -> None:
+        record = records[0]
+        try:
+            self._check(records)
+            for record, leaf in zip(records, leaves, strict=True):
+                self._tree.append(leaf)
+                self._apply(record)
+        except Unusable as error:
+            raise _Stop(record.number, "cannot be used by this release", error) from None
+        except Exception:  # forged events can break the law's code in any way at all
+            raise _Stop(record.number, "does not follow from the events before it") from None
+
+    def _apply(self, record: Record) -> None:
+        self._examiner.observe(self.state, record)
+        state, event = evolve(self.state, record), record.event
+        if self.state is None:
+            self._examiner = examiner_for(state.scheme, self.vault, self.verification)
+        self.state, self._last = state, record
+        if type(event) is DutyOverdue:
+            message = f"The {event.role.in_words} missed a deadline of {in_words(event.due)}."
+            effect = f"It was recorded as overdue ({record.rule})."
+            note = Finding("overdue", record.number, message, effect, detail=event.description)
+            self.verification.notes.append(note)
+
+    def _conclude(self) -> None:
+        size = self._tree.size
+        if self._tree.root().hex() != self.verification.root:
+            raise _Stop(size, "or an earlier one changed while the audit ran")
+        try:
+            self._examiner.conclude(self.state)
+        except Exception:  # as in `_follow`
+            raise _Stop(size, "leaves results that cannot be worked out again") from None
+
+    def _summarise(self) -> None:
+        found, state = self.verification, self.state
+        if state:
+            found.name, found.scheme, found.rehearsal = state.name, state.scheme, state.rehearsal
+            found.stage, found.as_of = str(state.stage), state.latest
+        found.undecided = len(self._keyless)
+        if self._keyless:
+            found.unproven.append(
+                f"Without the keys that open bids, {spans(self._keyless)} could not be decided "
+                "again. Nothing shows that those results follow from the bids."
+            )
+        if self._untestable:
+            found.unproven.append(
+                f"The refusal at {spans(self._untestable)} keeps no copy of what was refused. "
+                "Only whoever sent it can say whether that was right."
+            )
+
+    def _find(
+        self, code: str, number: int, message: str, consequence: str = UNLAWFUL, detail: str = ""
+    ) -> None:
+        self.verification.findings.append(Finding(code, number, message, consequence, (), detail))
+
+    def _differs(
+        self,
+        code: str,
+        number: int,
+        message: str,
+        records: Sequence[Record],
+        lawful: Sequence[Decision] = (),
+        detail: str = "",
+    ) -> None:
+        effect = self._examiner.effect(self.state, records, lawful)
+        self.verification.findings.append(Finding(code, number, message, *effect, detail))
+
+    def _root(self) -> str:
+        return self._tree.root().hex()
 
     def _check(self, records: Sequence[Record]) -> None:
         first = records[0]
-        self._check_times(records)
-        context = Context(
-            first.actor, first.received_at, self.vault, lambda: self._tree.root().hex()
-        )
+        number = first.number
+        for at, problem in self._faults_in_time(records):
+            self._find("wrong-time", at, f"Event {at} {problem}.")
+        context = Context(first.actor, first.received_at, self.vault, self._root)
         try:
             self._compare(records, self._decide_again(records, context))
         except Refused as refused:
-            refusal = refused.refusals[0]
-            message = f"Event {first.number} ({first.event.kind}) had to be refused: {refusal}"
-            self._find(refusal.code, first.number, message)
+            code, rule = refused.refusals[0].code, refused.refusals[0].rule
+            message = f"Event {number} ({first.event.kind}) had to be refused: {code} ({rule})."
+            self._differs(code, number, message, records, detail=refused.refusals[0].message)
         except SealBroken as error:
-            self._find("seal-broken", first.number, str(error), "The decision cannot be checked.")
+            message = f"A seal that event {number} rests on does not open with the key given."
+            self._find("seal-broken", number, message, "It cannot be checked.", str(error))
         except KeyUnavailable:
-            span = f"Events {first.number} to {records[-1].number}"
-            self.verification.unproven.append(f"{span} were not decided again: a key is missing.")
+            self._pass_over(records)
             return
         self.verification.decisions += 1
 
-    def _check_times(self, records: Sequence[Record]) -> None:
+    def _pass_over(self, records: Sequence[Record]) -> None:
+        """Even with no key, a party's act cannot be slipped in among the system's."""
+        self._keyless.append((records[0].number, records[-1].number))
+        for record in records[1:]:
+            if isinstance(record.event, Action):
+                message = f"Event {record.number} is a party's act, recorded as the system's."
+                self._differs("wrong-role", record.number, message, [record])
+
+    def _faults_in_time(self, records: Sequence[Record]) -> Iterator[tuple[int, str]]:
         first, last = records[0], self._last
-        if first.batch != first.number or any(_stamp(r) != _stamp(first) for r in records):
-            self._find("wrong-time", first.number, "The events of one command differ in origin.")
+        number, origin = first.number, _origin(first)
+        if first.batch != number:
+            yield number, "claims to be part of another command"
+        if stray := next((each for each in records[1:] if _origin(each) != origin), None):
+            yield stray.number, "differs in origin from the rest of its command"
         if not first.at - LANDING_TIME <= first.received_at <= first.at:
-            self._find(
-                "wrong-time", first.number, f"Event {first.number} has a false receipt time."
-            )
+            yield number, "has a false time of receipt"
         if last and first.at < last.at:
-            self._find(
-                "wrong-time", first.number, f"Event {first.number} is dated before the last."
-            )
+            yield number, "is dated before the one that it follows"
         if last and (first.rehearsal_offset is None) != (last.rehearsal_offset is None):
-            self._find("wrong-time", first.number, f"Event {first.number} is on another clock.")
+            yield number, "is on another clock"
 
     def _decide_again(self, records: Sequence[Record], context: Context) -> list[Decision]:
         first = records[0]
@@ -140,40 +205,32 @@ class Replay:
             return [self._refuse_again(first, first.event, context)]
         if self.state is None or first.actor != SYSTEM:
             return []
-        for event in (record.event for record in records):
-            if isinstance(event, KeyIssued):
-                self.vault.recorded[event.name] = event.public_key
-            elif isinstance(event, SecretCommitted):
-                self.vault.recorded[event.name] = event.sha256
+        self.vault.learn(record.event for record in records)
         return work_due(self.state, context)
 
     def _refuse_again(self, record: Record, refused: CommandRefused, context: Context) -> Decision:
         """A refusal of unlawful bids keeps no copy of them, so it cannot be tested."""
-        if refused.attempted:
-            action = EVENTS[refused.attempted].model_validate(refused.attempt)
-            assert isinstance(action, Action)
-            try:
-                return decide(self.state, action, context)
-            except Refused:
-                pass
-        return Decision(refused, record.rule)
+        if not refused.attempted:
+            self._untestable.append((record.number, record.number))
+            return Decision(refused, record.rule)
+        action = EVENTS[refused.attempted].model_validate(refused.attempt)
+        assert isinstance(action, Action)
+        try:
+            return decide(self.state, action, context)
+        except Refused as again:
+            # The grounds must be the same. Their wording may change from release to release.
+            same = [each.code for each in again.refusals] == [r.code for r in refused.refusals]
+            lawful = refused if same else refused.model_copy(update={"refusals": again.refusals})
+            return Decision(lawful, again.refusals[0].rule)
 
-    def _compare(self, records: Sequence[Record], expected: list[Decision]) -> None:
-        for index, (record, decision) in enumerate(zip_longest(records, expected)):
+    def _compare(self, records: Sequence[Record], lawful: list[Decision]) -> None:
+        for index, (record, decision) in enumerate(zip_longest(records, lawful)):
             if record is None or decision is None or (record.event, record.rule) != decision:
                 number = records[0].number + index
                 found = record.event.kind if record else "missing"
                 wanted = decision.event.kind if decision else "nothing"
-                differs = "with other content" if found == wanted else f"but the law gives {wanted}"
-                message = f"Event {number} is {found}, {differs}."
-                self._find("different-decision", number, message)
+                differs = "with other content than" if found == wanted else "where"
+                gives = "the law gives" if found == wanted else f"the law gives {wanted}"
+                message = f"Event {number} is {found}, {differs} {gives}."
+                self._differs("different-decision", number, message, records, lawful)
                 return
-
-
-class _Stop(Exception):
-    def __init__(self, number: int, message: str) -> None:
-        self.number, self.message = number, message
-
-
-def _stamp(record: Record) -> object:
-    return record.at, record.received_at, record.actor, record.rehearsal_offset

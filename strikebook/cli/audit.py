@@ -1,43 +1,176 @@
 """`strikebook audit`."""
 
+from pathlib import Path
+from typing import Annotated, Literal
+
 import typer
 
 from domain.plain import plain
-from ledger.access import record_reading
-from projections.audit import Verification, source_of, verify
+from domain.refusals import Unusable
+from ledger.access import readings
+from ledger.checkpoints import open_checkpoint
+from projections.audit import Finding, Held, Verification, source_of
+from strikebook.auditing import export, report, verify_bundle, verify_ledger
 from strikebook.cli.identity import operator
 from strikebook.cli.options import HomeOption, RoundArgument, stream_id
-from strikebook.cli.output import Json, print_json, say
+from strikebook.cli.output import Json, note, print_json, print_table, say
+from strikebook.files.proofs import read_held
+from strikebook.files.writers import write_atomically
 from strikebook.home import Home
 
 app = typer.Typer(name="audit", no_args_is_help=True, help="Verify a round, as its Auditor.")
 
+PublicKey = Annotated[
+    str | None,
+    typer.Option(metavar="KEY", help="The ledger's key, or a file with it, from a trusted source."),
+]
+_FORMS: dict[str, Literal["html", "json"]] = {".html": "html", ".json": "json"}
+_MOST_LISTED = 20
+
 
 @app.command("verify")
-def verify_command(round_id: RoundArgument, path: HomeOption = None, as_json: Json = False) -> None:
+def verify_command(
+    round_id: Annotated[
+        str | None, typer.Argument(metavar="[ROUND]", help="An id, or `latest`.")
+    ] = None,
+    bundle: Annotated[
+        Path | None, typer.Option(help="An exported folder or zip file, in place of ROUND.")
+    ] = None,
+    public_key: PublicKey = None,
+    checkpoint: Annotated[
+        list[Path] | None, typer.Option(help="A checkpoint kept from earlier. Repeat for more.")
+    ] = None,
+    receipt: Annotated[
+        list[Path] | None, typer.Option(help="A party's receipt. Repeat for more.")
+    ] = None,
+    report_file: Annotated[
+        Path | None, typer.Option("--report", help="Write the report to a .html or .json file.")
+    ] = None,
+    path: HomeOption = None,
+    as_json: Json = False,
+) -> None:
     """Hash every event again, and take every decision again.
 
-    Example: strikebook audit verify latest
+    Example: strikebook audit verify latest --report report.html
+    """
+    if report_file and report_file.suffix.lower() not in _FORMS:
+        raise Unusable("Give --report a file name that ends in .html or .json.")
+    held = read_held(public_key, checkpoint or (), receipt or ())
+    if bundle and round_id is None:
+        found = verify_bundle(bundle, held)
+    elif round_id is not None and not bundle:
+        home = Home(path)
+        found = verify_stream(home, stream_id(home, round_id), held)
+    else:
+        raise Unusable("Name a round, or give --bundle, but not both.")
+    if report_file:
+        write_atomically(report_file, report(found, _FORMS[report_file.suffix.lower()]).encode())
+        note(f"Wrote the report to {report_file}.")
+    if as_json:
+        print_json(plain(found) | {"passed": found.passed})
+    else:
+        print_verification(found)
+    raise typer.Exit(0 if found.passed else 1)
+
+
+@app.command("export")
+def export_command(
+    round_id: RoundArgument,
+    target: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder, or a .zip file.")],
+    keys: Annotated[bool, typer.Option(help="Include the keys to bids already opened.")] = True,
+    path: HomeOption = None,
+    as_json: Json = False,
+) -> None:
+    """Write the Auditor's bundle, which verifies with no database.
+
+    Example: strikebook audit export latest bundle
     """
     home = Home(path)
-    verification = verify_stream(home, stream_id(home, round_id))
+    done = export(home.ledger, stream_id(home, round_id), target, operator(), with_keys=keys)
+    if done.missing_keys:
+        note(f"Left out {done.missing_keys:,} of the keys, which this machine does not hold.")
     if as_json:
-        print_json(plain(verification) | {"passed": verification.passed})
+        print_json(done)
+        return
+    say(f"Exported {done.events:,} events of {done.stream} to {done.path}.")
+    if done.keys:
+        say(f"Its {done.keys:,} keys open sealed bids. Give it to the Auditor alone.")
+
+
+@app.command("checkpoint")
+def checkpoint_command(
+    round_id: RoundArgument, path: HomeOption = None, as_json: Json = False
+) -> None:
+    """Sign the round as it stands. Whoever keeps the note can later show any rewriting.
+
+    Example: strikebook audit checkpoint latest > checkpoint.txt
+    """
+    home = Home(path)
+    signed = home.ledger.checkpoint(stream_id(home, round_id))
+    if as_json:
+        held = open_checkpoint(signed, home.ledger.keys.signer.public_key)
+        print_json(
+            {"round": held.stream, "size": held.size, "root": held.root.hex(), "checkpoint": signed}
+        )
     else:
-        print_verification(verification)
-    raise typer.Exit(0 if verification.passed else 1)
+        say(signed.removesuffix("\n"))
 
 
-def verify_stream(home: Home, stream: str) -> Verification:
-    source = source_of(home.ledger, stream)
-    record_reading(home.ledger, stream, operator(), "verify")
-    return verify(source)
+@app.command("public-key")
+def public_key_command(path: HomeOption = None, as_json: Json = False) -> None:
+    """Print the key that checks this ledger's checkpoints and receipts.
+
+    Example: strikebook audit public-key > ledger.pub
+    """
+    key = Home(path).ledger.keys.signer.public_key
+    if as_json:
+        print_json({"public_key": key})
+    else:
+        say(key)
+
+
+@app.command("readings")
+def readings_command(
+    round_id: RoundArgument, path: HomeOption = None, as_json: Json = False
+) -> None:
+    """List who has read a round's sealed bids, and why.
+
+    Example: strikebook audit readings latest
+    """
+    home = Home(path)
+    stream = source_of(home.ledger, stream_id(home, round_id)).stream
+    found = readings(home.ledger, stream)
+    if as_json:
+        print_json({"round": stream, "readings": found})
+    elif found:
+        rows = [
+            (r.at, r.actor.name, r.actor.role.in_words, r.actor.organisation, r.purpose)
+            for r in found
+        ]
+        print_table(f"Readings of {stream}", ("When", "Who", "Role", "Organisation", "Why"), rows)
+    else:
+        say(f"No reading of the bids in {stream} is recorded.")
+
+
+def verify_stream(home: Home, stream: str, held: Held | None = None) -> Verification:
+    return verify_ledger(home.ledger, stream, operator(), held)
 
 
 def print_verification(found: Verification) -> None:
     verdict = "passed" if found.passed else "FAILED"
     say(f"Audit {verdict}: {found.events:,} events hashed, {found.decisions:,} decisions replayed.")
-    for finding in found.findings:
-        say(f"- {finding.message} {finding.consequence}")
+    if found.rehearsal:
+        say("This is a rehearsal, with no legal effect.")
+    _print_findings("- ", found.findings)
+    _print_findings("Note: ", found.notes)
     for limit in found.unproven:
         say(f"Unproven: {limit}")
+
+
+def _print_findings(prefix: str, findings: list[Finding]) -> None:
+    for each in findings[:_MOST_LISTED]:
+        affected = f"Affects: {', '.join(each.applications)}." if each.applications else ""
+        parts = (each.message, each.consequence, each.detail, affected)
+        say(prefix + " ".join(filter(None, parts)))
+    if len(findings) > _MOST_LISTED:
+        say(f"{prefix}{len(findings) - _MOST_LISTED:,} more are listed by --json.")

@@ -1,0 +1,47 @@
+"""The keys, as an audit may use them: it neither makes one nor destroys one."""
+
+from collections.abc import Iterable
+
+from domain.events import Event
+from domain.procedure import KeyIssued, SecretCommitted
+from domain.vault import KeyUnavailable
+from ledger.keys import Secrets
+from ledger.sealing import SealingVault
+
+
+class _Existing:
+    def __init__(self, secrets: Secrets) -> None:
+        self._secrets = secrets
+
+    def get(self, name: str, *, create: bool = False) -> bytes:
+        return self._secrets.get(name)
+
+    def destroy(self, name: str) -> None:
+        """It is the record of the destruction that is checked."""
+
+
+class ReplayVault(SealingVault):
+    """Where a key is destroyed or withheld, its public half is taken from the record."""
+
+    def __init__(self, stream: str, secrets: Secrets) -> None:
+        super().__init__(stream, _Existing(secrets))
+        self._recorded: dict[str, str] = {}
+
+    def learn(self, events: Iterable[Event]) -> None:
+        for event in events:
+            if type(event) is KeyIssued:
+                self._recorded[event.name] = event.public_key
+            elif type(event) is SecretCommitted:
+                self._recorded[event.name] = event.sha256
+
+    def issue(self, name: str) -> str:
+        try:
+            return super().issue(name)
+        except KeyUnavailable:
+            return self._recorded.get(name, "")
+
+    def commit(self, name: str) -> str:
+        try:
+            return super().commit(name)
+        except KeyUnavailable:
+            return self._recorded.get(name, "")

@@ -1,0 +1,151 @@
+"""What an audit checks in a CfD round, beyond taking each decision again."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from datetime import datetime
+from hashlib import sha256
+from typing import Any
+
+from pydantic import ValidationError
+
+from domain.cfd.auction.results import Award, PotResult
+from domain.cfd.procedure import deadlines
+from domain.cfd.procedure.acts import TimetableAction, find_timetable
+from domain.cfd.procedure.disputes import ReviewDecided, next_steps
+from domain.cfd.procedure.running import RunStarted
+from domain.cfd.procedure.sealed import open_run
+from domain.cfd.procedure.sealed_bids import BidsOpened
+from domain.cfd.procedure.state import Period, Round, Run, Timetable
+from domain.duties import Duty
+from domain.events import Decision, Record
+from domain.refusals import Unusable
+from domain.vault import Vault
+from domain.working_days import in_words
+from projections.audit.examiner import Effect, Examiner
+from projections.audit.findings import Finding, Verification
+from projections.cfd.consequences import effect_of
+from projections.cfd.results import award
+from projections.cfd.revaluation import Revaluation, revalue
+
+
+class RoundExaminer(Examiner):
+    def __init__(self, vault: Vault, verification: Verification) -> None:
+        super().__init__(vault, verification)
+        self._checks: dict[type, Callable[[Round, Any, Record], None]] = {
+            RunStarted: self._check_seed,
+            BidsOpened: self._note_disregarded,
+            ReviewDecided: self._note_late_review,
+            **dict.fromkeys(_descendants(TimetableAction), self._note_late_act),
+        }
+
+    def observe(self, state: Round, record: Record) -> None:
+        if check := self._checks.get(type(record.event)):
+            check(state, record.event, record)
+
+    def effect(self, state: Round, records: Sequence[Record], lawful: Sequence[Decision]) -> Effect:
+        recorded = [record.event for record in records]
+        return effect_of(self.vault, recorded, [decision.event for decision in lawful])
+
+    def conclude(self, state: Round) -> None:
+        for timetable in state.timetables.values():
+            self._note_late_determinations(state, timetable)
+            for run in timetable.runs:
+                if run is timetable.run and timetable.results is not None:
+                    self._revalue_published(state, timetable, run, timetable.results)
+                    continue
+                # The replay has already reported a run that has no key, or does not open.
+                with suppress(Unusable, ValidationError):
+                    sealed = open_run(self.vault, run)
+                    self._revalue(state, run, sealed.pots, sealed.awards)
+
+    def _check_seed(self, round: Round, started: RunStarted, record: Record) -> None:
+        """This needs no key, since the run reveals the secret."""
+        process = find_timetable(round, started.timetable).process
+        if not (process and process.seed_key and process.bids_closed):
+            return
+        secret, value = bytes.fromhex(started.secret), (process.draw_value or "").encode()
+        seed = sha256(secret + bytes.fromhex(process.root_at_close) + value).hexdigest()
+        committed = sha256(secret).hexdigest() == round.commitments[process.seed_key]
+        if not committed or seed != started.seed:
+            message = f"The seed in event {record.number} is not the one that was committed to."
+            finding = Finding("steered-seed", record.number, message, "No draw can be trusted.")
+            self.verification.findings.append(finding)
+        elif not value:
+            self.verification.unproven.append(
+                f"The Auditor gave no value for the seed in event {record.number}, so an operator "
+                "who reads its own secret could have steered a draw."
+            )
+
+    def _note_disregarded(self, round: Round, opened: BidsOpened, record: Record) -> None:
+        if names := opened.disregarded:
+            message = f"Sets of sealed bids that were unlawful, and so disregarded: {len(names)}."
+            effect = "Each application was taken to bid its Administrative Strike Price."
+            note = Finding("bids-disregarded", record.number, message, effect, names)
+            self.verification.notes.append(note)
+
+    def _note_late_review(self, round: Round, decided: ReviewDecided, record: Record) -> None:
+        duties = next_steps(round, round.entries[decided.application])
+        self._note_late(duties, decided.verb, record, (decided.application,))
+
+    def _note_late_act(self, round: Round, act: TimetableAction, record: Record) -> None:
+        matter = find_timetable(round, act.timetable).matter
+        agenda = (each for each in round.agenda() if each.matter == matter)
+        self._note_late((each for each in agenda if isinstance(each, Duty)), act.verb, record, ())
+
+    def _note_late(
+        self, duties: Iterable[Duty], verb: str, record: Record, names: tuple[str, ...]
+    ) -> None:
+        """The ledger records a duty as overdue only if a worker is running at the time."""
+        duty = next((each for each in duties if each.verb == verb and not each.optional), None)
+        if duty and duty.due and record.received_at > duty.due:
+            what = f"Event {record.number} ({record.event.kind})"
+            self._late(what, record.number, duty.due, names)
+
+    def _note_late_determinations(self, round: Round, timetable: Timetable) -> None:
+        due, entries = (
+            deadlines.scheduled(round, timetable, Period.DETERMINATIONS),
+            timetable.entries,
+        )
+        late = [e.id for e in entries.values() if e.determination and e.determination.at > due]
+        if late:
+            self._late(f"Determining {len(late)} of the applications", None, due, tuple(late))
+
+    def _late(self, what: str, number: int | None, due: datetime, names: tuple[str, ...]) -> None:
+        message = f"{what} was due by {in_words(due)}, and came later."
+        self.verification.notes.append(Finding("late", number, message, "It stands.", names))
+
+    def _revalue_published(
+        self, round: Round, timetable: Timetable, run: Run, pots: Sequence[PotResult]
+    ) -> None:
+        """A late Pending Application is outside the totals, and may exceed them (regulation 51)."""
+        won = [entry for entry in timetable.entries.values() if entry.notifications]
+        awards = [award(entry) for entry in won if not entry.qualified_late]
+        for each in self._revalue(round, run, pots, awards):
+            self.verification.totals += each.totals
+        if late := tuple(entry.id for entry in won if entry.qualified_late):
+            message = f"Awards to Pending Applications, made after the round: {len(late)}."
+            effect = "They are outside the totals, and may exceed the budget (regulation 51)."
+            self.verification.notes.append(Finding("late-award", None, message, effect, late))
+
+    def _revalue(
+        self, round: Round, run: Run, pots: Sequence[PotResult], awards: Sequence[Award]
+    ) -> list[Revaluation]:
+        """A finding gives no figure, since the totals of a sealed run can give away a bid."""
+        tables, findings = round.framework.technologies, self.verification.findings
+        blended = any(tables[each.application.technology].blend for each in round.entries.values())
+        found = [revalue(round.framework, run.budget, pot, awards, blended) for pot in pots]
+        for each in found:
+            for total in each.misstated:
+                message = f"The awards of run {run.number} do not add up to {total} as stated."
+                effect = "Either an award or the total is wrong."
+                findings.append(Finding("wrong-total", run.completed, message, effect))
+            for limit in each.exceeded:
+                message = f"The awards of run {run.number} exceed {limit}."
+                effect = "More was awarded than the budget notice allows."
+                findings.append(Finding("limit-exceeded", run.completed, message, effect))
+        return found
+
+
+def _descendants(kind: type) -> list[type]:
+    children: list[type] = kind.__subclasses__()
+    return [each for child in children for each in (child, *_descendants(child))]

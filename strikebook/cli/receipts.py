@@ -1,0 +1,103 @@
+"""`strikebook receipt`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from domain.working_days import in_words
+from ledger.checkpoints import NotProven, open_checkpoint
+from ledger.encoding import decode
+from ledger.receipts import Proof, Receipt
+from strikebook.cli.audit import PublicKey
+from strikebook.cli.options import HomeOption, RoundArgument, stream_id
+from strikebook.cli.output import Json, print_json, say
+from strikebook.files.proofs import read_checkpoint, read_kept, read_public_key
+from strikebook.home import Home
+
+app = typer.Typer(
+    name="receipt", no_args_is_help=True, help="Check that a submission is on record."
+)
+
+_NO_KEY = "No public key was given, so nothing shows that the Delivery Body signed it."
+
+
+@app.command("verify")
+def verify_command(
+    file: Annotated[Path, typer.Argument(help="A receipt, as saved by --receipts.")],
+    public_key: PublicKey = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(help="A later checkpoint that should still hold the event.")
+    ] = None,
+    proof: Annotated[
+        Path | None, typer.Option(help="What `receipt prove` printed for that checkpoint.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Check a receipt, with no ledger or network.
+
+    Example: strikebook receipt verify receipts/ar7-20.json --public-key ledger.pub
+    """
+    if bool(checkpoint) != bool(proof):
+        raise typer.BadParameter("Give --checkpoint and --proof together.")
+    receipt, key = read_kept(file, Receipt), read_public_key(public_key)
+    later = (read_checkpoint(checkpoint), read_kept(proof, Proof)) if checkpoint and proof else None
+    try:
+        signed = receipt.verify(key)
+        signed = receipt.verify_in(*later, key) if later else signed
+    except NotProven as error:
+        if as_json:
+            print_json({"valid": False, "error": str(error)})
+        else:
+            say(f"The receipt is NOT proven. {error}")
+        raise typer.Exit(1) from None
+    _print_proven(receipt, signed.size, [] if key else [_NO_KEY], as_json)
+
+
+def _print_proven(receipt: Receipt, size: int, unproven: list[str], as_json: bool) -> None:
+    record = decode(receipt.event.encode())
+    rehearsal = record.rehearsal_offset is not None
+    if as_json:
+        print_json(
+            {
+                "valid": True,
+                "round": receipt.stream,
+                "event": receipt.number,
+                "kind": record.event.kind,
+                "actor": record.actor,
+                "received_at": record.received_at,
+                "rehearsal": rehearsal,
+                "checkpoint_size": size,
+                "unproven": unproven,
+            }
+        )
+        return
+    say(
+        f"Proven: event {receipt.number} of {receipt.stream} is {record.event.kind}, received from "
+        f"{record.actor.organisation} at {in_words(record.received_at)}. "
+        f"It is in a signed checkpoint of {size:,} events."
+    )
+    if rehearsal:
+        say("This is a rehearsal, with no legal effect.")
+    for limit in unproven:
+        say(f"Unproven: {limit}")
+
+
+@app.command("prove")
+def prove_command(
+    round_id: RoundArgument,
+    number: Annotated[int, typer.Argument(help="The event's number, from the receipt.")],
+    checkpoint: Annotated[Path, typer.Option(help="The checkpoint to prove it against.")],
+    path: HomeOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="A proof is always JSON.")] = False,
+) -> None:
+    """Print the proof that a checkpoint holds an event. It gives away nothing but hashes.
+
+    Example: strikebook receipt prove latest 20 --checkpoint checkpoint.txt > proof.json
+    """
+    note, home = read_checkpoint(checkpoint), Home(path)
+    stream = stream_id(home, round_id)
+    signed = open_checkpoint(note, home.ledger.keys.signer.public_key)
+    if signed.stream != stream:
+        raise NotProven(f"The checkpoint is for {signed.stream}, not for {stream}.")
+    print_json(home.ledger.receipt(stream, number, signed.size).proof_for(note))
