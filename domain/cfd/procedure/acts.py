@@ -86,7 +86,7 @@ def live_entry(round: Round, application: str, actor: Party, rule: str) -> Entry
 
 def require_running(timetable: Timetable) -> None:
     message = "The round has been terminated."
-    require(not timetable.terminated, "terminated", "Regulation 41", message)
+    require(not timetable.terminated, "terminated", "Regulation 5", message)
 
 
 def require_before(round: Round, timetable: Timetable, stage: Stage, rule: str) -> None:

@@ -147,7 +147,7 @@ class RoundTerminated(TimetableAction):
     """End the round, or one timetable of it, with no awards."""
 
     kind = "cfd.round-terminated"
-    verb, roles, basis = "terminate", SECRETARY_OF_STATE, "Regulation 41"
+    verb, roles, basis = "terminate", SECRETARY_OF_STATE, "Regulation 5"
     reasons: Prose
 
     def check(self, round: Round, timetable: Timetable, now: datetime) -> None:

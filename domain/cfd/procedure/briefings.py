@@ -73,6 +73,8 @@ class BidInformationDirected(TimetableAction):
         else:
             message = "Wait until CFD Notifications have been given."
             require(timetable.results is not None, "too-early", self.basis, message)
+            held = timetable.process and timetable.process.bids_closed
+            require(held, "no-bids", self.basis, "No auction was held, so there are no bids.")
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         _add_briefing(round, timetable, None)

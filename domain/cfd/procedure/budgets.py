@@ -1,7 +1,7 @@
 """Budget notices and their revision (regulations 11 to 13)."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from fractions import Fraction
 
 from domain.cfd.budget import Budget, Limit, Pot, faults_in_budget
@@ -43,12 +43,12 @@ class BudgetRevised(TimetableAction):
             raise refuse("no-budget", self.basis, "Give a budget notice first.")
         require_before(round, timetable, Stage.NOTIFIED, self.basis)
         require_sound(round, timetable, self.budget)
-        latest = _latest_free_revision(round)
-        if latest is None or now > latest:
+        fixed = _fixed_from(round)
+        if fixed is None or _effective(round, now) >= fixed:
             require_none(_faults_in_revision(round, timetable.budget, self.budget))
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
-        day = round.calendar.after(round.calendar.day_of(record.received_at), 1)
+        day = _effective(round, record.received_at)
         timetable.budget, timetable.budget_effective = self.budget, start_of(day)
         if all(briefing.sent for briefing in timetable.briefings):
             timetable.budget_awaited = False
@@ -65,10 +65,18 @@ def require_sound(round: Round, timetable: Timetable, budget: Budget) -> None:
     require(held == set(timetable.technologies), "wrong-technologies", "Regulation 11", message)
 
 
-def _latest_free_revision(round: Round) -> datetime | None:
-    """Also when the notice itself is due. AR7's comes later, and is never revised freely."""
+def _effective(round: Round, given: datetime) -> date:
+    """The day on which a revision has effect (regulation 13(d))."""
+    return round.calendar.after(round.calendar.day_of(given), 1)
+
+
+def _fixed_from(round: Round) -> date | None:
+    """The notice is due on this day, and a revision with effect from it is limited (12(4)).
+
+    AR7's notice comes later, and is never revised freely.
+    """
     days = round.framework.periods.budget_before_opening
-    return None if days is None else cut_off(round.calendar.after(round.applications_open, -days))
+    return None if days is None else round.calendar.after(round.applications_open, -days)
 
 
 def _shape(round: Round, pot: Pot) -> object:
@@ -88,6 +96,7 @@ def _faults_in_revision(round: Round, old: Budget, new: Budget) -> Iterator[Refu
     for was, now in zip(old.pots, new.pots, strict=True):
         years = was.budget_years(round.framework)
         pot_before, pot_after = _amounts(old, was, years), _amounts(new, now, years)
+        room = {unit: pot_after[unit] - pot_before[unit] for unit in pot_before.keys() & pot_after}
         limits = zip((was, *was.minima, *was.maxima), (now, *now.minima, *now.maxima), strict=True)
         for earlier, later in limits:
             before, after = _amounts(old, earlier, years), _amounts(new, later, years)
@@ -97,14 +106,14 @@ def _faults_in_revision(round: Round, old: Budget, new: Budget) -> Iterator[Refu
                 yield fault("units-changed", f"{later.name}: state it in the same units as before.")
             elif lower := [unit for unit in before if after[unit] < before[unit]]:
                 yield fault("lowered", f"{later.name}: do not lower it ({lower[0]}).")
-            elif faster := [
-                unit
-                for unit in before
-                if unit in pot_before.keys() & pot_after.keys()
-                and after[unit] - before[unit] > pot_after[unit] - pot_before[unit]
-            ]:
+            elif faster := [u for u in before if _outruns(after[u] - before[u], u, room)]:
                 message = f"{later.name}: raise it by no more than its pot rises ({faster[0]})."
                 yield fault("raised-too-far", message)
+
+
+def _outruns(rise: Fraction, unit: str, room: dict[str, Fraction]) -> bool:
+    """Regulation 12(5)(b). MW cannot be set against money, so there the pot need only rise."""
+    return rise > room[unit] if unit in room else rise > 0 and not any(room.values())
 
 
 def _amounts(budget: Budget, limit: Limit, years: range) -> dict[str, Fraction]:
@@ -116,7 +125,8 @@ def _amounts(budget: Budget, limit: Limit, years: range) -> dict[str, Fraction]:
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if timetable.budget:
         return
-    due, days = _latest_free_revision(round), round.framework.periods.budget_after_valuation
+    fixed, days = _fixed_from(round), round.framework.periods.budget_after_valuation
+    due = cut_off(fixed) if fixed else None
     if days is not None and "final" in timetable.valued:
         due = round.calendar.deadline(timetable.valued["final"], days)
     yield BudgetNoticeGiven.duty(timetable.name, "Give the budget notice", due, timetable.matter)

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from domain.cfd.auction.allocation import PotProcess
 from domain.cfd.auction.results import Plan
+from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.acts import (
     DELIVERY_BODY,
     SECRETARY_OF_STATE,
@@ -40,7 +41,9 @@ class StartDirected(TimetableAction):
         if self.on is None:
             require(timetable.directed_start, "out-of-turn", self.basis, "There is no direction.")
             return
-        after = max(appeals_deadline(round, timetable).date(), london_date(now))
+        # Nobody may have asked for a review yet, so the scheduled deadline counts too.
+        scheduled = deadlines.scheduled(round, timetable, Period.APPEALS)
+        after = london_date(max(scheduled, appeals_deadline(round, timetable), now))
         message = f"Give a date after {in_words(after)}, past today and the appeals deadline."
         require(self.on > after, "date-too-soon", self.basis, message)
 
@@ -54,6 +57,8 @@ class AllocationCommenced(TimetableEvent):
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         timetable.process = Process(commenced=record.at)
+        if record.at <= deadlines.dates_stand_until(round, timetable):
+            timetable.variation = None  # required for a delay that did not come (regulation 34(1))
         for name in self.pending:
             timetable.entries[name].pending = True
 
@@ -113,6 +118,8 @@ class NoticeOfAuction(TimetableAction):
         process.window = Window(self.opens, self.closes, record.received_at)
         process.invited |= {name for plan in process.plans or () for name in plan.invited}
         process.bidding_opened, process.bids_closed = False, None
+        if process.draw_value:  # once known, it would let the operator steer the new close
+            process.draw_commitment = process.draw_value = None
         del timetable.extensions[Period.BIDS]
 
 

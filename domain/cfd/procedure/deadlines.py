@@ -98,8 +98,18 @@ def months_after(start: datetime, months: int) -> datetime:
     return end_of(add_months(london_date(start), months))
 
 
+def _delay_starts(round: Round, timetable: Timetable) -> datetime:
+    noticed = timetable.variation.noticed if timetable.variation else None
+    return noticed or applications_close(round)
+
+
 def delay_period(round: Round, timetable: Timetable) -> datetime:
     """After this, only a full re-run is allowed (regulation 40; AR7 Rule 23.1)."""
-    noticed = timetable.variation.noticed if timetable.variation else None
-    start = noticed or applications_close(round)
-    return months_after(start, round.framework.periods.delay_period_months)
+    months = round.framework.periods.delay_period_months
+    return months_after(_delay_starts(round, timetable), months)
+
+
+def dates_stand_until(round: Round, timetable: Timetable) -> datetime:
+    """After this, Target Dates may be put back (regulations 34(1) and 51(4))."""
+    months = round.framework.periods.variation_after_months
+    return months_after(_delay_starts(round, timetable), months)

@@ -86,7 +86,7 @@ class AppealAnswered(_Step):
     """Reply to an appeal."""
 
     kind = "cfd.appeal-answered"
-    verb, roles, basis = "reply-to-appeal", DELIVERY_BODY, "Regulation 44"
+    verb, roles, basis = "reply-to-appeal", DELIVERY_BODY, "Regulation 45"
     reply: Prose
 
     def change(self, entry: Entry, record: Record) -> None:
@@ -221,9 +221,9 @@ def matters(round: Round, entry: Entry) -> dict[str, str]:
 
 
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
-    for entry in timetable.live():
+    for entry in timetable.entries.values():
         if entry.determination and not entry.qualifying:
-            yield from next_steps(round, entry)
+            yield from () if entry.withdrawn else next_steps(round, entry)
             yield from _ending(round, entry)
 
 
@@ -233,10 +233,10 @@ def _ending(round: Round, entry: Entry) -> Iterator[Task]:
         yield Decision(KeyDestroyed(name=entry.key), "Regulation 50(3)")
 
     matter = f"appeal/{entry.id}"
-    if entry.finally_refused:
-        # Only once the refusal is on record, since a destruction cannot be taken back.
+    if ended := entry.finally_refused or entry.withdrawn:
+        # Only once the end is on record, since a destruction cannot be taken back.
         if entry.pending and entry.key not in round.destroyed_keys:
-            yield Task(f"Destroy the bids of {entry.id}", entry.finally_refused, destroy, matter)
+            yield Task(f"Destroy the bids of {entry.id}", ended, destroy, matter)
     elif (entry.appealed or entry.pending) and (due := lapses(round, entry)):
         rule = "Regulation 53" if entry.pending else "Regulation 47"
         refused = [Decision(FinallyRefused(application=entry.id), rule)]

@@ -56,7 +56,7 @@ class ResultsPublished(TimetableEvent):
     pots: tuple[PotResult, ...]
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
-        timetable.results = self.pots
+        timetable.results, timetable.notified = self.pots, record.at
 
 
 class PendingBidsOpened(ApplicationEvent):
@@ -108,7 +108,7 @@ def _decide_alone(round: Round, entry: Entry, run: Run, context: Context) -> Ite
     bids = unseal_bids(round, entry, context.vault, held) if held else ()
     if held:
         yield Decision(PendingBidsOpened(application=entry.id), "Regulation 51")
-        # A bid on the application's own terms follows its dates (regulation 51(4)).
+        # A bid on the application's own terms follows its dates (regulation 51(6)).
         moved = {"phases": application.phases}
         own_terms = held.application.phases
         bids = tuple(b.model_copy(update=moved) if b.phases == own_terms else b for b in bids)

@@ -149,8 +149,7 @@ class BidsOpened(TimetableEvent):
 
 def may_bid(entry: Entry, process: Process) -> bool:
     """A Pending Application bids too, unseen (regulation 50)."""
-    standing = entry.qualifying or (entry.pending and not entry.finally_refused)
-    return standing and entry.application.technology in process.invited
+    return entry.in_the_running and entry.application.technology in process.invited
 
 
 def _require_bidding(round: Round, entry: Entry, now: datetime) -> None:

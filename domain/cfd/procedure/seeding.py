@@ -35,8 +35,10 @@ class DrawValueCommitted(TimetableAction):
 
     def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
         process = timetable.process
-        if not (process and process.bidding):
+        if not (process and process.window and process.bidding):
             raise refuse("out-of-turn", self.basis, "Commit while a Notice of Auction runs.")
+        closes = deadlines.bids_close(round, timetable, process.window)
+        deadlines.require_in_time(now, closes, "The commitment", self.basis)
         require(not process.draw_commitment, "already-done", self.basis, "You have committed.")
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:

@@ -114,6 +114,11 @@ class Entry:
     def qualifying(self) -> bool:
         return self.finding is not None and self.finding.qualifying
 
+    @property
+    def in_the_running(self) -> bool:
+        """A Qualifying Application, or a Pending Application that may yet become one."""
+        return self.qualifying or (self.pending and not self.finally_refused)
+
 
 class Course(NamedTuple):
     """What is to follow a run, on which day, and when the Delivery Body gave its notice."""
@@ -216,6 +221,7 @@ class Timetable:
     briefings: list[Briefing] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
     results: tuple[PotResult, ...] | None = None
+    notified: datetime | None = None
     terminated: bool = False
 
     @property

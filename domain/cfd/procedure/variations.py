@@ -38,8 +38,7 @@ class VariationRequired(TimetableAction):
     def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
         require_before(round, timetable, Stage.BIDDING, self.basis)
         require(not timetable.variation, "already-done", self.basis, "One has been required.")
-        months = round.framework.periods.variation_after_months
-        limit = deadlines.months_after(deadlines.applications_close(round), months)
+        limit = deadlines.dates_stand_until(round, timetable)
         directed = start_of(timetable.directed_start) if timetable.directed_start else now
         start = timetable.process.commenced if timetable.process else max(now, directed)
         message = f"This needs allocation to commence after {in_words(limit.date())}."
@@ -77,7 +76,7 @@ class TargetDatesVaried(ApplicationAction):
     phases: Phases
 
     def check(self, round: Round, entry: Entry, now: datetime) -> str:
-        rule = "Regulation 51(4)" if entry.qualified_late else round.framework.cite("variation")
+        rule = "Regulation 51(6)" if entry.qualified_late else round.framework.cite("variation")
         if (offer := invitation(round, entry)) is None:
             raise refuse("out-of-turn", rule, "There is no invitation to vary these dates.")
         deadline, most_days = offer
@@ -104,15 +103,19 @@ class TargetDatesVaried(ApplicationAction):
 
 def invitation(round: Round, entry: Entry) -> tuple[datetime, int] | None:
     """The deadline for one variation of an application's dates, and the most days allowed."""
-    process, variation = entry.timetable.process, entry.timetable.variation
-    if entry.qualified_late and process and not (entry.notifications or entry.unsuccessful):
-        since = entry.qualified_late
+    timetable = entry.timetable
+    process, variation = timetable.process, timetable.variation
+    if entry.qualified_late and process and timetable.notified:
+        since = max(entry.qualified_late, timetable.notified)
+        decided = entry.notifications or entry.unsuccessful
+        if decided or since <= deadlines.dates_stand_until(round, timetable):
+            return None
         most_days = (london_date(since) - london_date(process.commenced)).days
     elif variation and variation.noticed and not variation.concluded:
         since, most_days = variation.noticed, variation.most_days
     else:
         return None
-    if (entry.varied and entry.varied >= since) or not (entry.qualifying or entry.pending):
+    if (entry.varied and entry.varied >= since) or not entry.in_the_running:
         return None
     return round.calendar.deadline(since, round.framework.periods.variation), most_days
 
