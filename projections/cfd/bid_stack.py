@@ -1,12 +1,10 @@
-"""The bid stack of a run: every bid in merit order, with what became of it. This needs keys."""
+"""The bid stack of a run: every bid in merit order, with what became of it."""
 
 from dataclasses import dataclass
 from decimal import Decimal
 
 from domain.cfd.auction.results import Allocation, Offer, Outcome, Step
-from domain.cfd.procedure.sealed import open_run
-from domain.cfd.procedure.state import Round, Run
-from domain.vault import Vault
+from domain.cfd.procedure.state import Round
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,16 +18,6 @@ class StackedBid:
     cumulative_mw: Decimal
     outcome: Outcome
     rule: str
-
-
-def latest_runs(round: Round) -> list[Run]:
-    """Each timetable's last complete run. There is none until bidding has closed."""
-    complete = ([run for run in each.runs if run.completed] for each in round.timetables.values())
-    return [runs[-1] for runs in complete if runs]
-
-
-def bid_stack(round: Round, vault: Vault) -> list[StackedBid]:
-    return [bid for run in latest_runs(round) for bid in stack_of(round, open_run(vault, run))]
 
 
 def stack_of(round: Round, allocation: Allocation) -> list[StackedBid]:

@@ -10,6 +10,8 @@ import typer
 
 from domain.procedure import State
 from projections.history import AsOf, replay
+from projections.inquiry import Inquiry
+from strikebook.cli.identity import operator
 from strikebook.cli.moments import read_moment
 from strikebook.home import Home
 
@@ -21,6 +23,9 @@ RoundArgument = Annotated[
 ]
 AsOfOption = Annotated[
     str | None, typer.Option("--as-of", help="A date (its end), a time or an event number.")
+]
+RunOption = Annotated[
+    int | None, typer.Option("--run", min=1, help="The number of a run, if not the last.")
 ]
 
 
@@ -51,3 +56,7 @@ def viewing(home: Home, name: str, as_of: str | None = None) -> Iterator[View]:
     else:
         moment = replay(ledger.records(stream), when)
         yield View(stream, moment.state, moment.last.number, moment.at)
+
+
+def inquire(home: Home, name: str, as_of: str | None = None, option: str = "--as-of") -> Inquiry:
+    return Inquiry(home.ledger, stream_id(home, name), operator(), read_as_of(as_of, option))

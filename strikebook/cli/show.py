@@ -4,16 +4,15 @@ from typing import Annotated
 
 import typer
 
-from domain.cfd.procedure.state import Round
-from domain.plain import plain
+from domain.refusals import Unusable
 from domain.working_days import in_words
-from ledger.access import record_reading
-from projections.cfd.bid_stack import bid_stack, latest_runs
+from projections import schemes
 from projections.cfd.results import results
 from projections.cfd.timetable import key_dates
-from strikebook.cli.identity import operator
-from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, View, viewing
+from projections.cfd.views import VIEWS, document
+from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, RunOption, View, inquire
 from strikebook.cli.output import Json, print_json, print_table, say
+from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.results import print_results
 from strikebook.home import Home
 from strikebook.rounds import as_round
@@ -25,30 +24,32 @@ app = typer.Typer()
 def show(
     round_id: RoundArgument,
     as_of: AsOfOption = None,
-    bids: Annotated[
-        bool, typer.Option("--bids", help="Open the bid stack. The reading is recorded.")
-    ] = False,
+    view: Annotated[str | None, typer.Option(help=f"For a round: {', '.join(VIEWS)}.")] = None,
+    run: RunOption = None,
+    bids: Annotated[bool, typer.Option("--bids", help="Short for --view bids.")] = False,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
-    """Show a round as it stands, or as it stood.
+    """Show a round as it stands, or as it stood. A reading of sealed matter is recorded.
 
-    Example: strikebook show latest --as-of 2025-10-01
+    Example: strikebook show latest --view applications --as-of 2025-10-01
     """
-    home = Home(path)
-    with viewing(home, round_id, as_of) as view:
-        if bids:
-            _show_bids(home, view, as_round(view.state), as_json)
-        elif as_json:
-            print_json(round_document(view))
-        else:
-            print_round(view)
+    if bids and view not in (None, "bids"):
+        raise Unusable("Give --bids or --view, not both.")
+    inquiry, view = inquire(Home(path), round_id, as_of), "bids" if bids else view
+    tables = schemes.view(inquiry, view, run)
+    if as_json:
+        summary = schemes.scheme_of(inquiry.state).summary(inquiry)
+        print_json({**schemes.heading(inquiry), **summary, **{t.key: t.rows for t in tables}})
+    elif inquiry.state.scheme == "cfd" and view in (None, "results") and run is None:
+        print_round(View(inquiry.stream, inquiry.state, len(inquiry.records), inquiry.at))
+    else:
+        print_heading(inquiry)
+        print_tables(tables)
 
 
 def round_document(view: View) -> dict[str, object]:
-    round = as_round(view.state)
-    document: dict[str, object] = plain(results(view.stream, round, view.events, view.at))
-    return document | {"timetable": key_dates(round)}
+    return document(view.stream, as_round(view.state), view.events, view.at)
 
 
 def print_round(view: View) -> None:
@@ -66,28 +67,6 @@ def print_round(view: View) -> None:
     say(f"\nRound:        {found.round}")
     say(f"Stage:        {found.stage}, at {in_words(found.as_of)} (event {found.events})")
     say(f"Applications: {counts or 'none'}")
-
-
-def _show_bids(home: Home, view: View, round: Round, as_json: bool) -> None:
-    if latest_runs(round):
-        record_reading(home.ledger, view.stream, operator(), "show the bid stack")
-    stack = bid_stack(round, home.ledger.keys.vault(view.stream))
-    if as_json:
-        print_json(round_document(view) | {"bid_stack": stack})
-    elif not stack:
-        say("Bids stay sealed until the auction has been run.")
-    else:
-        print_table(
-            f"Bid stack of {round.name}{' (REHEARSAL)' if round.rehearsal else ''}",
-            ["Pot", "Application", "£/MWh", "MW", "Total MW", "Year", "Outcome", "Rule"],
-            (
-                [
-                    *(bid.pot, bid.application, bid.strike_price, bid.capacity_mw),
-                    *(bid.cumulative_mw, bid.delivery_year, bid.outcome, bid.rule),
-                ]
-                for bid in stack
-            ),
-        )
 
 
 @app.command("list")

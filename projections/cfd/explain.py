@@ -1,0 +1,28 @@
+"""Answer a question about a round."""
+
+from domain.refusals import Unusable, require
+from projections.cfd.counting import explain_deadline
+from projections.cfd.opening import entry_of, round_of
+from projections.cfd.price import explain_price
+from projections.cfd.story import Story
+from projections.cfd.workings import explain_valuation
+from projections.inquiry import Inquiry
+from projections.reports import Explanation, Question
+
+
+def explain(inquiry: Inquiry, question: Question) -> Explanation:
+    if question.price + question.valuation + (question.deadline is not None) > 1:
+        raise Unusable("Ask about a price, a valuation or a deadline, one at a time.")
+    entry = None if question.subject is None else entry_of(round_of(inquiry), question.subject)
+    if question.deadline is not None:
+        return explain_deadline(inquiry, question.deadline, entry)
+    if entry is None:
+        raise Unusable("Name an application, or a deadline.")
+    if question.as_applicant:
+        message = "The applicant's version is available once CFD Notifications have been given."
+        require(entry.timetable.results is not None, "too-early", "Regulation 42", message)
+    if question.price:
+        return explain_price(inquiry, entry, as_applicant=question.as_applicant)
+    if question.valuation:
+        return explain_valuation(inquiry, entry)
+    return Story(inquiry, entry, as_applicant=question.as_applicant).told()

@@ -1,0 +1,183 @@
+"""Run a recorded allocation again with something changed. Nothing is written to the round."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from domain.cfd.auction.allocation import PotProcess, allocate
+from domain.cfd.auction.results import Allocation, Award, Plan, PotResult
+from domain.cfd.bidding import faults_in_bids
+from domain.cfd.budget import Budget
+from domain.cfd.procedure.budgets import require_sound
+from domain.cfd.procedure.sealed import open_run
+from domain.cfd.procedure.sealed_bids import BidsSubmitted, unseal_bids
+from domain.cfd.procedure.state import Entry, Round, Run, Sealed, Timetable
+from domain.cfd.terms import SealedBid
+from domain.procedure import CommandRefused
+from domain.refusals import Refused, Unusable, require, require_none
+from domain.vault import Vault
+from projections.cfd.comparison import AwardChange, PotChange, compare
+from projections.cfd.opening import SEALED, chosen_runs, entry_of, round_of, vault_for
+from projections.inquiry import Inquiry
+from projections.reports import listed
+
+
+@dataclass(frozen=True, repr=False)
+class Supposition:
+    admit: Sequence[str] = ()
+    late_bids: Sequence[str] = ()
+    budget: Budget | None = None
+    bids: Mapping[str, Sequence[SealedBid]] = field(default_factory=dict)
+    """These take the place of an application's recorded bids."""
+
+
+@dataclass(frozen=True, repr=False)
+class WhatIf:
+    notes: list[str]
+    """What was supposed, and what had to be assumed."""
+    changes: list[AwardChange]
+    totals: list[PotChange]
+    awards: list[Award]
+    pots: list[PotResult]
+
+
+def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> WhatIf:
+    round = round_of(inquiry)
+    runs = chosen_runs(round, run)
+    held = [timetable for timetable, _ in runs]
+    named = [entry_of(round, n) for n in (*supposed.admit, *supposed.late_bids, *supposed.bids)]
+    allowed = runs and all(entry.timetable in held for entry in named)
+    require(allowed, "too-early", round.framework.cite("sealed bid"), SEALED)
+    reruns = [_Rerun(inquiry, timetable, each, supposed) for timetable, each in runs]
+    used = [pot for each in reruns for pot in each.budget.pots]
+    if spare := [
+        p.name for p in (supposed.budget.pots if supposed.budget else ()) if p not in used
+    ]:
+        raise Unusable(f"No timetable that has been run holds the technologies of {listed(spare)}.")
+    before, after = zip(*(each.allocations() for each in reruns), strict=True)
+    found = compare(before, after)
+    return WhatIf(
+        notes=[note for each in reruns for note in each.notes],
+        changes=found.changes,
+        totals=found.totals,
+        awards=[award for each in after for award in each.awards],
+        pots=[pot for each in after for pot in each.pots],
+    )
+
+
+class _Rerun:
+    """One timetable's run. All that can be checked without a key is checked on creation."""
+
+    def __init__(self, inquiry: Inquiry, now: Timetable, run: Run, supposed: Supposition) -> None:
+        then = inquiry.state_at(run.completed)
+        assert isinstance(then, Round)
+        self.inquiry, self.run, self.supposed = inquiry, run, supposed
+        self.round, self.timetable, self.now = then, then.timetables[now.name], now
+        self.notes = [f"Run {run.number} of timetable {now.name} is made again, with its own seed."]
+        self.entrants = {entry.id: entry for entry in self.timetable.entrants()}
+        self.admitted = [name for name in dict.fromkeys(supposed.admit) if name in now.entries]
+        for name in self.admitted:
+            if name in self.entrants:
+                raise Unusable(f"{name} was in run {run.number} already.")
+            self.entrants[name] = self.timetable.entries[name]
+            self.notes.append(f"{name} is admitted.")
+        self.late = {n: self._late_bid(n) for n in supposed.late_bids if n in now.entries}
+        self.budget = self._budget()
+        self._check_supplied_bids()
+
+    def _late_bid(self, name: str) -> Sealed:
+        """The last that was refused for being late, since each would have replaced the others."""
+        if name not in self.entrants:
+            raise Unusable(f"{name} was not in run {self.run.number}. Admit it as well.")
+        for record in reversed(self.inquiry.records):
+            event = record.event
+            if not (isinstance(event, CommandRefused) and event.attempted == BidsSubmitted.kind):
+                continue
+            attempt = BidsSubmitted.model_validate(event.attempt)
+            if attempt.application == name and event.refusals[0].code == "too-late":
+                application = self.entrants[name].application
+                return Sealed(attempt.sealed, record.number, application, self.now.delay_days)
+        raise Unusable(f"No bid for {name} was refused for being late.")
+
+    def _budget(self) -> Budget:
+        given, framework = self.supposed.budget, self.round.framework
+        own = set(self.timetable.technologies)
+        pots = [p for p in given.pots if own & {*p.technologies_under(framework)}] if given else []
+        if not (given and pots):
+            return self.run.budget
+        budget = Budget(pots=tuple(pots), price_factor=given.price_factor)
+        try:
+            require_sound(self.round, self.timetable, budget)
+        except Refused as refused:
+            raise Unusable(f"That budget does not suit this round.\n{refused}") from None
+        self.notes.append(f"The budget is the one supplied, for {listed([p.name for p in pots])}.")
+        return budget
+
+    def _check_supplied_bids(self) -> None:
+        supplied = [name for name in self.supposed.bids if name in self.now.entries]
+        if twice := [name for name in supplied if name in self.late]:
+            raise Unusable(f"Give {listed(twice)} a late bid or supplied bids, not both.")
+        if outside := [name for name in supplied if name not in self.entrants]:
+            self.notes.append(f"Bids supplied for {listed(outside)} are unused: not in the run.")
+        if used := [name for name in supplied if name in self.entrants]:
+            self.notes.append(f"The bids of {listed(used)} are those supplied, not recorded ones.")
+        for name in used:
+            terms, bids = self.entrants[name].application, self.supposed.bids[name]
+            faults = faults_in_bids(self.round.framework, terms, bids, self.timetable.delay_days)
+            require_none(f.model_copy(update={"message": f"{name}: {f.message}"}) for f in faults)
+
+    def allocations(self) -> tuple[Allocation, Allocation]:
+        """As recorded, and as supposed."""
+        purpose = "what-if" + "".join(f", with the late bid of {name}" for name in self.late)
+        vault = vault_for(self.inquiry, self.now, purpose)
+        bids = {name: self._bids(entry, vault) for name, entry in self.entrants.items()}
+        applications = [entry.application for entry in self.entrants.values()]
+        if alone := [e.id for e in self.now.live() if e.qualified_late and e.notifications]:
+            self.notes.append(f"The later award to {listed(alone)} is not part of the run.")
+        seed, framework = self.run.seed.encode(), self.round.framework
+        after = allocate(framework, self.budget, applications, bids, seed, self._plans())
+        return open_run(vault, self.run), after
+
+    def _bids(self, entry: Entry, vault: Vault) -> Sequence[SealedBid]:
+        name, now = entry.id, self.now.entries[entry.id]
+        if name in self.supposed.bids:
+            return self.supposed.bids[name]
+        if name in self.late and now.qualifying:
+            self.notes.append(f"The late bid of {name} (event {self.late[name].number}) is taken.")
+            return unseal_bids(self.round, entry, vault, self.late[name])
+        if name not in self.admitted:
+            return unseal_bids(self.round, entry, vault, entry.bids) if entry.bids else ()
+        if now.bids and now.bids_opened:
+            self.notes.append(f"{name} has the bids that were opened once it qualified.")
+            return unseal_bids(self.round, now, vault, now.bids)
+        why = "made no bid"
+        if now.bids or name in self.late:
+            destroyed = now.key in round_of(self.inquiry).destroyed_keys
+            why = "has bids that were destroyed" if destroyed else "has bids that must stay sealed"
+        default = "the default bid is used: its Administrative Strike Price"
+        self.notes.append(
+            f"{name} {why}, so {default} ({self.round.framework.cite('default bid')})."
+        )
+        return ()
+
+    def _plans(self) -> Sequence[Plan]:
+        """Other applicants or another budget may need other auctions (AR7 Rule 10)."""
+        if not self.admitted and self.budget == self.run.budget:
+            return self.run.plans
+        assert self.timetable.process
+        commenced = self.timetable.process.commenced
+        # A withdrawal after the Notice of Auction changes no valuation (AR7 Rule 15.2).
+        assessed = [
+            entry.application
+            for entry in self.timetable.entries.values()
+            if entry.id in self.entrants
+            or (entry.qualifying and entry.withdrawn and entry.withdrawn > commenced)
+        ]
+        framework, budget = self.round.framework, self.budget
+        plans = [PotProcess(framework, budget, pot, assessed).assess() for pot in budget.pots]
+        was, now = ([a for p in side for a in p.auctions] for side in (self.run.plans, plans))
+        if was != now:
+            self.notes.append(
+                f"The auctions needed are now {listed(now) or 'none'}, in place of "
+                f"{listed(was) or 'none'}. Anyone never asked to bid has the default bid."
+            )
+        return plans

@@ -1,0 +1,62 @@
+"""The shapes in which any scheme reports: tables, and explanations in sentences."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+_MOST_NAMED = 8
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    key: str
+    """Its name in a JSON document."""
+    title: str
+    rows: Sequence[Any]
+    """Dataclasses of one type."""
+    if_empty: str = "There is nothing to show yet."
+
+
+@dataclass(frozen=True, repr=False)
+class Reason:
+    """One step of an explanation."""
+
+    rule: str
+    text: str
+    at: datetime | None = None
+    event: int | None = None
+    outcome: str | None = None
+    tests: Sequence[Any] = ()
+    """The limits in the text, as figures."""
+    reading: int | None = None
+    """The reading of an unclear rule on which the step rests."""
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    summary: str
+    steps: Sequence[Reason]
+    tables: Sequence[Table] = ()
+
+
+@dataclass(frozen=True)
+class Question:
+    subject: str | None = None
+    """Such as an application's id."""
+    price: bool = False
+    valuation: bool = False
+    deadline: str | None = None
+    as_applicant: bool = False
+
+
+def pounds(amount: Decimal) -> str:
+    return f"{'-' if amount < 0 else ''}£{abs(amount):,f}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Such as "A, B and C". A tie can hold hundreds, so a long list is cut short."""
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} others"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,52 @@
+"""`strikebook log`."""
+
+from collections.abc import Iterable
+from typing import Annotated
+
+import typer
+
+from domain.parties import Role
+from projections.log import Filter, Line
+from projections.log import log as lines_of
+from projections.schemes import heading, scheme_of
+from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, inquire
+from strikebook.cli.output import Json, print_json, say
+from strikebook.cli.reports import print_heading
+from strikebook.home import Home
+
+app = typer.Typer()
+
+
+@app.command()
+def log(
+    round_id: RoundArgument,
+    party: Annotated[str | None, typer.Option(help="A person or an organisation.")] = None,
+    role: Annotated[Role | None, typer.Option(help="The role of whoever acted.")] = None,
+    application: Annotated[str | None, typer.Option(help="An application's id.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Such as command-refused.")] = None,
+    as_of: AsOfOption = None,
+    path: HomeOption = None,
+    as_json: Json = False,
+) -> None:
+    """List what happened, with who did it and under which rule. Nothing is unsealed.
+
+    Example: strikebook log latest --role applicant --kind command-refused
+    """
+    only, inquiry = Filter(party, role, application, kind), inquire(Home(path), round_id, as_of)
+    lines = list(lines_of(inquiry.records, scheme_of(inquiry.state).sentences, only))
+    if as_json:
+        print_json(heading(inquiry) | {"events": lines})
+        return
+    print_heading(inquiry)
+    print_lines(lines)
+    say(f"\n{len(lines)} of {len(inquiry.records)} events.")
+
+
+def print_lines(lines: Iterable[Line]) -> None:
+    say()
+    for line in lines:
+        who = line.name if line.role is Role.SYSTEM else f"{line.name} ({line.organisation})"
+        # A line break in a party's own words must not pass for another event.
+        text = " ".join(line.text.split())
+        when = f"{line.received_at:%Y-%m-%d %H:%M:%S}"
+        say(f"{line.event:>5}  {when}  {who}: {text} [{line.rule}; {line.kind}]")
