@@ -1,16 +1,12 @@
 """The parties of a rehearsed round. Each does the usual thing, unless the script differs."""
 
-import secrets
-from collections.abc import Iterator
-from datetime import date, datetime, timedelta
-from functools import partial
-from hashlib import sha256
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime
 from typing import Any
 
-from domain.cfd.procedure import COMMANDS, applying, commencing, deadlines
-from domain.cfd.procedure.acts import find_timetable
-from domain.cfd.procedure.state import Entry, Round, Timetable
-from domain.cfd.qualification import Status
+from domain.cfd.procedure import COMMANDS, commencing, deadlines
+from domain.cfd.procedure.state import Round
 from domain.duties import Duty
 from domain.events import Command
 from domain.parties import Party, Role
@@ -18,10 +14,12 @@ from domain.procedure import State
 from domain.working_days import LONDON
 from ledger.ledger import Ledger
 from projections.audit import source_of, verify
-from strikebook.files.documents import validate
-from strikebook.files.round_folder import RoundFolder
-from strikebook.files.script import USUAL_TIME, Line
+from strikebook.files.script import USUAL_TIME, Line, Script
 from strikebook.rehearsal.director import Cue
+from strikebook.rehearsal.prompter import Prompter, Setting
+
+Part = tuple[str, str | None]
+"""A verb, and the application or timetable that it is about. None stands for any."""
 
 _ANSWERS = {
     # A scripted action of any of these kinds takes the place of the usual one.
@@ -29,7 +27,8 @@ _ANSWERS = {
     "confirm-budget": ("revise-budget", "estimate-budget"),
 }
 _WORKING_DAYS_TAKEN = {"decide-appeal": 10, "record-judgment": 20}
-_UPHELD = "The original determination is upheld."
+_ONCE = ("apply", "bid")
+"""Rights that stay on the agenda after they have been used."""
 
 
 def player(role: Role, organisation: str | None = None) -> Party:
@@ -40,34 +39,20 @@ def at_work(day: date) -> datetime:
     return datetime.combine(day, USUAL_TIME, LONDON)
 
 
+def _part(command: type[Command], fields: Mapping[str, Any]) -> Part:
+    return command.verb, fields.get("application") or fields.get("timetable")
+
+
 class RoundCast:
-    def __init__(self, ledger: Ledger, stream: str, folder: RoundFolder, lines: list[Line]) -> None:
-        self._ledger, self._stream, self._folder = ledger, stream, folder
-        self._draw_value = secrets.token_hex(32)
+    def __init__(self, ledger: Ledger, stream: str, prompter: Prompter, script: Script) -> None:
+        self._ledger, self._stream = ledger, stream
+        self._prompter, self._lines = prompter, script.lines
         self._first_seen: dict[str, datetime] = {}
-        self._played: set[str] = set()
-        self._scripted: dict[tuple[str, str | None], datetime] = {
-            (
-                line.command.verb,
-                line.fields.get("application") or line.fields.get("timetable"),
-            ): line.at
-            for line in lines
-            if not line.refused
-        }
-        self._lines = lines
+        self._to_come = Counter(_part(x.command, x.fields) for x in script.lines if not x.refused)
+        self._left_alone = {_part(each.command, each.fields) for each in script.omissions}
 
     def script(self) -> list[Cue]:
-        return [self._cue(line) for line in self._lines]
-
-    def _cue(self, line: Line, played: str | None = None) -> Cue:
-        def command() -> Command:
-            self._played.add(played or "")
-            return validate(self._usual(line) | line.fields, line.command, line.place)
-
-        application = self._folder.applications.get(line.fields.get("application", ""))
-        role = line.command.roles[0]
-        owner = application.applicant if application and role is Role.APPLICANT else None
-        return Cue(line.at, player(role, line.by or owner), command, line.place, line.refused)
+        return [self._cue(line, scripted=True) for line in self._lines]
 
     def __call__(self, state: State) -> list[Cue]:
         assert isinstance(state, Round)
@@ -76,22 +61,37 @@ class RoundCast:
         self._first_seen = seen
         return [cue for duty in duties for cue in self._cues(state, duty, seen[duty.id])]
 
+    def _cue(self, line: Line, *, scripted: bool = False) -> Cue:
+        def command() -> Command:
+            part = _part(line.command, line.fields)
+            if scripted and not line.refused:
+                self._to_come[part] -= 1
+            if line.command.verb in _ONCE and not line.refused:
+                self._left_alone.add(part)
+            return self._prompter.command(line, self._setting())
+
+        application = self._prompter.applications.get(line.fields.get("application", ""))
+        role = line.command.roles[0]
+        owner = application.applicant if application and role is Role.APPLICANT else None
+        actor = player(role, line.by or owner)
+        return Cue(line.at, actor, command, line.place, line.refused, line.note)
+
     def _cues(self, round: Round, duty: Duty, since: datetime) -> Iterator[Cue]:
-        command = COMMANDS[duty.verb]
-        field = "application" if "application" in command.model_fields else "timetable"
         if (at := self._when(round, duty, since)) is None:
             return
-        for subject in self._folder.applications if duty.verb == "apply" else [duty.subject]:
-            played = f"{duty.verb} {subject}" if duty.verb in ("apply", "bid") else None
-            if played not in self._played and not self._in_script(duty, subject, since):
+        command, everyone = COMMANDS[duty.verb], self._prompter.folder.applications
+        field = "application" if "application" in command.model_fields else "timetable"
+        for subject in everyone if duty.verb == "apply" else [duty.subject]:
+            if self._unprompted(duty.verb, subject):
                 line = Line("the rehearsal", max(at, round.latest), command, {field: subject})
-                yield self._cue(line, played)
+                yield self._cue(line)
 
-    def _in_script(self, duty: Duty, subject: str, since: datetime) -> bool:
-        verbs = (duty.verb, *_ANSWERS.get(duty.verb, ()))
-        times = [self._scripted.get((verb, name)) for verb in verbs for name in (subject, None)]
-        once = duty.verb in ("apply", "bid")
-        return any(at is not None and (once or at > since - timedelta(minutes=1)) for at in times)
+    def _unprompted(self, verb: str, subject: str) -> bool:
+        verbs = (verb, *_ANSWERS.get(verb, ()))
+        return not any(
+            (verb, name) in self._left_alone or any(self._to_come[each, name] for each in verbs)
+            for name in (subject, None)
+        )
 
     def _when(self, round: Round, duty: Duty, since: datetime) -> datetime | None:
         """Rights are left alone, except to apply, to bid, to declare and to add to the draw."""
@@ -102,7 +102,7 @@ class RoundCast:
             return at_work(duty.due.date())
         entry = round.entries.get(duty.subject) if verb in ("bid", "declare") else None
         if entry and (process := entry.timetable.process) and process.window:
-            wanted = verb == "declare" or entry.id in self._folder.bids
+            wanted = verb == "declare" or entry.id in self._prompter.folder.bids
             since = max(since, deadlines.bids_open(process.window))
             return _soonest(round, since, duty.due) if wanted else None
         if verb == "give-budget" and duty.due is None:
@@ -115,71 +115,17 @@ class RoundCast:
             return at_work(calendar.after(calendar.day_of(since), _WORKING_DAYS_TAKEN[verb]))
         return _soonest(round, since, duty.due)
 
-    def _usual(self, line: Line) -> dict[str, Any]:
-        """What an action holds where the script does not say."""
-        verb, name = line.command.verb, line.fields.get("application")
-        if verb == "apply" and name in self._folder.applications:
-            return dict(applying.ApplicationSubmitted.of(self._folder.applications[name]))
-        if verb == "bid" and name in self._folder.bids:
-            return {"bids": self._folder.bids[name]}
-        if verb in ("report-audit", "assure-bid-information"):
-            return self._audit(verb)
+    def _setting(self) -> Setting:
         with self._ledger.reading(self._stream) as round:
             assert isinstance(round, Round)
-            if "application" in line.command.model_fields:
-                return _about_application(round, verb, round.entries.get(name or ""))
-            if "timetable" not in line.command.model_fields or verb == "extend":
-                return {}
-            timetable = find_timetable(round, line.fields.get("timetable"))
-            return self._about_timetable(round, timetable, verb, round.calendar.day_of(line.at))
+            return Setting(round.calendar, deadlines.applications_close(round).date(), self._audit)
 
-    def _audit(self, verb: str) -> dict[str, Any]:
+    def _audit(self) -> tuple[bool, str]:
         found = verify(source_of(self._ledger, self._stream))
-        text = " ".join(finding.message for finding in found.findings[:20]) or (
+        return found.passed, " ".join(finding.message for finding in found.findings[:20]) or (
             f"{found.events} events were checked and {found.decisions} decisions were taken again. "
             "None differs from the record."
         )
-        return (
-            {"correct": found.passed, "report": text}
-            if verb == "report-audit"
-            else {"statement": text}
-        )
-
-    def _about_timetable(
-        self, round: Round, timetable: Timetable, verb: str, today: date
-    ) -> dict[str, Any]:
-        periods, after = round.framework.periods, partial(round.calendar.after, today)
-        if verb in ("give-budget", "revise-budget", "estimate-budget"):
-            return {"budget": self._folder.notice.budget(timetable.name)}
-        opening = periods.notice_to_bids_opening
-        usual: dict[str, dict[str, Any]] = {
-            "give-notice-of-auction": {
-                "opens": after(opening) if opening else None,
-                "closes": after(periods.notice_to_bids_closing),
-            },
-            "commit-draw-value": {"sha256": sha256(self._draw_value.encode()).hexdigest()},
-            "reveal-draw-value": {"value": self._draw_value},
-            "give-proceed-notice": {"on": after(periods.direction + 1)},
-            "give-rerun-notice": {"on": after(periods.direction + 1)},
-            "order-full-rerun": {"most_days": 183},
-            "terminate": {"reasons": "The Secretary of State has halted the round."},
-        }
-        return usual.get(verb, {})
-
-
-def _about_application(round: Round, verb: str, entry: Entry | None) -> dict[str, Any]:
-    if verb == "determine" and entry:
-        checks = applying.report(round, entry.application)
-        failed = [f"{c.message} ({c.rule})" for c in checks if c.status is Status.FAILED]
-        presumed = "Checks for which the files hold no evidence are presumed met."
-        return {"qualifying": not failed, "reasons": " ".join(failed) or presumed}
-    usual: dict[str, dict[str, Any]] = {
-        "decide-review": {"qualifying": False, "reasons": _UPHELD},
-        "decide-appeal": {"qualifying": False, "reasons": _UPHELD},
-        "record-judgment": {"outcome": "dismissed", "reasons": _UPHELD},
-        "declare": {"director": "A Director", "signed_on": round.latest.astimezone(LONDON).date()},
-    }
-    return usual.get(verb, {})
 
 
 def _soonest(round: Round, since: datetime, due: datetime | None) -> datetime:

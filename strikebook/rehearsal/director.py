@@ -19,7 +19,7 @@ _POLL_SECONDS = 0.02
 _PATIENCE_SECONDS = 600
 
 Progress = Callable[[datetime, str], None]
-"""Told each stage as it is reached."""
+"""Told each stage as it is reached, and each note of the script as it is played."""
 
 
 class Cue(NamedTuple):
@@ -31,6 +31,7 @@ class Cue(NamedTuple):
     """Made only when its time comes, as it may depend on what has happened."""
     place: str = "the rehearsal"
     refused: str | None = None
+    note: str | None = None
 
 
 Cast = Callable[[State], Sequence[Cue]]
@@ -46,19 +47,16 @@ async def direct(
     progress: Progress | None = None,
 ) -> None:
     """Play an open rehearsal to its end, or to `until`. `script` is in order of time."""
+    play = Play(home.ledger, stream, script, cast, until, progress)
     async with (
         home.temporal(shared=True) as client,
         working(client, home.ledger, _POLL_SECONDS, only=[stream]),
     ):
-        play = Play(home.ledger, stream, script, cast, until)
-        stage = None
-        while True:
+        await _settled(home.ledger, stream)
+        while await asyncio.to_thread(play.advance):
             await _settled(home.ledger, stream)
-            with home.ledger.reading(stream) as state:
-                if progress and stage != state.stage:
-                    progress(state.latest, stage := state.stage)
-            if not await asyncio.to_thread(play.step):
-                return
+    # Only now that the worker has gone: the clock runs on, and would soon pass `until`.
+    play.rest()
 
 
 async def _settled(ledger: Ledger, stream: str) -> None:
@@ -77,34 +75,56 @@ async def _settled(ledger: Ledger, stream: str) -> None:
 
 class Play:
     def __init__(
-        self, ledger: Ledger, stream: str, script: Sequence[Cue], cast: Cast, until: datetime | None
+        self,
+        ledger: Ledger,
+        stream: str,
+        script: Sequence[Cue],
+        cast: Cast,
+        until: datetime | None,
+        progress: Progress | None = None,
     ) -> None:
         self.ledger, self.stream, self.script = ledger, stream, list(script)
         self.cast, self.until = cast, until
+        self._tell: Progress = progress or (lambda at, words: None)
+        self._stage: str | None = None
 
     def step(self) -> bool:
-        """Go to the next happening. False if there is none."""
+        """Go to the next happening. If there is none, go to `until` and return False."""
+        if not (advanced := self.advance()):
+            self.rest()
+        return advanced
+
+    def rest(self) -> None:
+        """To the whole minute, so that the end of a day is not at once the next day."""
+        if self.until:
+            self._move(self.until.replace(second=0, microsecond=0))
+
+    def advance(self) -> bool:
+        """Go to the next happening. False if there is none by `until`."""
         with self.ledger.reading(self.stream) as state:
+            if self._stage != state.stage:
+                self._stage = state.stage
+                self._tell(state.latest, state.stage)
             cues, due = self.cast(state), [task.due for task in tasks(state)[:1]]
         at = min([*due, *(cue.at for cue in (*self.script[:1], *cues))], default=None)
         if at is None or (self.until and at > self.until):
-            return bool(self.until) and self._move(self.until)
+            return False
         self._move(at)
         if at in due:
             return True
         if self.script and self.script[0].at == at:
-            self._play(self.script.pop(0))
+            self._play(line := self.script.pop(0))
+            if line.note:
+                self._tell(line.at, line.note)
         else:
             for cue in cues:
                 if cue.at == at:
                     self._play(cue)
         return True
 
-    def _move(self, to: datetime | None) -> bool:
-        if to is None or to <= self.ledger.now(self.stream):
-            return False
-        self.ledger.submit(self.stream, ClockMoved(to=to), SYSTEM)
-        return True
+    def _move(self, to: datetime) -> None:
+        if to > self.ledger.now(self.stream):
+            self.ledger.submit(self.stream, ClockMoved(to=to), SYSTEM)
 
     def _play(self, cue: Cue) -> None:
         command = cue.command()

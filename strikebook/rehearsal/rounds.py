@@ -5,13 +5,13 @@ from datetime import datetime, timedelta
 
 from domain.cfd.procedure import COMMANDS
 from domain.parties import Role
-from domain.refusals import Unusable
-from domain.working_days import in_words
 from strikebook.files.round_folder import RoundFolder
 from strikebook.files.script import read_script
 from strikebook.home import Home
 from strikebook.rehearsal.cast import RoundCast, at_work, player
 from strikebook.rehearsal.director import Progress, direct
+from strikebook.rehearsal.prompter import Prompter
+from strikebook.rehearsal.proofreading import proofread
 from strikebook.rounds import new_id, opening
 
 _LEAD = timedelta(weeks=5)
@@ -19,13 +19,13 @@ _LEAD = timedelta(weeks=5)
 
 
 def begin(home: Home, folder: RoundFolder, until: datetime | None = None) -> tuple[str, RoundCast]:
-    """Open the rehearsal. Nothing is recorded unless its script can be read."""
-    lines, stream = read_script(folder.path, COMMANDS), new_id(folder.notice.name, rehearsal=True)
+    """Open the rehearsal. Nothing is recorded unless its script is sound."""
+    script, prompter = read_script(folder.path, COMMANDS), Prompter(folder)
+    proofread(script, prompter)
+    stream = new_id(folder.notice.name, rehearsal=True)
     usual = at_work(folder.notice.dates.applications_open - _LEAD)
-    start = min([usual, *(line.at for line in lines[:1])])
-    if until and until < start:
-        raise Unusable(f"The rehearsal starts at {in_words(start)}. Give a later time.")
-    cast = RoundCast(home.ledger, stream, folder, lines)
+    start = min([usual, until or usual, *(line.at for line in script.lines[:1])])
+    cast = RoundCast(home.ledger, stream, prompter, script)
     command = opening(folder.notice, folder.framework)
     home.ledger.submit(stream, command, player(Role.DELIVERY_BODY), rehearsed_at=start)
     return stream, cast
