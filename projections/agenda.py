@@ -1,12 +1,14 @@
 """Who must do what, by when, under which rule, and what is overdue."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
-from domain.duties import Duty
+from domain.duties import WHOLE, Duty
 from domain.parties import Role
-from domain.procedure import State, Task
+from domain.procedure import LANDING_TIME, State, Task
 from domain.working_days import LONDON
 
 
@@ -21,6 +23,14 @@ class Item:
     verb: str | None
     subject: str | None
     overdue: bool
+    """For an automatic task, this means that no worker has done it."""
+    matter: str = WHOLE
+
+    def falls_to(self, organisation: str) -> bool:
+        """Its own, or open to every applicant. The other roles are known by their names."""
+        if self.role is Role.APPLICANT and self.organisation is None:
+            return organisation.casefold() not in (role.in_words.casefold() for role in Role)
+        return organisation.casefold() == (self.organisation or self.role.in_words).casefold()
 
 
 def agenda(state: State, now: datetime) -> list[Item]:
@@ -33,7 +43,8 @@ def agenda(state: State, now: datetime) -> list[Item]:
 def _item(each: Duty | Task, now: datetime) -> Item:
     due = each.due.astimezone(LONDON) if each.due else None
     if isinstance(each, Task):
-        return Item(due, Role.SYSTEM, None, "automatic", each.description, None, None, None, False)
+        late, what = each.due + LANDING_TIME < now, each.description
+        return Item(due, Role.SYSTEM, None, "automatic", what, None, None, None, late, each.matter)
     return Item(
         due=due,
         role=each.role,
@@ -44,4 +55,39 @@ def _item(each: Duty | Task, now: datetime) -> Item:
         verb=each.verb,
         subject=each.subject,
         overdue=not each.optional and due is not None and due < now,
+        matter=each.matter,
     )
+
+
+def gathered(items: Iterable[Item], most: int = 3) -> list[Item]:
+    """One item in place of more than `most` that differ only in their application."""
+    groups: dict[Item, list[Item]] = {}
+    for item in items:
+        alike = replace(item, subject=None, organisation=None, description=_about(item, ""))
+        groups.setdefault(replace(alike, matter=WHOLE), []).append(item)
+    return [
+        item
+        for group in groups.values()
+        for item in ([as_one(group)] if len(group) > most and group[0].subject else group)
+    ]
+
+
+def as_one(group: list[Item]) -> Item:
+    first = group[0]
+    if len(group) == 1:
+        return first
+    shared = all(item.organisation == first.organisation for item in group)
+    return replace(
+        first,
+        description=_about(first, f"each of {len(group):,} applications"),
+        organisation=first.organisation if shared else None,
+        subject=None,
+    )
+
+
+def _about(item: Item, words: str) -> str:
+    """The description, with `words` where it last names its subject."""
+    if not item.subject:
+        return item.description
+    pattern = rf"(.* ){re.escape(item.subject)}(?![^ ,])"
+    return re.sub(pattern, lambda found: found[1] + words, item.description, count=1)

@@ -23,6 +23,7 @@ MODULES = {
     "diff": ("diff",),
     "what_if": ("what-if",),
     "agenda": ("agenda",),
+    "notices": ("notices", "register"),
     "round": ("round",),
     "serve": ("serve",),
     "audit": ("audit",),

@@ -33,6 +33,17 @@ def london(moment: date | datetime) -> str:
     return f"{london(local.date())}, {clock} {local:%Z}"
 
 
+def shown(value: object) -> str:
+    """Any plain value, in words or figures."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Decimal | int):
+        return number(value)
+    if isinstance(value, date):
+        return london(value)
+    return "" if value is None else str(value)
+
+
 @cache
 def environment() -> Environment:
     jinja = Environment(
@@ -43,7 +54,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    jinja.filters |= {"number": number, "pounds": pounds, "london": london}
+    jinja.filters |= {"number": number, "pounds": pounds, "london": london, "shown": shown}
     return jinja
 
 

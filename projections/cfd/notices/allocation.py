@@ -1,0 +1,129 @@
+"""Notices that start the allocation process, invite bids or upset the timetable."""
+
+from collections.abc import Iterator
+
+from domain.cfd.procedure import approving, commencing, deadlines, upsets, variations
+from domain.cfd.procedure.acts import TimetableEvent, find_timetable
+from domain.cfd.procedure.sealed_bids import may_bid
+from domain.cfd.procedure.state import Entry, Period, Round, Window
+from domain.working_days import LONDON, in_words
+from projections.cfd.notices.notice import (
+    AUTHORITY,
+    DELIVERY_BODY,
+    SECRETARY_OF_STATE,
+    Fact,
+    Letter,
+    Scene,
+    applicant,
+    writes,
+)
+
+_FORM_AND_MANNER = (
+    "Sealed bids are invited. Submit them to the Delivery Body through Strikebook, each with a "
+    "Strike Price, a capacity and Target Dates. A submission replaces all earlier ones. Without a "
+    "valid bid, the application is taken to bid its Administrative Strike Price."
+)
+
+
+@writes(commencing.StartDirected)
+def _start(event: commencing.StartDirected, scene: Scene) -> Iterator[Letter]:
+    words = "The direction to commence the allocation process is withdrawn."
+    if event.on:
+        words = f"Commence allocation on {in_words(event.on)}, whatever appeals are outstanding."
+    yield Letter("Direction on commencement", [DELIVERY_BODY], [words])
+
+
+@writes(commencing.AuctionsAssessed)
+def _auction_needed(event: commencing.AuctionsAssessed, scene: Scene) -> Iterator[Letter]:
+    if facts := [Fact(plan.pot, ", ".join(plan.auctions)) for plan in event.plans if plan.auctions]:
+        words = "The Qualifying Applications exceed these limits, so an auction is needed."
+        yield Letter("Notification that an auction is needed", [SECRETARY_OF_STATE], [words], facts)
+
+
+@writes(commencing.NoticeOfAuction)
+def _notice_of_auction(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
+    """AR7 Rule 11.2; AR3 Rule 10.5; AR1 Rule 10.2."""
+    timetable = find_timetable(scene.round, event.timetable)
+    process = timetable.process
+    assert process
+    assert process.window
+    for entry in timetable.live():
+        if not may_bid(entry, process):
+            continue
+        plans = [p for p in process.plans or () if entry.application.technology in p.invited]
+        limits = " and ".join(name for plan in plans for name in plan.auctions) or "the budget"
+        paragraphs = [
+            f"The value of the Qualifying Applications has exceeded the limits of {limits}. "
+            "An auction is to be held among the applications that are subject to them.",
+            _FORM_AND_MANNER,
+        ]
+        if not entry.qualifying:
+            paragraphs.append(
+                "Yours is a Pending Application: its bids stay unread until it qualifies."
+            )
+        facts = list(_bidding_dates(scene.round, entry, process.window))
+        yield Letter("Notice of Auction", [applicant(entry)], paragraphs, facts, about=entry)
+
+
+def _bidding_dates(round: Round, entry: Entry, window: Window) -> Iterator[Fact]:
+    if window.opens:
+        yield Fact("Submission Opening Date", window.opens)
+    yield Fact("Submission Closing Date", deadlines.bids_close(round, entry.timetable, window))
+    if round.framework.periods.declaration_signed_within and entry.application.evidence.unconsented:
+        due = deadlines.declaration(round, entry.timetable, window)
+        yield Fact("Director's declaration due, or the application is withdrawn", due, "Rule 15.4")
+
+
+@writes(variations.VariationRequired)
+def _variation_required(event: variations.VariationRequired, scene: Scene) -> Iterator[Letter]:
+    words = f"Let applicants put back their Target Dates by up to {event.most_days} days."
+    yield Letter("Direction to give a variation notice", [DELIVERY_BODY], [words])
+
+
+@writes(variations.VariationNoticeGiven, approving.FullRerunOrdered)
+def _variation(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
+    if isinstance(event, approving.FullRerunOrdered):
+        words = "The delay period has ended, so the whole allocation process will be run again."
+        yield Letter("Notice of a full re-run", [SECRETARY_OF_STATE], [words])
+    for entry in find_timetable(scene.round, event.timetable).live():
+        if offer := variations.invitation(scene.round, entry):
+            yield Letter(
+                "Variation notice",
+                [applicant(entry)],
+                ["Allocation has been delayed, so you may put back your Target Dates, once."],
+                [Fact("Most days", offer[1]), Fact("Reply by", offer[0].astimezone(LONDON))],
+                about=entry,
+            )
+
+
+@writes(upsets.DeadlineExtended)
+def _extension(event: upsets.DeadlineExtended, scene: Scene) -> Iterator[Letter]:
+    round, facts = scene.round, [Fact("Working Days added", event.working_days)]
+    deadline = deadlines.applications_close(round)
+    if event.period is not Period.APPLICATIONS:
+        timetable = find_timetable(round, event.timetable)
+        if len(round.timetables) > 1:
+            facts.insert(0, Fact("Timetable", timetable.name))
+        if event.period is Period.BIDS and timetable.process and timetable.process.window:
+            deadline = deadlines.bids_close(round, timetable, timetable.process.window)
+        else:
+            deadline = deadlines.scheduled(round, timetable, event.period)
+    facts += [Fact("New deadline", deadline), Fact("Reasons", event.reasons)]
+    words = f"The time for {event.period.replace('-', ' ')} is extended. Later dates move with it."
+    yield Letter("Notice of extension", [], [words], facts, public=True)
+
+
+@writes(upsets.BankHolidayDeclared)
+def _holiday(event: upsets.BankHolidayDeclared, scene: Scene) -> Iterator[Letter]:
+    words = f"{in_words(event.day)} ({event.name}) is not a Working Day. Deadlines move to match."
+    yield Letter("Notice of a new bank holiday", [], [words], public=True)
+
+
+@writes(upsets.IrregularityNotified)
+def _irregularity(event: upsets.IrregularityNotified, scene: Scene) -> Iterator[Letter]:
+    yield Letter(
+        "Notice of irregularity",
+        [AUTHORITY, SECRETARY_OF_STATE],
+        ["The Delivery Body is aware of conduct that may distort the outcome of the auction."],
+        [Fact("Concerning", event.concerning), Fact("Conduct", event.conduct)],
+    )

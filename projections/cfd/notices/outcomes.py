@@ -1,0 +1,129 @@
+"""Notices from the completion of a run to its results (regulations 35 to 42)."""
+
+from collections.abc import Iterator
+
+from domain.cfd.particulars import notification_particulars
+from domain.cfd.procedure import approving, notifying, running
+from domain.cfd.procedure.acts import TimetableEvent, find_timetable
+from domain.cfd.procedure.state import Run
+from domain.working_days import in_words
+from projections.cfd.notices.budgets import by_year
+from projections.cfd.notices.notice import (
+    AUDITOR,
+    DELIVERY_BODY,
+    SECRETARY_OF_STATE,
+    Addressee,
+    Fact,
+    Letter,
+    Scene,
+    applicant,
+    writes,
+)
+
+COUNTERPARTY = Addressee(None, "CFD Counterparty")
+_COURSES = {
+    "proceed": "give CFD Notifications",
+    "re-run": "run the allocation again",
+    "halt": "halt the allocation process",
+}
+
+
+def _last_run(event: TimetableEvent, scene: Scene) -> Run:
+    return find_timetable(scene.round, event.timetable).runs[-1]
+
+
+def _report(run: Run) -> list[Fact]:
+    assert run.report
+    return [
+        Fact("Run", run.number),
+        Fact("Calculations found correct and accurate", run.report.qualifying, "Regulation 36"),
+        Fact("The Auditor's report", run.report.reasons),
+    ]
+
+
+@writes(running.RunCompleted)
+def _completion(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
+    words = f"Run {_last_run(event, scene).number} of the allocation is complete, and awaits audit."
+    yield Letter("Notice of completion", [SECRETARY_OF_STATE, AUDITOR], [words])
+
+
+@writes(approving.AuditReported)
+def _audit(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
+    words = "The Auditor has examined the calculations of the allocation process."
+    yield Letter("Audit report", [DELIVERY_BODY], [words], _report(_last_run(event, scene)))
+
+
+@writes(approving.ProceedNoticeGiven, approving.RerunNoticeGiven)
+def _course(
+    event: approving.ProceedNoticeGiven | approving.RerunNoticeGiven, scene: Scene
+) -> Iterator[Letter]:
+    round = scene.round
+    due = round.calendar.deadline(scene.record.received_at, round.framework.periods.direction)
+    paragraphs = [
+        f"The Delivery Body intends to {_COURSES[event.course]} on {in_words(event.on)}.",
+        f"You may direct the opposite, or a halt, by {in_words(due)} (Regulation 38).",
+    ]
+    title, report = f"{event.course.capitalize()} notice", _report(_last_run(event, scene))
+    yield Letter(title, [SECRETARY_OF_STATE], paragraphs, report)
+
+
+@writes(approving.DirectionGiven)
+def _direction(event: approving.DirectionGiven, scene: Scene) -> Iterator[Letter]:
+    when = f" on {in_words(event.on)}" if event.on and event.course != "halt" else ""
+    words = f"The Secretary of State directs you to {_COURSES[event.course]}{when}."
+    yield Letter(f"Direction to {event.course}", [DELIVERY_BODY], [words])
+
+
+@writes(approving.RoundTerminated)
+def _termination(event: approving.RoundTerminated, scene: Scene) -> Iterator[Letter]:
+    words = "The allocation round is terminated. No CFD Notification will be given."
+    reasons = [Fact("Reasons", event.reasons)]
+    yield Letter("Notice of termination", [DELIVERY_BODY], [words], reasons, public=True)
+
+
+@writes(notifying.CfdNotificationGiven)
+def _notification(event: notifying.CfdNotificationGiven, scene: Scene) -> Iterator[Letter]:
+    """AR7 Rule 24.1; Rule 20.1 before."""
+    entry, framework = scene.round.entries[event.application], scene.round.framework
+    rule, terms = framework.cite("notification"), event.terms
+    dates, capacity = ("(i)", "(ii)") if framework.rulebook == "ar1" else ("(a)", "(b)")
+    particulars = notification_particulars(framework, entry.application)
+    facts = [
+        Fact("Pot", event.pot),
+        Fact(f"Strike Price (£/MWh, {framework.price_base} prices)", event.strike_price),
+        Fact("Delivery Year", event.delivery_year),
+        Fact("Target Commissioning Date", terms.target_commissioning_date, rule + dates),
+        Fact("Start of the Target Commissioning Window", terms.window_start, rule + dates),
+        Fact("Successful Allocation Capacity (MW)", terms.capacity_mw, rule + capacity),
+        *(Fact(label, value, paragraph) for paragraph, label, value in particulars),
+    ]
+    phase = f", phase {event.phase}" if len(entry.application.phases) > 1 else ""
+    words = "The application is successful. The CFD Counterparty is to offer a CFD on these terms."
+    to = [COUNTERPARTY, applicant(entry)]
+    yield Letter(f"CFD Notification{phase}", to, [words], facts, about=entry)
+
+
+@writes(notifying.UnsuccessfulNoticeGiven)
+def _unsuccessful(event: notifying.UnsuccessfulNoticeGiven, scene: Scene) -> Iterator[Letter]:
+    entry = scene.round.entries[event.application]
+    yield Letter(
+        "Notice to an unsuccessful applicant",
+        [applicant(entry)],
+        ["Your application was not successful, so no CFD Notification will be given for it."],
+        [Fact("Reasons", event.reasons)],
+        about=entry,
+    )
+
+
+@writes(notifying.ResultsPublished)
+def _results(event: notifying.ResultsPublished, scene: Scene) -> Iterator[Letter]:
+    """The audit report is public only from now (regulation 36)."""
+    used = [([pot.name, pot.capacity_mw], pot.budget_used_gbp) for pot in event.pots]
+    yield Letter(
+        "Results and audit report",
+        [],
+        ["CFD Notifications have been given."],
+        _report(_last_run(event, scene)),
+        [by_year("Budget used (£)", ["Pot", "MW"], used)],
+        public=True,
+    )
