@@ -132,13 +132,15 @@ class Ledger:
 
     def submit_all(self, name: str, requests: Sequence[Request]) -> list[Accepted]:
         """An import into an open stream: all are recorded, or only the refusal of one."""
+        if len(requests) == 1:  # a refused import costs a replay, and a refused command does not
+            return [self.submit(name, *requests[0])]
         received, identities = self.clock(), [self._identify(each) for each in requests]
+        if len(dict(identities)) < len(set(identities)):
+            raise _key_reused()
 
         def batches(stream: Stream) -> Iterator[Batch]:
             for request, (hashed, digest) in zip(requests, identities, strict=True):
                 if hashed in stream.answered:
-                    if stream.answered[hashed].digest != digest:
-                        raise _key_reused()
                     continue
                 stamp = stream.stamp(request.actor, self.clock(), received)
                 stamp = replace(stamp, key=hashed, digest=digest)
@@ -149,7 +151,11 @@ class Ledger:
 
         def attempt() -> list[Accepted]:
             with self._current(name) as stream:
-                stream.append_all(self.store, self.keys.signer, batches(stream))
+                for hashed, digest in identities:
+                    if hashed in stream.answered:  # an earlier refusal stops the whole import
+                        self._answer_again(stream, hashed, digest)
+                with self._marking_stages(stream):
+                    stream.append_all(self.store, self.keys.signer, batches(stream))
                 return [self._answer_again(stream, *identity) for identity in identities]
 
         try:
@@ -204,13 +210,18 @@ class Ledger:
             return Decision(event, refused.refusals[0].rule)
 
     def _append(self, stream: Stream, stamp: Stamp, decisions: list[Decision]) -> list[Written]:
+        with self._marking_stages(stream):
+            return stream.append(self.store, self.keys.signer, (stamp, decisions))
+
+    @contextmanager
+    def _marking_stages(self, stream: Stream) -> Iterator[None]:
+        """Publish a checkpoint if the block takes the stream to a new stage."""
         stage = stream.state.stage if stream.state else None
-        written = stream.append(self.store, self.keys.signer, (stamp, decisions))
+        yield
         if stream.state and stream.state.stage != stage:
             log.info("stage reached", stream=stream.name, stage=str(stream.state.stage))
             with suppress(StoreUnavailable):  # the events are safe, and a checkpoint can wait
                 self._checkpoint(stream)
-        return written
 
     def _answer(self, stream: Stream, record: Record, leaf: bytes) -> Accepted:
         number = record.number

@@ -22,7 +22,12 @@ async def serve(home: Home, host: str, port: int, ready: Callable[[str], None]) 
             signal.signal(stop, server.handle_exit)
         async with home.temporal() as client, working(client, home.ledger):
             ready(f"http://{host}:{listener.getsockname()[1]}")
-            await server.serve([listener])
+            web = asyncio.create_task(server.serve([listener]))
+            try:
+                await asyncio.shield(web)
+            finally:  # requests in hand are answered, even if the worker has failed
+                server.should_exit = True
+                await web
 
 
 def _listening(host: str, port: int) -> socket.socket:

@@ -14,6 +14,7 @@ from typing import IO
 from temporalio.client import Client
 
 from domain.refusals import Unusable
+from workers.supervision import supervised
 
 LOOPBACK = "127.0.0.1"
 _START_SECONDS = 60
@@ -30,8 +31,7 @@ def server_program(named: Path | None = None) -> Path:
     program = named or Path(sysconfig.get_path("scripts"), "temporal")
     if not os.access(program, os.X_OK):
         raise Unusable(
-            f"There is no Temporal program at {program}. Set STRIKEBOOK_TEMPORAL_PROGRAM to one, "
-            "or STRIKEBOOK_TEMPORAL_ADDRESS to a running server."
+            f"There is no Temporal program at {program}. Set STRIKEBOOK_TEMPORAL_PROGRAM to one."
         )
     return program
 
@@ -63,7 +63,9 @@ async def embedded_server(
             start_new_session=True,  # Ctrl-C must stop the worker before its server
         )
         try:
-            yield await _connect(server, f"{LOOPBACK}:{port}", folder)
+            client = await _connect(server, f"{LOOPBACK}:{port}", folder)
+            async with supervised(_watch(server, folder)):
+                yield client
         finally:
             await asyncio.to_thread(server.communicate)
 
@@ -104,5 +106,15 @@ async def _connect(server: subprocess.Popen[bytes], address: str, folder: Path |
         if server.poll() is not None:
             break
         await asyncio.sleep(0.05)
+    raise _failure("did not start", folder)
+
+
+async def _watch(server: subprocess.Popen[bytes], folder: Path | None) -> None:
+    while server.poll() is None:
+        await asyncio.sleep(0.5)
+    raise _failure("stopped", folder)
+
+
+def _failure(what: str, folder: Path | None) -> Unusable:
     where = f" Its log is {folder / 'server.log'}." if folder else ""
-    raise Unusable(f"The embedded Temporal server did not start.{where}")
+    return Unusable(f"The embedded Temporal server {what}.{where}")

@@ -1,6 +1,5 @@
 """A Temporal worker for every scheme, with the follower that wakes it."""
 
-import asyncio
 from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
 
@@ -10,6 +9,7 @@ from temporalio.worker import Worker
 from ledger.ledger import Ledger
 from workers.activities import Activities
 from workers.follower import follow
+from workers.supervision import supervised
 from workflows import cfd
 from workflows.matters import TASK_QUEUE
 
@@ -23,16 +23,5 @@ async def working(
     """Carry streams forward for as long as the block runs."""
     activities = [Activities(ledger).attend]
     worker = Worker(client, task_queue=TASK_QUEUE, workflows=WORKFLOWS, activities=activities)
-    block = asyncio.current_task()
-    assert block
-    async with worker:
-        follower = asyncio.create_task(follow(client, ledger, poll_seconds, only))
-        # A process whose follower has died must not go on looking healthy.
-        follower.add_done_callback(lambda task: task.cancelled() or block.cancel())
-        try:
-            yield
-        finally:
-            if follower.done():
-                follower.result()
-            follower.cancel()
-            await asyncio.wait([follower])
+    async with worker, supervised(follow(client, ledger, poll_seconds, only)):
+        yield

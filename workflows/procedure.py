@@ -51,9 +51,10 @@ class Procedure:
             await workflow.wait_condition(
                 lambda: self._woken, timeout=min(max(sleep, _SHORTEST_SLEEP), _LONGEST_SLEEP)
             )
+        await self._attend()
+        # Only after attending: the next run would not know to wake a part that has just closed.
         if workflow.info().get_current_history_length() > _MOST_HISTORY:
             workflow.continue_as_new(self.matter)
-        await self._attend()
 
     async def _attend(self) -> None:
         self._woken = False

@@ -1,7 +1,8 @@
 """A command-line command for each action of a scheme, made from the action's own model."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from enum import Enum
@@ -17,7 +18,8 @@ from domain.events import Command
 from domain.parties import Party
 from domain.procedure import State
 from domain.working_days import in_words
-from ledger.ledger import Accepted, Request
+from ledger.ledger import Accepted, RecordedRefusal, Request
+from ledger.receipts import Receipt
 from strikebook.cli.identity import login_name
 from strikebook.cli.moments import read_moment, read_when
 from strikebook.cli.options import HomeOption, stream_id
@@ -72,19 +74,35 @@ def act(
     home: Home, stream: str, commands: Sequence[tuple[Command, str | None]], acting: Acting
 ) -> None:
     """Record the commands, each with its owner, all or none."""
-    if acting.receipts:
-        acting.receipts.mkdir(parents=True, exist_ok=True)
     requests = [
         Request(command, actor_for(command, acting, owner), acting.key and f"{acting.key}/{index}")
         for index, (command, owner) in enumerate(commands)
     ]
-    report(home.ledger.submit_all(stream, requests), acting)
+    with keeping_receipts(acting):
+        report(home.ledger.submit_all(stream, requests), acting)
+
+
+def _keep(receipt: Receipt, folder: Path | None) -> None:
+    if folder:
+        path = folder / f"{receipt.stream}-{receipt.number}.json"
+        write_atomically(path, receipt.model_dump_json().encode())
+
+
+@contextmanager
+def keeping_receipts(acting: Acting) -> Iterator[None]:
+    """A refusal's receipt is kept too, since it proves the attempt."""
+    if acting.receipts:  # first, so that nothing is recorded if the folder cannot be made
+        acting.receipts.mkdir(parents=True, exist_ok=True)
+    try:
+        yield
+    except RecordedRefusal as refused:
+        _keep(refused.receipt, acting.receipts)
+        raise
 
 
 def report(accepted: Sequence[Accepted], acting: Acting) -> None:
-    for each in accepted if acting.receipts else ():
-        name = f"{each.record.stream}-{each.record.number}.json"
-        write_atomically(Path(acting.receipts or "", name), each.receipt.model_dump_json().encode())
+    for each in accepted:
+        _keep(each.receipt, acting.receipts)
     if acting.as_json:
         print_json(
             {

@@ -16,7 +16,9 @@ def reported(*, as_json: bool) -> Iterator[None]:
     try:
         yield
     except Refused as refused:
-        _exit(1, f"Refused:\n{refused}", {"refusals": refused.refusals}, as_json)
+        # By name, since importing the ledger would slow every command's start.
+        document = {"refusals": refused.refusals, "receipt": getattr(refused, "receipt", None)}
+        _exit(1, f"Refused:\n{refused}", document, as_json)
     except TieTooLarge as error:
         _exit(1, str(error), {"error": str(error)}, as_json)
     except UnusableInput as error:

@@ -20,7 +20,15 @@ from domain.parties import Role
 from domain.procedure import State
 from domain.refusals import Refusal, Refused, Unusable, require_none
 from ledger.documents import MOST_BYTES
-from strikebook.cli.acting import Acting, act, actor_for, add_action, report, with_acting
+from strikebook.cli.acting import (
+    Acting,
+    act,
+    actor_for,
+    add_action,
+    keeping_receipts,
+    report,
+    with_acting,
+)
 from strikebook.cli.options import RoundArgument, stream_id
 from strikebook.files.round_folder import read_round_file
 from strikebook.files.round_tables import Placed, read_applications, read_bids
@@ -58,7 +66,8 @@ def open_round(
     command = opening(notice, framework)
     stream = round_id or new_id(notice.name, rehearsal=False, key=acting.key)
     ledger = Home(acting.path).ledger
-    report([ledger.submit(stream, command, actor_for(command, acting), acting.key)], acting)
+    with keeping_receipts(acting):
+        report([ledger.submit(stream, command, actor_for(command, acting), acting.key)], acting)
 
 
 @app.command(rich_help_panel=Role.APPLICANT.in_words)
@@ -121,7 +130,8 @@ def bid(
     try:
         act(home, stream, commands, acting)
     except Refused as refused:
-        raise Refused(*faults or refused.refusals) from None
+        refused.refusals = tuple(faults) or refused.refusals
+        raise
 
 
 def _faults_by_row(

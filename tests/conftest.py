@@ -1,0 +1,46 @@
+import json
+from typing import NamedTuple
+
+import pytest
+
+from strikebook.cli import main
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_the_users_home(tmp_path_factory):
+    """For fixtures that are wider than one test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("STRIKEBOOK_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def default_home(tmp_path_factory, monkeypatch):
+    """Each test has a home folder of its own, so none can reach ~/.strikebook."""
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("STRIKEBOOK_HOME", str(home))
+    return home
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        """This fails unless standard output is exactly one document."""
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `strikebook` in this process."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stopped:
+            main([str(each) for each in arguments])
+        return Outcome(stopped.value.code or 0, *capsys.readouterr())
+
+    return run

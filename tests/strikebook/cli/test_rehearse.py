@@ -1,0 +1,21 @@
+from tests.small_round import prices_stored, small_round
+
+
+def test_a_rehearsal_stops_where_it_is_told_and_is_marked(cli, tmp_path, default_home):
+    said = cli("rehearse", small_round(tmp_path / "round"), "--until", "2025-08-28", "--json")
+    assert (said.code, said.json["stage"], said.json["awards"]) == (0, "qualification", [])
+    assert said.json["round"].startswith("rehearsal-")
+    assert "REHEARSAL" in cli("show", "latest").out
+    assert prices_stored(default_home) == set()
+
+
+def test_a_rehearsal_with_an_unreadable_stop_records_nothing(cli, tmp_path):
+    said = cli("rehearse", small_round(tmp_path / "round"), "--until", "soon")
+    assert (said.code, "--until" in said.err) == (2, True)
+    assert cli("list", "--json").json["streams"] == []
+
+
+def test_a_missing_temporal_program_is_named(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("STRIKEBOOK_TEMPORAL_PROGRAM", str(tmp_path / "missing"))
+    said = cli("rehearse", small_round(tmp_path / "round"))
+    assert (said.code, "STRIKEBOOK_TEMPORAL_PROGRAM" in said.err) == (2, True)
