@@ -1,0 +1,121 @@
+"""Parties who act at random: mostly on what the agenda offers, sometimes on anything at all."""
+
+from datetime import timedelta
+from random import Random
+
+from domain.cfd.budget import Budget
+from domain.cfd.procedure import COMMANDS
+from domain.duties import Duty
+from domain.parties import Role
+from domain.working_days import london_date
+from tests.domain.cfd.procedure.stories import COMMITMENT, VALUE
+from tests.support import USUAL, party
+
+NAMES = "ABCDEF"
+OFFSHORE = {"ar1": "2018-04-01", "ar3": "2024-04-01", "ar7": "2030-04-01"}
+RARELY = {"terminate": 0.05, "withdraw": 0.4, "decide-appeal": 0.08, "declare": 0.4}
+QUALIFIES = {"determine": 0.6, "decide-review": 0.15}
+UNPROMPTED = {
+    "reviews and appeals": ["direct-start", "direct-start", "require-variation"],
+    "assessment": ["revise-budget", "require-variation"],
+    "bidding": ["direct-bid-information", "withdraw-bids", "withdraw", "extend"],
+    "auction": ["estimate-budget"],
+    "directions": ["give-rerun-notice"],
+    "notified": ["direct-bid-information"],
+}
+
+
+def pots(framework, random):
+    technologies = (USUAL[framework][0], "Offshore Wind")
+    timetables = random.choice([("main", "main"), ("main", "main"), ("main", "other")])
+    return [
+        {
+            "name": n,
+            "technologies": [n],
+            "capacity_mw": random.choice([50, 70, 130]),
+            "timetable": t,
+        }
+        for n, t in zip(technologies, timetables, strict=True)
+    ]
+
+
+class Players:
+    def __init__(self, round, random: Random):
+        self.round, self.random = round, random
+
+    def next(self):
+        """A command, and the party that sends it."""
+        random, state = self.random, self.round.state
+        name, timetable = random.choice(NAMES), random.choice(sorted(state.timetables))
+        duties = [each for each in state.agenda() if isinstance(each, Duty)]
+        duties = [
+            d for d in duties if not (d.optional and d.due and d.due < self.round.ledger.clock())
+        ]
+        stage = state.stage_of(state.timetables[timetable])
+        if duties and random.random() < 0.7:
+            duty = random.choice(duties)
+            verb, subject = duty.verb, duty.subject
+            name = subject if subject in state.entries else name
+            timetable = subject if subject in state.timetables else timetable
+        elif stage in UNPROMPTED and random.random() < 0.5:
+            verb = random.choice(UNPROMPTED[stage])
+        else:
+            verb = random.choice(sorted(COMMANDS))
+        if random.random() > RARELY.get(verb, 1):
+            return self.next()
+        return self.command(verb, name, timetable)
+
+    def command(self, verb, name, timetable):
+        random, kind = self.random, COMMANDS[verb]
+        values = self.values(verb, name, timetable)
+        fields = {
+            field: values.get(field, "Text")
+            for field, spec in kind.model_fields.items()
+            if field in values or spec.is_required()
+        }
+        role = kind.roles[0] if random.random() < 0.95 else random.choice(list(Role))
+        owner = name if random.random() < 0.95 else random.choice(NAMES)
+        return kind(**fields), party(role, f"{owner} Ltd" if role is Role.APPLICANT else None)
+
+    def values(self, verb, name, timetable):
+        random, round, today = self.random, self.round, london_date(self.round.ledger.clock())
+        offshore, entry = name in "DEF", round.state.entries.get(name)
+        phases = round.phases(random.choice([30, 60]), OFFSHORE[round.framework] * offshore)
+        if entry:
+            phases = round.later(name, random.choice([0, 20, 400]) * (verb == "vary-dates"))
+        price = random.choice([40, 45, 50])
+        return {
+            "application": name,
+            "project": name,
+            "timetable": timetable,
+            "technology": "Offshore Wind" if offshore else USUAL[round.framework][0],
+            "evidence": {"unconsented": name in "EF" and round.framework == "ar7"},
+            "phases": phases,
+            "bids": [{"strike_price": price, "phases": phases}],
+            "budget": self.budget(timetable),
+            "qualifying": random.random() < QUALIFIES.get(verb, 0.5),
+            "reasons": "As stated.",
+            "correct": True,
+            "outcome": random.choice(["dismissed", "remitted", "qualified"]),
+            "course": random.choice(["proceed", "re-run", "proceed", "re-run", "halt"]),
+            "period": random.choice(
+                ["applications", "determinations", "review-requests", "reviews", "appeals"]
+                + ["bids"] * 3
+            ),
+            "working_days": random.randint(1, 3),
+            "most_days": random.choice([30, 400]),
+            "on": today + timedelta(random.randint(0, 30 if verb == "direct-start" else 8)),
+            "day": today + timedelta(random.randint(0, 9)),
+            "opens": today + timedelta(random.randint(13, 17)),
+            "closes": today + timedelta(random.randint(19, 27)),
+            "signed_on": today - timedelta(random.choice([0, 0, 20])),
+            "sha256": COMMITMENT,
+            "value": VALUE,
+        }
+
+    def budget(self, timetable):
+        held = self.round.state.timetables[timetable].budget or self.round.notice.budget(timetable)
+        change = self.random.choice([-10, 0, 10, 30])
+        return Budget(
+            pots=[p.model_copy(update={"capacity_mw": p.capacity_mw + change}) for p in held.pots]
+        )

@@ -1,0 +1,133 @@
+"""Random rounds. STRIKEBOOK_LONG=1 plays many more."""
+
+import os
+from dataclasses import fields, is_dataclass
+from datetime import timedelta
+from random import Random
+
+import pytest
+
+from domain.duties import Duty
+from domain.events import EVENTS
+from domain.procedure import tasks
+from domain.refusals import Refused
+from tests.domain.cfd.procedure.invariants import Law
+from tests.domain.cfd.procedure.players import NAMES, Players, pots
+from tests.domain.cfd.procedure.stories import FRAMEWORKS, INSTANT, Story
+from tests.support import ledger_in
+
+SEEDS = range(600 if os.environ.get("STRIKEBOOK_LONG") == "1" else 15)
+TURNS, MOST_TASKS_AT_ONCE, MOST_TURNS_TO_FINISH = 40, 60, 300
+EDGES = (-timedelta(hours=3), timedelta(), INSTANT)
+
+
+class Simulation:
+    def __init__(self, folder, seed):
+        self.random, framework = Random(seed), FRAMEWORKS[seed % 3]
+        self.round = Story(folder, framework, pots(framework, self.random)).on("opening", plus=-20)
+        self.ledger, self.players = self.round.ledger, Players(self.round, self.random)
+
+    def submit(self, command, actor, key=None):
+        try:
+            return self.ledger.submit(self.round.id, command, actor, key).record.number
+        except Refused as refused:
+            return refused.refusals
+
+    def act(self):
+        request = (*self.players.next(), str(self.random.random()))
+        answer, size = self.submit(*request), self.ledger.size(self.round.id)
+        if self.random.random() < 0.1:
+            assert self.submit(*request) == answer
+            assert self.ledger.size(self.round.id) == size
+
+    def work(self):
+        for _ in range(MOST_TASKS_AT_ONCE):
+            waiting = tasks(self.round.state)
+            if not waiting or waiting[0].due > self.ledger.clock():
+                return
+            assert self.ledger.do_next_task(self.round.id), f"{waiting[0].description}: no events"
+        pytest.fail(f"{waiting[0].description} loops")
+
+    def jump(self):
+        """To the edge of the next deadline, or on by hours or by months."""
+        clock, random = self.ledger.clock, self.random
+        dues = [each.due for each in self.round.state.agenda() if each.due and each.due > clock.now]
+        if dues and random.random() < 0.7:
+            clock.now = min(dues) + random.choice(EDGES)
+        else:
+            clock.now += timedelta(hours=random.choice([1, 9, 30, 30, 70, 70, 200, 3500]))
+        clock.now = max(clock.now, self.round.state.latest)
+
+    def play(self):
+        for verb in self.random.choices(["give-budget", "revise-budget"], k=3):
+            self.submit(*self.players.command(verb, "A", "main"))
+            self.ledger.clock.now += timedelta(self.random.randint(0, 5))
+        self.round.on("opening")
+        for name in NAMES:
+            self.submit(*self.players.command("apply", name, "main"))
+        for _ in range(TURNS):
+            busy = self.round.state.stage in ("qualification", "bidding")
+            for _ in range(self.random.randint(3, 8) if busy else self.random.randint(1, 4)):
+                self.act()
+                if self.random.random() < 0.8:
+                    self.work()
+            self.jump()
+            if self.random.random() < 0.8:
+                self.work()
+            if not self.round.state.matters():
+                break
+
+    def finish(self):
+        """Doing only what the agenda demands must bring any round to its end."""
+        for _ in range(MOST_TURNS_TO_FINISH):
+            self.work()
+            state = self.round.state
+            if not state.matters():
+                return
+            duties = [d for d in state.agenda() if isinstance(d, Duty) and not d.optional]
+            waiting = tasks(state)
+            assert duties or waiting, f"stuck in {state.matters()}"
+            for duty in duties:
+                name = duty.subject if duty.subject in state.entries else "A"
+                timetable = duty.subject if duty.subject in state.timetables else "main"
+                self.submit(*self.players.command(duty.verb, name, timetable))
+            clock = self.ledger.clock
+            clock.now = clock.now + timedelta(1) if duties else max(clock.now, waiting[0].due)
+        pytest.fail(f"unfinished in {state.matters()}")
+
+
+def snapshot(value):
+    """Entries and timetables point at each other, and compare by identity."""
+    if is_dataclass(value):
+        return {f.name: snapshot(getattr(value, f.name)) for f in fields(value) if f.repr}
+    if isinstance(value, dict):
+        return [(key, snapshot(each)) for key, each in value.items()]
+    return value
+
+
+def simulate(folder, seed):
+    simulation = Simulation(folder, seed)
+    simulation.play()
+    simulation.finish()
+    round, ledger = simulation.round, simulation.ledger
+    records = list(ledger.records(round.id))
+    Law(records).check_the_end()
+    with ledger_in(folder, ledger.clock).reading(round.id) as replayed:
+        assert snapshot(replayed) == snapshot(round.state)
+    round.audit()
+    return {record.event.kind for record in records}
+
+
+def test_random_rounds_keep_the_law_and_between_them_record_every_event(tmp_path):
+    seen = set()
+    for seed in SEEDS:
+        (folder := tmp_path / str(seed)).mkdir()
+        try:
+            seen |= simulate(folder, seed)
+        except BaseException as error:
+            error.add_note(f"The seed was {seed}.")
+            raise
+    modules = ("domain.cfd.procedure", "domain.procedure")
+    kinds = {kind for kind, event in EVENTS.items() if event.__module__.startswith(modules)}
+    # These need a rehearsal, and a tie of dozens of bids.
+    assert kinds - seen == {"clock-moved", "cfd.run-stopped"}
