@@ -30,11 +30,12 @@ class Case(NamedTuple):
 
 
 def generate(framework, seed, size=None):
-    """A round under "ar1", "ar3" or "ar7", with 3 to 8 applications unless `size` is given.
+    """A round under "ar1", "ar3" or "ar7", with 3 to 9 applications unless `size` is given.
 
     Above 20 applications everyone bids, on a finer grid, so that ties stay small enough to list.
     """
-    return _Maker(framework, seed, size).case()
+    makers = [_Maker] if size else [_Maker, _Maker, _Interleaving, _Interleaving, _Deferring]
+    return makers[seed % len(makers)](framework, seed, size).case()
 
 
 @cache
@@ -43,6 +44,9 @@ def _framework(name):
 
 
 class _Maker:
+    just_above = 0.25
+    """How often a Flexible Bid is a tenth of a penny above the one before."""
+
     def __init__(self, name, seed, size):
         self.name, self.framework, self.tables = name, _framework(name), schedule(name)
         self.random = random = Random(f"{name} {seed}")
@@ -106,29 +110,35 @@ class _Maker:
         start = target - timedelta(lead)
         return Phase(capacity_mw=capacity, target_commissioning_date=target, window_start=start)
 
+    def ladder(self):
+        """The places on the price grid of one application's bids."""
+        count = self.random.randint(2, 4) if self.chance(self.flexibility) else 1
+        return sorted(self.random.sample(range(self.rungs), min(count, self.rungs)))
+
     def bids(self, application):
         if not self.large and self.chance(0.1):
             return []
         row = self.framework.technologies[application.technology]
         cap = self.tables.bid(application, application.phases).cap
         top = min(self.top, cap.numerator // cap.denominator)
-        count = self.random.randint(2, 4) if self.chance(self.flexibility) else 1
-        rungs = sorted(self.random.sample(range(self.rungs), min(count, self.rungs)))
         bids = []
-        for rung in rungs:
+        for rung in self.ladder():
             price = (top * (1 + Decimal(rung + 1) / self.rungs) / 2).quantize(PENNY)
-            if bids and self.chance(0.25):
+            if bids and self.chance(self.just_above):
                 price = bids[-1].strike_price + Decimal("0.001")
-            flexed = row.may_bid_flexibly and (bids or self.chance(0.1))
             for _ in range(3):
-                phases = self.flex(row, application.phases) if flexed else application.phases
+                phases = application.phases
+                if row.may_bid_flexibly:
+                    phases = self.flex(row, phases, lowest=not bids)
                 bid = SealedBid(strike_price=price, phases=phases)
                 if not any(faults_in_bids(self.framework, application, [*bids, bid])):
                     bids.append(bid)
                     break
         return bids
 
-    def flex(self, row, phases):
+    def flex(self, row, phases, lowest):
+        if lowest and self.chance(0.9):
+            return phases
         delay = timedelta(self.random.choice([0, 0, 30, 366]))
         return tuple(
             self.phase(row, self.capacity(each.capacity_mw), each.target_commissioning_date + delay)
@@ -163,6 +173,9 @@ class _Maker:
             terms["soft"] = self.name == "ar7" and self.chance(0.45)
         return terms
 
+    def capacity_limit(self, mw, softly=0.5):
+        return {"capacity_mw": int(mw), "soft": self.name == "ar7" and self.chance(softly)}
+
     def cheapest(self, technologies):
         bids = [bid for bid in self.stack if bid.technology in technologies]
         return bids[: self.random.randint(1, len(bids) or 1)]
@@ -187,3 +200,75 @@ class _Maker:
     def paid(self, bid, winners):
         rivals = (w for w in reversed(winners) if self.name == "ar7" or w.year == bid.year)
         return min(next(rivals).price, bid.cap)
+
+
+class _Interleaving(_Maker):
+    """The pot and its Maxima bind at about the same price, with small bids to fill the gap."""
+
+    just_above = 0.05
+
+    def __init__(self, name, seed, size):
+        super().__init__(name, seed, size)
+        self.technologies = self.random.sample(sorted(self.framework.technologies), 3)
+        rows = [self.framework.technologies[each] for each in self.technologies]
+        self.top = min(min(row.administrative_strike_price.values()) for row in rows)
+        self.size, self.rungs = self.random.randint(6, 9), self.random.choice([10, 20, 40])
+        self.round_numbers = True
+
+    def capacity(self, most):
+        return min(super().capacity(most), self.random.choice([10, 20, most, most]))
+
+    def ladder(self):
+        lowest = self.random.randrange(self.rungs // 2)
+        return sorted([lowest, *self.random.sample(range(lowest + 1, self.rungs), 2)])
+
+    def pot(self, name, technologies):
+        # The pot has no room for the largest of the early bids, but has for smaller ones.
+        cut = max(range(1, self.size - 2), key=lambda place: self.stack[place].mw)
+        maxima = []
+        for each in technologies[: self.random.randint(0, 2)]:
+            before = sum(bid.mw for bid in self.stack[:cut] if bid.technology == each)
+            terms = self.capacity_limit(before + self.random.choice([5, 10, 20, 30, 60]))
+            maxima.append(Limit(name=each, technologies=[each], **terms))
+        room = sum(bid.mw for bid in self.stack[: cut + 1]) - self.random.choice([5, 10])
+        terms = self.capacity_limit(room, softly=0.15)
+        if self.chance(0.3):
+            terms["budget_gbp"] = self.pounds(technologies)
+        minima = []
+        if self.chance(0.15):
+            terms_of_minimum = self.capacity_limit(room + self.random.choice([10, 30, 200]))
+            minima.append(Limit(name="Low", technologies=technologies, **terms_of_minimum))
+        return Pot(name=name, technologies=technologies, minima=minima, maxima=maxima, **terms)
+
+
+class _Deferring(_Maker):
+    """Money binds in one year. A later, larger Flexible Bid escapes it and meets the MW limits."""
+
+    just_above = 0.9
+
+    def __init__(self, name, seed, size):
+        super().__init__(name, seed, size)
+        self.rungs, self.flexibility = 40, 1
+
+    def day(self, year):
+        return date(year, 4, 1)
+
+    def flex(self, row, phases, lowest):
+        capacity, target = phases[0].capacity_mw, phases[0].target_commissioning_date
+        if lowest:
+            return (self.phase(row, self.capacity(capacity), target),)
+        capacity = self.random.choice([capacity, self.capacity(capacity)])
+        return (self.phase(row, capacity, target + timedelta(366)),)
+
+    def pot(self, name, technologies):
+        bids = self.cheapest(technologies)
+        year = bids[-1].year if bids else self.tables.delivery_years(technologies[0])[0]
+        total = sum(self.tables.budget_impact(bid, self.paid(bid, bids), year) for bid in bids)
+        years = {year for each in technologies for year in self.tables.budget_years(each)}
+        pounds = dict.fromkeys(years, 10**10) | {year: max(int(total) - 1, 0)}
+        mw = Decimal(int(sum(bid.mw for bid in bids)))
+        cap, own = (max(mw + self.random.choice([-5, 0, 0, 5, 40]), 0) for _ in range(2))
+        limit = Limit(name="All", technologies=technologies, **self.capacity_limit(own, 0.7))
+        kind = self.random.choice(["minima", "minima", "maxima"])
+        terms = self.capacity_limit(cap, 0.7) | {"budget_gbp": pounds}
+        return Pot(name=name, technologies=technologies, **{kind: [limit]}, **terms)
