@@ -26,12 +26,14 @@ def reference(scratch: Path) -> list[bool]:
     folder = read_round(write_round(scratch / "reference", APPLICATIONS))
     qualification = allocating.qualify(folder)
     clear = partial(allocating.clear, folder, qualification)
-    fast = median(seconds(clear) for _ in range(5))
     bids = {name: list(sealed) for name, sealed in folder.bids.items()}
-    outcomes = lawful_awards(Case(folder.framework, folder.budget, qualification.qualifying, bids))
+    case = Case(folder.framework, folder.budget, qualification.qualifying, bids)
+    outcomes = lawful_awards(case)  # type: ignore[no-untyped-call]
     first = []
+    before = [seconds(clear) for _ in range(10)]
     slow = seconds(lambda: first.append(next(outcomes)))
-    awards = awarded(clear())
+    fast = median(before + [seconds(clear) for _ in range(10)])
+    awards = awarded(clear())  # type: ignore[no-untyped-call]
     print(f"{APPLICATIONS:,} applications: engine {fast:.3f} s, reference {slow:.1f} s")
     return [
         verdict(f"the same {len(awards):,} awards", holds=awards in chain(first, outcomes)),
@@ -41,7 +43,7 @@ def reference(scratch: Path) -> list[bool]:
 
 def growth(scratch: Path) -> list[bool]:
     paths = [write_round(scratch / str(bids), bids * 4 // 5) for bids in BIDS]
-    commands = [["-m", "strikebook", "allocate", path, "--json"] for path in paths]
+    commands = [["-m", "strikebook", "allocate", str(path), "--json"] for path in paths]
     process_cost(commands[0], scratch)
     whole = [process_cost(command, scratch) for command in commands]
     largest = whole[-1].megabytes

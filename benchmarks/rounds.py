@@ -1,4 +1,4 @@
-"""A made-up AR7 round of any size, in which about half of the applications win."""
+"""A made-up AR7 round of any size, in which about two applications in five win."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -26,7 +26,8 @@ maxima = [{{ name = "Solar", technologies = ["Solar PV"], capacity_mw = {maximum
 
 def write_round(folder: Path, applications: int, seed: int = 0) -> Path:
     """Every fourth application makes a Flexible Bid too, so there are five bids for four."""
-    rng, units, bids = Random(seed), [], []
+    rng, units = Random(seed), []
+    bids: list[tuple[object, ...]] = []
     for number in range(applications):
         name, technology = f"A{number:06}", rng.choice(list(PENCE))
         capacity = Decimal(rng.randint(1200, 9000)).scaleb(-2)

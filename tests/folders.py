@@ -21,6 +21,6 @@ def write_folder(
         "dates = { applications_open = 2025-08-07, applications_close = 2025-08-27 }\n"
         f'[[pots]]\nname = "Pot"\n{pot}\n'
     )
-    (folder / "applications.csv").write_text(applications)
+    (folder / "applications.csv").write_text(applications, "utf-8")
     (folder / "bids.csv").write_text(bids)
     return folder

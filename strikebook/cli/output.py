@@ -23,7 +23,13 @@ def print_json(document: object) -> None:
 
 
 def say(text: str = "") -> None:
-    print(text.translate(_CONTROLS))
+    print(_encodable(text.translate(_CONTROLS)))
+
+
+def _encodable(text: str) -> str:
+    """A letter that the terminal's encoding lacks is written as an escape."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def note(text: str) -> None:
@@ -69,7 +75,7 @@ def _print_wrapped(headings: Sequence[str], cells: list[list[str]], numeric: lis
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for heading, right in zip(headings, numeric, strict=True):
-        table.add_column(heading, justify="right" if right else "left", overflow="fold")
+        table.add_column(_encodable(heading), justify="right" if right else "left", overflow="fold")
     for row in cells:
-        table.add_row(*row)
+        table.add_row(*map(_encodable, row))
     Console(markup=False, highlight=False, emoji=False).print(table)

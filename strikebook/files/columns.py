@@ -98,7 +98,7 @@ def heading_faults(
         guess = closest(text, (column.name for column in absent))
         if guess in missing:
             missing.remove(guess)
-        known = ", ".join(column.name for column in columns.all)
+        known = ", ".join(c.name for c in sorted(columns.all, key=lambda c: not c.required))
         advice = f"did you mean {guess}?" if guess else f"remove it, or use one of: {known}"
         # A price can stray into the row of headings.
         shown = "here" if sealed and any(map(str.isdigit, text)) else quoted(text)

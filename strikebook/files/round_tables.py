@@ -122,7 +122,7 @@ def read_bids(
     for number, row in read_bid_rows(path):
         grouped[row.application, row.strike_price, 0 if row.phase else number].append((number, row))
     bids: dict[str, list[Placed[SealedBid]]] = defaultdict(list)
-    faults = []
+    faults: list[Fault] = []
     for (name, price, _), rows in grouped.items():
         number, phases = rows[0][0], sorted((row for _, row in rows), key=lambda r: r.phase or 0)
         if fault := _bid_fault(applications, phases, suggest=len(faults) < MAX_LISTED):
