@@ -22,13 +22,21 @@ class SealingVault:
     def __init__(self, stream: str, secrets: Secrets) -> None:
         self._stream, self._secrets = stream, secrets
         self._ciphers: dict[str, AESSIV] = {}
+        self._openers: dict[bytes, X25519PrivateKey] = {}
 
     def _place(self, label: str) -> bytes:
         """Bound into each seal, so that a sealed text cannot be moved to another place."""
         return f"{self._stream}\n{label}".encode()
 
+    def _opener(self, name: str, *, create: bool) -> X25519PrivateKey:
+        """Deriving a key is slow. The secret is still read each time, in case it has gone."""
+        secret = self._secrets.get(name, create=create)
+        if secret not in self._openers:
+            self._openers[secret] = X25519PrivateKey.from_private_bytes(secret)
+        return self._openers[secret]
+
     def issue(self, name: str) -> str:
-        key = X25519PrivateKey.from_private_bytes(self._secrets.get(name, create=True))
+        key = self._opener(name, create=True)
         return b64encode(key.public_key().public_bytes_raw()).decode()
 
     def seal_to(self, name: str, public_key: str, text: bytes) -> str:
@@ -36,7 +44,7 @@ class SealingVault:
         return b64encode(_HPKE.encrypt(_padded(text, _SENT_BLOCK), key, self._place(name))).decode()
 
     def open_sent(self, name: str, sealed: str) -> bytes:
-        key = X25519PrivateKey.from_private_bytes(self._secrets.get(name))
+        key = self._opener(name, create=False)
         return _opened(name, sealed, lambda data: _HPKE.decrypt(data, key, self._place(name)))
 
     def _cipher(self, name: str, *, create: bool) -> AESSIV:
@@ -61,6 +69,8 @@ class SealingVault:
 
     def destroy(self, name: str) -> None:
         self._secrets.destroy(name)
+        self._ciphers.pop(name, None)
+        self._openers.clear()
 
 
 def _padded(text: bytes, block: int) -> bytes:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
+from ledger.access import Reading
 from ledger.checkpoints import NotProven, link_to
 from ledger.ledger import STREAM_ID, Ledger, NotFound
 from ledger.merkle import Frontier
@@ -43,16 +44,22 @@ class StoredSource(Source):
     def _faults_beside_events(self, opening: str | None) -> Iterator[str]:
         if _listed(self.store).get(self.stream) != opening:
             yield "The list of streams does not agree with the first event."
-        before = b""
+        before, reached = b"", 0
         for row in self._rows(heads(self.stream)):
             if not (_is_note(row, "head") and link_to(before).encode() in row.data):
                 yield f"The signed heads up to event {_number(row)} are not those that were made."
                 break
-            before = row.data
+            before, reached = row.data, row.number
+        else:
+            if reached < self.size:
+                yield f"The signed heads stop at event {reached}."
         if not all(
             _is_note(row, "checkpoint") for row in self.store.read(checkpoints(self.stream))
         ):
             yield "The kind or number of a checkpoint's row is not that of its note."
+        log = enumerate(self.store.read(f"{self.stream}/readings"), 1)
+        if not all(_is_reading(row, number) for number, row in log):
+            yield "The log of readings is damaged, or has a gap in it."
 
     def first_altered(self, public_key: str) -> tuple[int, int] | None:
         """The events between the last head that holds and the first that does not."""
@@ -103,8 +110,18 @@ def _is_note(row: Row, kind: str) -> bool:
     return row.kind == kind and sized and row.data.endswith(b"=\n")
 
 
-def _listed(store: Store) -> dict[str, str]:
+def _is_reading(row: Row, number: int) -> bool:
     try:
-        return store.streams()
-    except UnicodeDecodeError:
+        Reading.model_validate_json(row.data)
+    except ValueError:
+        return False
+    return (row.number, row.kind) == (number, "bids-read")
+
+
+def _listed(store: Store) -> dict[str, str]:
+    """Nothing, if the list of streams is damaged or is not numbered in order."""
+    try:
+        following, streams = store.listing("", "").number, store.streams()
+    except (UnicodeDecodeError, TypeError):
         return {}
+    return streams if following <= len(streams) + 1 else {}

@@ -19,7 +19,7 @@ from domain.parties import Party
 from domain.refusals import Unusable
 from domain.values import Frozen
 from domain.vault import KeyUnavailable
-from ledger.access import readings, record_reading
+from ledger.access import record_reading
 from ledger.checkpoints import NotProven
 from ledger.disk import sync_folder
 from ledger.encoding import NewerFormat
@@ -66,7 +66,7 @@ def export(
     with _drafting(target) as folder:
         record_reading(ledger, stream, actor, "export" if with_keys else "export without keys")
         keys = _keys(source, names)
-        _write(folder / READINGS, (r.model_dump_json().encode() for r in readings(ledger, stream)))
+        _write(folder / READINGS, (row.data for row in ledger.store.read(f"{stream}/readings")))
         if with_keys:
             _write(folder / KEYS, [json.dumps(keys, indent=2).encode()])
         manifest = Manifest(

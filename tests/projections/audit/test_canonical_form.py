@@ -1,0 +1,31 @@
+import pytest
+import rfc8785
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from ledger.encoding import canonical
+
+TEXT = st.text(st.characters(max_codepoint=127)) | st.text(st.characters(exclude_categories=()))
+VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | TEXT,
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(TEXT, inner, max_size=4),
+    max_leaves=8,
+)
+
+
+@settings(max_examples=300, deadline=None, derandomize=True, database=None)
+@given(VALUES)
+@example({"\U0001f600": 1, "\uffff": 2})
+@example(["".join(map(chr, range(160))), "\u2028", 2**53 - 1, 1 - 2**53])
+@example([2**53])
+@example([1.0])
+@example(["\ud800"])
+@example({1: 2})
+def test_the_fast_path_gives_what_rfc_8785_gives(value):
+    try:
+        expected = rfc8785.dumps(value)
+    except ValueError as error:
+        with pytest.raises(type(error)):
+            canonical(value)
+    else:
+        assert canonical(value) == expected
