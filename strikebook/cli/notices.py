@@ -87,7 +87,8 @@ def _row(notice: Notice, count: int) -> list[object]:
         "each applicant" if count > 1 and party.role is Role.APPLICANT else str(party)
         for party in (notice.sender, *notice.addressees)
     )
-    about = f"{count:,} applications" if count > 1 else notice.application or notice.timetable
+    about: object = f"{count:,} applications" if count > 1 else notice.application
+    about = about or next((fact.value for fact in notice.facts if fact.label == "Timetable"), None)
     addressees = ", ".join([*to, "the public"] if notice.public else to)
     return [notice.event, notice.at, notice.title, about, sender, addressees, notice.rule]
 

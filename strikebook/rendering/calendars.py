@@ -25,12 +25,16 @@ def calendar_bytes(
         event.add("dtstart", due.astimezone(UTC))
         event.add("summary", f"{title}: {item.description}")
         who = item.organisation or item.role.in_words
-        lines = [f"{who} {item.kind} do this ({item.rule}).", *(x.description for x in group)]
+        lines = [f"{who} {item.kind} do this ({item.rule}).", *_subjects(group)]
         event.add("description", "\n".join(lines))
         event.add("transp", "TRANSPARENT")
         calendar.add_component(event)
     data: bytes = calendar.to_ical()
     return data
+
+
+def _subjects(group: list[Item]) -> list[str]:
+    return [", ".join(item.subject or "" for item in group)] if len(group) > 1 else []
 
 
 def _deadlines(items: Iterable[Item]) -> Iterator[tuple[tuple[str, ...], datetime, list[Item]]]:

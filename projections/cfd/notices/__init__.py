@@ -19,6 +19,7 @@ from projections.cfd.notices.notice import (
     Scene,
 )
 
+# Importing each of the four modules registers its writers.
 __all__ = ["Notice", "allocation", "budgets", "notices", "outcomes", "qualification"]
 
 

@@ -76,7 +76,7 @@ def _information_sent(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
 @writes(valuations.ApplicationsValued)
 def _valuation(event: valuations.ApplicationsValued, scene: Scene) -> Iterator[Letter]:
     totals = [
-        ([each.group, each.standing, each.applications, each.capacity_mw], each.value_gbp)
+        ((each.group, each.standing, each.applications, each.capacity_mw), each.value_gbp)
         for each in event.totals
     ]
     singly = [

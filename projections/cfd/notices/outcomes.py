@@ -118,7 +118,7 @@ def _unsuccessful(event: notifying.UnsuccessfulNoticeGiven, scene: Scene) -> Ite
 @writes(notifying.ResultsPublished)
 def _results(event: notifying.ResultsPublished, scene: Scene) -> Iterator[Letter]:
     """The audit report is public only from now (regulation 36)."""
-    used = [([pot.name, pot.capacity_mw], pot.budget_used_gbp) for pot in event.pots]
+    used = [((pot.name, pot.capacity_mw), pot.budget_used_gbp) for pot in event.pots]
     yield Letter(
         "Results and audit report",
         [],

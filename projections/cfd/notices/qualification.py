@@ -154,4 +154,5 @@ def _rights(round: Round, entry: Entry) -> Iterator[str]:
             what = step.description[0].lower() + step.description[1:]
             yield f"You may {what}, by {in_words(step.due)} ({step.rule})."
     if offer := invitation(round, entry):
-        yield f"You may put back your Target Dates by up to {offer[1]} days, by {in_words(offer[0])}."
+        due, days = offer
+        yield f"Until {in_words(due)}, you may put back your Target Dates by up to {days} days."
