@@ -25,6 +25,7 @@ from ledger.keyring import Keyring
 from ledger.ledger import Ledger, Request
 from ledger.store import Store
 from projections.audit import Held, Source, Verification, check_integrity, source_of, verify
+from strikebook.allocating import collector_paused
 from strikebook.files.bundle import export, open_bundle
 from strikebook.files.frameworks import load_framework
 from strikebook.files.round_folder import RoundFile
@@ -141,6 +142,7 @@ def measure(source: Source, stored: Callable[[], Iterable[bytes]], repeats: int)
             raise SystemExit(f"The integrity check failed: {found.findings}")
         return found
 
+    @collector_paused()  # as `audit verify` does
     def replay() -> None:
         found = verify(source)
         if not (found.passed and found.totals) or found.undecided:

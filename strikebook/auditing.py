@@ -10,12 +10,14 @@ from ledger.access import record_reading
 from ledger.ledger import Ledger
 from projections.audit import Held, Verification, source_of, verify
 from projections.audit.report import report_of
+from strikebook.allocating import collector_paused
 from strikebook.files.bundle import export, open_bundle
 from strikebook.home import Home  # noqa: F401 (importing it registers every scheme's events)
 
 __all__ = ["export", "report", "verify_bundle", "verify_ledger"]
 
 
+@collector_paused()
 def verify_ledger(
     ledger: Ledger, stream: str, actor: Party, held: Held | None = None
 ) -> Verification:
@@ -25,6 +27,7 @@ def verify_ledger(
     return verify(source, held)
 
 
+@collector_paused()
 def verify_bundle(path: Path, held: Held | None = None) -> Verification:
     with open_bundle(path) as source:
         return verify(source, held)

@@ -41,7 +41,8 @@ def read_kept(path: Path, kind: type[Kept]) -> Kept:
     try:
         return kind.model_validate_json(_text(path))
     except ValidationError as error:
-        newer = any(each["type"] == "literal_error" for each in error.errors())
+        formats = (each["input"] for each in error.errors() if each["loc"] == ("format",))
+        newer = any(type(each) is int and each > 1 for each in formats)
         what = kind.__name__.lower()
         message = f"this {what} needs a later Strikebook" if newer else f"this is not a {what}"
         raise UnusableInput(Fault(path.name, message)) from None
