@@ -88,7 +88,7 @@ def test_a_late_bid_and_the_default_bid_are_both_in_the_story(tmp_path):
 
 
 def test_a_bid_that_falls_with_an_interleaving_is_told_which_flexible_bid_failed(tmp_path):
-    round = invited(tmp_path, {"A": 60, "F": 60, "H": 10, "W": 5})
+    round = invited(tmp_path, {"A": 60, "F": 60, "H": 10, "W": 10})
     round.bid("A", "50.00")
     round.bid("H", "65.00")
     flexible = [("60.00", 60), ("70.00", 35)]

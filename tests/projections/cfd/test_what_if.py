@@ -45,7 +45,8 @@ def keys_used(monkeypatch):
 
 
 def test_with_nothing_changed_the_recorded_seed_repeats_a_draw(tmp_path):
-    round = auctioned(tmp_path, {f"T{n}": (20, "60.00") for n in range(12)})
+    pots = [{"name": "Pot", "technologies": ["Onshore Wind"], "capacity_mw": 100}]
+    round = auctioned(tmp_path, {f"T{n}": (20, "60.00") for n in range(12)}, pots=pots)
     size, found = round.ledger.size(round.id), suppose(round)
     assert (len(found.awards), found.changes) == (5, [])
     assert round.ledger.size(round.id) == size
