@@ -34,9 +34,9 @@ def small_round(folder):
 
 
 def prices_in(content, prices=(*SECRET_PRICES, CLEARING_PRICE)):
-    """Not counting the seconds of a time, or a part of a longer number."""
+    """Each price is over 60, so that none can be mistaken for the seconds of a time."""
     content = content.encode() if isinstance(content, str) else content
-    pattern = r"(?<![\d:.]){}0*(?!\d)"
+    pattern = r"(?<!\d){}0*(?!\d)"
     return {each for each in prices if re.search(pattern.format(re.escape(each)).encode(), content)}
 
 

@@ -51,7 +51,7 @@ def rehearse(
 
 
 @app.command()
-def demo(path: HomeOption = None, as_json: Json = False) -> None:
+def demo(context: typer.Context, path: HomeOption = None, as_json: Json = False) -> None:
     """Rehearse Allocation Round 7a, and audit it.
 
     Example: strikebook demo
@@ -66,7 +66,8 @@ def demo(path: HomeOption = None, as_json: Json = False) -> None:
         else:
             print_round(view)
             print_verification(verification)
-            say(_NEXT.format(where=f", each with --home {path}" if path else ""))
+            named = path or context.find_root().params.get("home")
+            say(_NEXT.format(where=f", each with --home {named}" if named else ""))
     raise typer.Exit(0 if verification.passed else 1)
 
 

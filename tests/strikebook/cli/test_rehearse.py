@@ -19,3 +19,11 @@ def test_a_missing_temporal_program_is_named(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("STRIKEBOOK_TEMPORAL_PROGRAM", str(tmp_path / "missing"))
     said = cli("rehearse", small_round(tmp_path / "round"))
     assert (said.code, "STRIKEBOOK_TEMPORAL_PROGRAM" in said.err) == (2, True)
+
+
+def test_the_demo_audits_its_round_and_says_where_to_find_it(cli, tmp_path, monkeypatch):
+    folder, home = small_round(tmp_path / "round"), tmp_path / "elsewhere"
+    monkeypatch.setattr("strikebook.cli.rehearse.example", lambda name: folder)
+    said = cli("--home", home, "demo")
+    assert said.code == 0
+    assert all(each in said.out for each in ("REHEARSAL", "Audit passed", f"with --home {home}"))
