@@ -84,7 +84,7 @@ class Script(NamedTuple):
 def read_script(folder: Path, commands: Mapping[str, type[Command]]) -> Script:
     """In order of time. A date alone means 10:00, and a time with no offset is London time."""
     path = folder / SCRIPT_FILE
-    script = read_toml(path, _Script) if path.exists() else _Script()
+    script = read_toml(path, _Script) if path.exists() and path.stat().st_size else _Script()
     actions = {f"{SCRIPT_FILE}, action {n}": each for n, each in enumerate(script.action, 1)}
     omitted = {f"{SCRIPT_FILE}, omit {n}": each for n, each in enumerate(script.omit, 1)}
     if faults := [*_unknown_verbs(actions, commands), *_unknown_verbs(omitted, commands)]:

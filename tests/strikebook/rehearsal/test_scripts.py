@@ -159,3 +159,7 @@ def test_the_cast_takes_up_a_duty_that_returns_once_the_script_has_played_it(tmp
 def test_a_script_does_not_change_what_allocate_finds(tmp_path):
     faulty = rescripted("ar7", tmp_path / "round", "not TOML")
     assert allocate(read_round(faulty)) == allocate(read_round(example("ar7")))
+
+
+def test_an_empty_script_is_no_script(tmp_path):
+    assert read_script(rescripted("ar7", tmp_path / "round"), COMMANDS) == ([], [])
