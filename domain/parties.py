@@ -11,6 +11,10 @@ class Role(StrEnum):
     SECRETARY_OF_STATE = "secretary-of-state"
     AUTHORITY = "authority"
     AUDITOR = "auditor"
+    SETTLEMENT_BODY = "settlement-body"
+    CAPACITY_PROVIDER = "capacity-provider"
+    SUPPLIER = "supplier"
+    LICENSEE = "licensee"
     SYSTEM = "system"
     """Strikebook itself, which makes time pass and does arithmetic, but takes nobody's decision."""
 
