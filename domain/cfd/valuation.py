@@ -9,10 +9,11 @@ volumes of many winners at one price can be added before they are valued.
 """
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from math import lcm
-from operator import add
 
 from domain.cfd.framework import Framework
 from domain.cfd.terms import Phase, capacity_of
@@ -24,6 +25,8 @@ PER_MW = 100
 
 Volume = tuple[int, ...]
 Money = tuple[Exact, ...]
+
+_whole_year = cache(days_in)
 
 
 def delivery_year(framework: Framework, technology: str, phases: tuple[Phase, ...]) -> int:
@@ -48,13 +51,12 @@ def administrative_strike_price(
 
 def shown_price(price: Exact) -> Decimal:
     """Pounds and pence, with the tenth of a penny only where there is one."""
-    tenths = rounded(price, 3, per=PER_POUND)
-    pence = rounded(price, 2, per=PER_POUND)
-    return pence if pence == tenths else tenths
+    tenths = (2 * price + 1) // 2  # only a blended price needs rounding
+    return Decimal(f"{tenths}e-3" if tenths % 10 else f"{tenths // 10}e-2")
 
 
 def shown_mw(capacity: int) -> Decimal:
-    return rounded(capacity, per=PER_MW)
+    return Decimal(f"{capacity}e-2")
 
 
 def in_year(table: Decimal | dict[int, Decimal], year: int) -> Decimal:
@@ -63,12 +65,16 @@ def in_year(table: Decimal | dict[int, Decimal], year: int) -> Decimal:
 
 def generating_days(framework: Framework, technology: str, phase: Phase, year: int) -> int:
     """YR1F x days."""
-    years = framework.years_of(technology)
     start = getattr(phase, framework.valuation.valued_from)
-    if year not in years or year < year_of(start):
-        return 0
-    last_part_year = framework.valuation.last_part_year or years[-1] - 1
-    return days_left(start) if year == year_of(start) <= last_part_year else days_in(year)
+    return _days_by_year(framework, framework.years_of(technology), start).get(year, 0)
+
+
+def _days_by_year(framework: Framework, years: range, start: date) -> dict[int, int]:
+    first, last_part_year = year_of(start), framework.valuation.last_part_year or years[-1] - 1
+    days = {year: _whole_year(year) for year in years if year >= first}
+    if first in days and first <= last_part_year:
+        days[first] = days_left(start)
+    return days
 
 
 class Valuer:
@@ -84,7 +90,9 @@ class Valuer:
             name: [(reference, int(rate * scale)) for reference, rate in row]
             for name, row in rates.items()
         }
-        self._days: dict[tuple[object, ...], Volume] = {}
+        self._spans = {name: framework.years_of(name) for name in rates}
+        self._caps: dict[tuple[object, ...], tuple[int, Exact]] = {}
+        self._days: dict[tuple[range, date], Volume] = {}
 
     def _rate(self, name: str, year: int) -> tuple[int, Fraction]:
         """The reference price, and the MWh that one MW is paid for in a day."""
@@ -101,16 +109,29 @@ class Valuer:
         )
 
     def volume(self, technology: str, phases: tuple[Phase, ...]) -> Volume:
-        total = self.nothing
-        for phase in phases:
-            key = (technology, phase.target_commissioning_date, phase.window_start)
-            if key not in self._days:
-                self._days[key] = tuple(
-                    generating_days(self.framework, technology, phase, year) for year in self.years
-                )
-            capacity = int(phase.capacity_mw * PER_MW)
-            total = tuple(map(add, total, [capacity * days for days in self._days[key]]))
-        return total
+        if len(phases) > 1:
+            volumes = [self.volume(technology, (phase,)) for phase in phases]
+            return tuple(map(sum, zip(*volumes, strict=True)))
+        (phase,) = phases
+        key = (self._spans[technology], getattr(phase, self.framework.valuation.valued_from))
+        if key not in self._days:
+            by_year = _days_by_year(self.framework, *key)
+            self._days[key] = tuple([by_year.get(year, 0) for year in self.years])
+        capacity = int(phase.capacity_mw * PER_MW)
+        return tuple([capacity * days for days in self._days[key]])
+
+    def year_and_cap(self, technology: str, phases: tuple[Phase, ...]) -> tuple[int, Exact]:
+        """The Delivery Year and Administrative Strike Price. Only a blend depends on capacity."""
+        framework = self.framework
+        key = (
+            technology,
+            year_of(getattr(phases[0], framework.valuation.valued_from)),
+            framework.technologies[technology].blend and capacity_of(phases),
+        )
+        if key not in self._caps:
+            cap = administrative_strike_price(framework, technology, phases)
+            self._caps[key] = delivery_year(framework, technology, phases), cap
+        return self._caps[key]
 
     def value(self, technology: str, price: Exact, volume: Volume) -> Money:
         """The budget impact in each year, in units of which `per_pound` make a pound."""

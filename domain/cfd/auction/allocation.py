@@ -1,12 +1,13 @@
 """The allocation process: assess each pot, then hold its auctions (AR7 Rules 10 and 17)."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import repeat
 from operator import attrgetter
 from typing import NamedTuple
 
 from domain.cfd.auction import ar1, ar3, ar7
 from domain.cfd.auction.auction import Auction, Pricing
-from domain.cfd.auction.bids import Bid, award_for, bid_for
+from domain.cfd.auction.bids import Bid, award_for, bid_for, repriced
 from domain.cfd.auction.draw import Draw
 from domain.cfd.auction.limits import Bound, Gauge, PotLimits
 from domain.cfd.auction.results import (
@@ -81,13 +82,14 @@ class PotProcess:
         self.applications = {each.id: each for each in applications if each.technology in names}
         self.originals = [bid_for(self.limits.valuer, each) for each in self.applications.values()]
         self.tally = Tally(self.limits.valuer, {}, {})
+        self._everyone = self._at_administrative_prices(self.originals)
         self.steps: list[Step] = []
         self._held: list[str] = []
         self._won: set[str] = set()
 
     def assess(self) -> Plan:
         """Which auctions are needed, at Administrative Strike Prices and with nothing soft."""
-        pot, everyone = self.limits.pot, self._at_administrative_prices(self.originals)
+        pot, everyone = self.limits.pot, self._everyone
         if not everyone.gauge(pot).exceeded:
             maxima = [bound for bound in self.limits.maxima if everyone.gauge(bound).exceeded]
             invited = sorted(name for bound in maxima for name in bound.technologies)
@@ -102,8 +104,7 @@ class PotProcess:
         return Plan(pot.label, tuple(auctions), tuple(sorted(pot.technologies)), labels)
 
     def hold(self, plan: Plan, bids: Bids, draw: Draw) -> None:
-        limits, rulebook = self.limits, RULEBOOKS[self.framework.rulebook]
-        everyone = self._at_administrative_prices(self.originals)
+        limits, rulebook, everyone = self.limits, RULEBOOKS[self.framework.rulebook], self._everyone
         if plan.pot in plan.auctions:
             self._assessed("over budget", everyone.gauge(limits.pot))
             for minimum in limits.minima:
@@ -143,7 +144,7 @@ class PotProcess:
         return [bid for bid in waiting if bid.technology in names]
 
     def _at_administrative_prices(self, bids: list[Bid]) -> Tally:
-        return self.tally.with_winners([(bid, Placing()) for bid in bids])
+        return self.tally.with_winners(zip(bids, repeat(Placing())))
 
     def _succeed_unauctioned(self, subject: str, bids: list[Bid]) -> None:
         self.tally = self._at_administrative_prices(bids)
@@ -154,14 +155,18 @@ class PotProcess:
     def _sealed_bids(self, bids: Bids) -> list[Bid]:
         stack = []
         for original in self._under(self.limits.pot):
-            application = self.applications[original.application]
-            if sealed := bids.get(application.id):
+            if sealed := bids.get(original.application):
                 ranked = sorted(sealed, key=attrgetter("strike_price"))
-                stack += [bid_for(self.limits.valuer, application, bid) for bid in ranked]
+                stack += [self._valued(original, bid) for bid in ranked]
             else:
                 stack.append(original)
                 self._record("default bid", Outcome.DEFAULT_BID, original)
         return stack
+
+    def _valued(self, original: Bid, sealed: SealedBid) -> Bid:
+        if sealed.phases == original.phases:
+            return repriced(original, sealed)
+        return bid_for(self.limits.valuer, self.applications[original.application], sealed)
 
     def _record(self, subject: str, outcome: Outcome, bid: Bid) -> None:
         pot = self.limits.pot.label

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from domain.cfd.auction.bids import Bid
+from domain.cfd.auction.bids import Bid, Ceiling, ceilings
 from domain.cfd.auction.draw import Draw
 from domain.cfd.auction.limits import Bound, Gauge, PotLimits
 from domain.cfd.auction.results import Outcome, Step
@@ -105,16 +105,19 @@ class Auction:
 
     def strike_out(self, rule: str, *, maxima: bool = False) -> None:
         """Remove each bid that exceeds a limit alone, at its own price (reading 2)."""
-        valuer = self.limits.valuer
-        always = [self.limits.pot, *([self.own] if self.own else [])]
-        for bid in self._bids:
-            maximum = self.limits.maximum_of.get(bid.technology) if maxima else None
-            money = valuer.value(bid.technology, bid.price, bid.volume)
-            bounds = [*always, maximum] if maximum else always
-            gauges = [Gauge(bound, bid.capacity, money) for bound in bounds]
-            if failed := [gauge for gauge in gauges if not gauge.admits(softly=True)]:
+        highest = ceilings(self._bids).items()
+        at_risk = {name for name, most in highest if self._exceeded_alone(name, most, maxima)}
+        for bid in [bid for bid in self._bids if bid.technology in at_risk]:
+            if failed := self._exceeded_alone(bid.technology, bid, maxima):
                 self.stack.removed.add(bid)
                 self.record(rule, Outcome.STRUCK_OUT, [bid], failed, reading=2)
+
+    def _exceeded_alone(self, technology: str, bid: Bid | Ceiling, maxima: bool) -> list[Gauge]:
+        maximum = self.limits.maximum_of.get(technology) if maxima else None
+        money = self.limits.valuer.value(technology, bid.price, bid.volume)
+        bounds = [bound for bound in (self.limits.pot, self.own, maximum) if bound]
+        gauges = [Gauge(bound, bid.capacity, money) for bound in bounds]
+        return [gauge for gauge in gauges if not gauge.admits(softly=True)]
 
     def accept(self, trial: Trial, rule: str, outcome: Outcome = Outcome.SUCCESSFUL) -> None:
         self.tally = trial.tally
@@ -166,8 +169,11 @@ class Auction:
             self.record(rule, Outcome.CLOSED, subject=year_name(year), reading=reading)
 
     def finish(self) -> None:
-        for bid, rule in self.stack.unreached():
-            self.record(rule, Outcome.NOT_REACHED, [bid])
+        pot, label = self.limits.pot.label, self.bound.label
+        self.steps += [
+            Step(pot, label, f"Rule {rule}", Outcome.NOT_REACHED, (bid.offer,))
+            for bid, rule in self.stack.unreached()
+        ]
 
     def record(
         self,

@@ -1,18 +1,13 @@
 """A sealed bid in the whole numbers that an auction works in."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from domain.cfd.auction.results import Award, Offer
 from domain.cfd.terms import Application, Phase, SealedBid, capacity_of
-from domain.cfd.valuation import (
-    PER_MW,
-    PER_POUND,
-    Valuer,
-    Volume,
-    administrative_strike_price,
-    delivery_year,
-    shown_price,
-)
+from domain.cfd.valuation import PER_MW, PER_POUND, Valuer, Volume, shown_price
 from domain.values import Exact, exact
 from domain.years import year_name
 
@@ -34,9 +29,9 @@ class Bid:
 def bid_for(valuer: Valuer, application: Application, sealed: SealedBid | None = None) -> Bid:
     """With no sealed bid, the application's own terms at the Administrative Strike Price."""
     technology, phases = application.technology, (sealed or application).phases
-    cap = administrative_strike_price(valuer.framework, technology, phases)
+    year, cap = valuer.year_and_cap(technology, phases)
     price = exact(sealed.strike_price * PER_POUND) if sealed else cap
-    year, capacity = delivery_year(valuer.framework, technology, phases), capacity_of(phases)
+    capacity = capacity_of(phases)
     return Bid(
         application=application.id,
         technology=technology,
@@ -48,6 +43,36 @@ def bid_for(valuer: Valuer, application: Application, sealed: SealedBid | None =
         phases=phases,
         offer=Offer(application.id, shown_price(price), capacity, year_name(year)),
     )
+
+
+def repriced(bid: Bid, sealed: SealedBid) -> Bid:
+    """A sealed bid on terms that have been valued already."""
+    name, price, own = bid.application, exact(sealed.strike_price * PER_POUND), bid.offer
+    offer = Offer(name, shown_price(price), own.capacity_mw, own.delivery_year)
+    terms = (bid.cap, bid.capacity, bid.year, bid.volume, bid.phases)
+    return Bid(name, bid.technology, price, *terms, offer)
+
+
+class Ceiling(NamedTuple):
+    """The highest of each term among a technology's bids. If it fits a limit, each bid does."""
+
+    price: Exact
+    capacity: int
+    volume: Volume
+
+
+def ceilings(bids: Iterable[Bid]) -> dict[str, Ceiling]:
+    held: dict[str, list[Bid]] = defaultdict(list)
+    for bid in bids:
+        held[bid.technology].append(bid)
+    return {
+        technology: Ceiling(
+            max([bid.price for bid in own]),
+            max([bid.capacity for bid in own]),
+            tuple(map(max, zip(*[bid.volume for bid in own], strict=True))),
+        )
+        for technology, own in held.items()
+    }
 
 
 def award_for(pot: str, bid: Bid, price: Exact) -> Award:

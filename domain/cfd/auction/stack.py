@@ -15,7 +15,8 @@ class BidStack:
     """
 
     def __init__(self, bids: Iterable[Bid]) -> None:
-        ranked = sorted(bids, key=attrgetter("price", "application"))
+        # Two stable sorts are several times faster than one that compares pairs.
+        ranked = sorted(sorted(bids, key=attrgetter("application")), key=attrgetter("price"))
         self._tiers = [list(tier) for _, tier in groupby(ranked, attrgetter("price"))]
         self._of: dict[str, list[Bid]] = defaultdict(list)
         for bid in ranked:

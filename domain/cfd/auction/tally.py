@@ -7,7 +7,6 @@ interleaving is to keep the old one.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from operator import add
 from typing import NamedTuple
 
 from domain.cfd.auction.bids import Bid
@@ -57,14 +56,17 @@ class Tally(NamedTuple):
 
     def with_winners(self, winners: Iterable[tuple[Bid, Placing]]) -> "Tally":
         prices, groups, latest = dict(self.prices), dict(self.groups), self.latest
+        joining: dict[Kind, list[Bid]] = {}
         for bid, placing in winners:
             for key in placing.sets:  # clearing prices never fall (reading 3)
                 prices[key] = max(bid.price, prices.get(key, 0))
             kind = Kind(bid.technology, bid.cap, placing.takes)
-            capacity, volume = groups[kind][:2] if kind in groups else (0, self.valuer.nothing)
-            volume = tuple(map(add, volume, bid.volume))
-            groups[kind] = Group(capacity + bid.capacity, volume, 0, ())
+            joining.setdefault(kind, []).append(bid)
             latest = Winner(bid, kind, latest)
+        for kind, bids in joining.items():
+            capacity, volume = groups[kind][:2] if kind in groups else (0, self.valuer.nothing)
+            volume = tuple(map(sum, zip(volume, *[bid.volume for bid in bids], strict=True)))
+            groups[kind] = Group(capacity + sum([bid.capacity for bid in bids]), volume, 0, ())
         return Tally(self.valuer, prices, self._repriced(groups, prices), latest)
 
     def lifted(self, keys: Iterable[PriceKey], price: Exact) -> "Tally":
