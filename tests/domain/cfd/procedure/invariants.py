@@ -260,7 +260,7 @@ class Law:
     @on("run-started")
     def run(self, event):
         table = self.table
-        assert not (table.published or table.ran or table.course == "halt")
+        assert not any((table.published, table.ran, table.course == "halt"))
         assert not table.varied or self.now > self.after(table.varied, 5)
         assert not table.effective or day_of(self.now) >= day_of(table.effective)
         table.ran, table.run_caps = True, table.caps

@@ -13,13 +13,13 @@ from tests.support import USUAL, party
 
 NAMES = "ABCDEF"
 OFFSHORE = {"ar1": "2018-04-01", "ar3": "2024-04-01", "ar7": "2030-04-01"}
-RARELY = {"terminate": 0.05, "withdraw": 0.4, "decide-appeal": 0.08, "declare": 0.4}
-QUALIFIES = {"determine": 0.6, "decide-review": 0.15}
+RARELY = {"terminate": 0.05, "withdraw": 0.4, "decide-appeal": 0.3, "declare": 0.3}
+QUALIFIES = {"determine": 0.6, "decide-review": 0.15, "decide-appeal": 0.7}
 UNPROMPTED = {
     "reviews and appeals": ["direct-start", "direct-start", "require-variation"],
     "assessment": ["revise-budget", "require-variation"],
-    "bidding": ["direct-bid-information", "withdraw-bids", "withdraw", "extend"],
-    "auction": ["estimate-budget"],
+    "bidding": ["direct-bid-information", "withdraw-bids", "withdraw", "estimate-budget"],
+    "auction": ["estimate-budget", "revise-budget"],
     "directions": ["give-rerun-notice"],
     "notified": ["direct-bid-information"],
 }
@@ -32,7 +32,7 @@ def pots(framework, random):
         {
             "name": n,
             "technologies": [n],
-            "capacity_mw": random.choice([50, 70, 130]),
+            "capacity_mw": random.choice([40, 70, 100]),
             "timetable": t,
         }
         for n, t in zip(technologies, timetables, strict=True)
@@ -42,6 +42,14 @@ def pots(framework, random):
 class Players:
     def __init__(self, round, random: Random):
         self.round, self.random = round, random
+        self.slow_authority = random.random() < 0.5
+
+    def dawdles(self, verb, timetable):
+        """Chance alone seldom leaves a direction to stand, or an appeal to outlast the round."""
+        held = self.round.state.timetables[timetable]
+        if verb == "direct-start" and held.directed_start:
+            return self.random.random() < 0.9
+        return self.slow_authority and verb == "decide-appeal" and held.results is None
 
     def next(self):
         """A command, and the party that sends it."""
@@ -61,7 +69,9 @@ class Players:
             verb = random.choice(UNPROMPTED[stage])
         else:
             verb = random.choice(sorted(COMMANDS))
-        if random.random() > RARELY.get(verb, 1):
+        if verb == "decide-appeal" and name in state.entries:
+            timetable = state.entries[name].timetable.name
+        if random.random() > RARELY.get(verb, 1) or self.dawdles(verb, timetable):
             return self.next()
         return self.command(verb, name, timetable)
 
@@ -104,7 +114,7 @@ class Players:
             ),
             "working_days": random.randint(1, 3),
             "most_days": random.choice([30, 400]),
-            "on": today + timedelta(random.randint(0, 30 if verb == "direct-start" else 8)),
+            "on": today + timedelta(random.randint(0, 20 if verb == "direct-start" else 8)),
             "day": today + timedelta(random.randint(0, 9)),
             "opens": today + timedelta(random.randint(13, 17)),
             "closes": today + timedelta(random.randint(19, 27)),

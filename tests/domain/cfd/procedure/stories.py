@@ -14,7 +14,7 @@ from domain.cfd.budget import Budget
 from domain.duties import Duty
 from domain.refusals import Refused
 from projections.audit import source_of, verify
-from tests.support import LiveRound, london
+from tests.support import USUAL, LiveRound, london
 
 FRAMEWORKS = ("ar1", "ar3", "ar7")
 INSTANT = timedelta(microseconds=1)
@@ -54,11 +54,19 @@ def refused(code):
     assert code in [refusal.code for refusal in caught.value.refusals], str(caught.value)
 
 
-def budget(mw=100, **more):
-    return Budget(pots=[{"name": "Pot", "capacity_mw": mw, **more}])
+def pot(framework, mw):
+    """Of two technologies, since valuing all of a framework's takes most of a test's time."""
+    technologies = [USUAL[framework][0], "Offshore Wind"]
+    return {"name": "Pot", "technologies": technologies, "capacity_mw": mw}
 
 
 class Story(LiveRound):
+    def __init__(self, folder, framework, pots=None, **options):
+        super().__init__(folder, framework, pots or [pot(framework, 100)], **options)
+
+    def budget(self, mw):
+        return Budget(pots=[pot(self.framework, mw)])
+
     def day(self, name, plus=0):
         return date.fromisoformat(DATES[name][FRAMEWORKS.index(self.framework)]) + timedelta(plus)
 

@@ -5,7 +5,7 @@ import pytest
 from domain.cfd.procedure import COMMANDS
 from domain.parties import Role
 from domain.refusals import Refused
-from tests.domain.cfd.procedure.stories import COMMITMENT, budget, refused
+from tests.domain.cfd.procedure.stories import COMMITMENT, pot, refused
 from tests.support import party
 
 PHASES = [
@@ -18,7 +18,7 @@ FIELDS = {
     "technology": "Onshore Wind",
     "phases": PHASES,
     "bids": [{"strike_price": 50, "phases": PHASES}],
-    "budget": budget(),
+    "budget": {"pots": [pot("ar7", 100)]},
     "sha256": COMMITMENT,
     "outcome": "dismissed",
     "course": "halt",
@@ -34,7 +34,6 @@ POWERS = {
     "direct-bid-information estimate-budget confirm-budget direct terminate",
     Role.AUTHORITY: "decide-appeal record-judgment",
     Role.AUDITOR: "commit-draw-value reveal-draw-value assure-bid-information report-audit",
-    Role.SYSTEM: "",
 }
 
 
@@ -50,7 +49,7 @@ def test_each_action_belongs_to_one_role():
 @pytest.mark.parametrize("role", Role)
 def test_every_action_is_refused_to_every_other_role(round, role):
     round.bidding()
-    for verb in COMMANDS.keys() - POWERS[role].split():
+    for verb in COMMANDS.keys() - POWERS.get(role, "").split():
         with refused("wrong-role"):
             round.do(verb, by=party(role, "A Ltd"), **example(verb))
 

@@ -9,7 +9,6 @@ from tests.domain.cfd.procedure.stories import (
     COMMITMENT,
     NOTIFIED,
     VALUE,
-    budget,
     each_framework,
     refused,
 )
@@ -96,7 +95,7 @@ def test_a_rerun_keeps_the_earlier_run_and_cannot_draw_again(round):
 
 
 def test_a_revision_after_the_run_counts_only_in_a_rerun(start):
-    revised = [start().run().then("revise-budget", budget=budget(120)) for _ in range(2)]
+    revised = [r.run().then("revise-budget", budget=r.budget(120)) for r in (start(), start())]
     assert revised[0].finish().awards() == A_WINS
     revised[1].report("give-rerun-notice").on("results")
     assert revised[1].finish().awards() == {"A": 70, "B": 70}
@@ -136,7 +135,7 @@ def test_a_tie_too_large_to_settle_stops_the_run_until_the_budget_is_revised(rou
 
     monkeypatch.setattr(running, "allocate", allocate)
     assert (round.run().state.stage, round.due("revise-budget")) == ("auction", None)
-    round.then("revise-budget", budget=budget(101)).on("direction")
+    round.then("revise-budget", budget=round.budget(101)).on("direction")
     assert round.finish().awards() == A_WINS
 
 

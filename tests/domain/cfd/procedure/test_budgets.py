@@ -4,11 +4,13 @@ from decimal import Decimal
 
 import pytest
 
+from domain.cfd.budget import Budget
 from domain.cfd.procedure.briefings import AnonymousBid, open_briefing
 from domain.procedure import LANDING_TIME
-from tests.domain.cfd.procedure.stories import budget, each_framework, refused
+from tests.domain.cfd.procedure.stories import each_framework, refused
 
 before_ar7 = pytest.mark.parametrize("framework", ["ar1", "ar3"])
+EVERYTHING = [{"name": "Pot", "capacity_mw": 200}]
 OFFSHORE = {"technology": "Offshore Wind", "day": "2028-04-01"}
 
 
@@ -42,10 +44,12 @@ def test_with_a_review_valuations_follow_the_appeals_deadline_and_a_successful_a
 def limited(pot=100, least=20, most=50, soft=True, pounds=None):
     minimum = {"name": "Waves", "technologies": ["Wave"], "capacity_mw": least}
     maximum = {"name": "Sun", "technologies": ["Solar PV"], "capacity_mw": most, "soft": soft}
-    return budget(pot, budget_gbp=pounds, minima=[minimum], maxima=[maximum])
+    amounts = {"capacity_mw": pot, "budget_gbp": pounds}
+    return Budget(pots=[{"name": "Pot", **amounts, "minima": [minimum], "maxima": [maximum]}])
 
 
-def test_regulation_12_limits_a_revision(round):
+def test_regulation_12_limits_a_revision(start):
+    round = start(EVERYTHING)
     round.do("give-budget", budget=limited())
     for code, revised in [
         ("lowered", limited(pot="99.99")),
@@ -54,7 +58,7 @@ def test_regulation_12_limits_a_revision(round):
         ("raised-too-far", limited(pot=110, least="30.01")),
         ("raised-too-far", limited(pot=110, most="60.01")),
         ("soft-removed", limited(soft=False)),
-        ("pots-changed", budget(200)),
+        ("pots-changed", Budget(pots=EVERYTHING)),
         ("units-changed", limited(pounds=1)),
     ]:
         with refused(code):
@@ -62,7 +66,8 @@ def test_regulation_12_limits_a_revision(round):
     round.do("revise-budget", budget=limited(pot=110, least=30, most=60))
 
 
-def test_a_maximum_in_mw_rises_only_with_its_pot_in_pounds(round):
+def test_a_maximum_in_mw_rises_only_with_its_pot_in_pounds(start):
+    round = start(EVERYTHING)
     round.do("give-budget", budget=limited(pot=None, pounds=1000))
     with refused("raised-too-far"):
         round.do("revise-budget", budget=limited(pot=None, pounds=1000, most=60))
@@ -71,12 +76,12 @@ def test_a_maximum_in_mw_rises_only_with_its_pot_in_pounds(round):
 
 def test_the_budget_is_not_revised_after_notification(round):
     with refused("too-late"):
-        round.run().finish().do("revise-budget", budget=budget(200))
+        round.run().finish().do("revise-budget", budget=round.budget(200))
 
 
 @pytest.mark.parametrize(("framework", "price"), [("ar1", 90), ("ar3", 82)])
 def test_a_revision_in_the_five_day_wait_can_end_the_need_for_an_auction(round, price):
-    round.determined().on("request", plus=1).then("revise-budget", budget=budget(120))
+    round.determined().on("request", plus=1).then("revise-budget", budget=round.budget(120))
     assert round.state.stage == "assessment"  # it has effect on the next Working Day
     with refused("out-of-turn"):
         round.invite()
@@ -88,7 +93,7 @@ def test_a_revision_in_the_five_day_wait_can_end_the_need_for_an_auction(round, 
 
 @before_ar7
 def test_a_revision_that_is_too_small_leaves_the_auction_to_be_held(round):
-    round.determined().on("request", plus=1).then("revise-budget", budget=budget("119.99"))
+    round.determined().on("request", plus=1).then("revise-budget", budget=round.budget("119.99"))
     assert round.invite().state.stage == "bidding"
 
 
@@ -118,9 +123,9 @@ def test_ar7_shares_only_fixed_bottom_bids_and_only_once_they_are_assured(round)
 def test_an_estimated_run_awards_nothing_and_the_auction_uses_the_revised_budget(round):
     round.bidding(**OFFSHORE).bid_all().then("direct-bid-information").on("report")
     round.then("assure-bid-information", statement="Anonymous.")
-    round.then("estimate-budget", budget=budget(120))
+    round.then("estimate-budget", budget=round.budget(120))
     assert not round.timetable.briefings[1].sent
     round.then("assure-bid-information", statement="Correct.")
     assert [each.successful for each in information(round).estimates] == [2]
-    assert not round.then("revise-budget", budget=budget(120)).timetable.runs
+    assert not round.then("revise-budget", budget=round.budget(120)).timetable.runs
     assert round.on("direction").finish().awards() == {"A": 70, "B": 70}

@@ -11,7 +11,6 @@ from tests.domain.cfd.procedure.stories import (
     INSTANT,
     VALUE,
     Story,
-    budget,
     each_framework,
     refused,
 )
@@ -123,7 +122,7 @@ def test_before_ar7_the_notice_of_auction_waits_five_working_days(round, ends, o
 def test_a_cut_must_have_effect_more_than_ten_working_days_before_opening(round, last, outside):
     round.give_budget()
     with edge(round, london(f"{last}T17:00"), outside, "lowered"):
-        round.do("revise-budget", budget=budget(90))
+        round.do("revise-budget", budget=round.budget(90))
 
 
 @each_framework

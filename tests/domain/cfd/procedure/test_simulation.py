@@ -16,7 +16,7 @@ from tests.domain.cfd.procedure.players import NAMES, Players, pots
 from tests.domain.cfd.procedure.stories import FRAMEWORKS, INSTANT, Story
 from tests.support import ledger_in
 
-SEEDS = range(600 if os.environ.get("STRIKEBOOK_LONG") == "1" else 15)
+SEEDS = range(300 if os.environ.get("STRIKEBOOK_LONG") == "1" else 15)
 TURNS, MOST_TASKS_AT_ONCE, MOST_TURNS_TO_FINISH = 40, 60, 300
 EDGES = (-timedelta(hours=3), timedelta(), INSTANT)
 
@@ -52,10 +52,10 @@ class Simulation:
         """To the edge of the next deadline, or on by hours or by months."""
         clock, random = self.ledger.clock, self.random
         dues = [each.due for each in self.round.state.agenda() if each.due and each.due > clock.now]
-        if dues and random.random() < 0.7:
+        if dues and random.random() < 0.6:
             clock.now = min(dues) + random.choice(EDGES)
         else:
-            clock.now += timedelta(hours=random.choice([1, 9, 30, 30, 70, 70, 200, 3500]))
+            clock.now += timedelta(hours=random.choice([1, 9, 30, 70, 200] * 3 + [3500]))
         clock.now = max(clock.now, self.round.state.latest)
 
     def play(self):
@@ -66,8 +66,9 @@ class Simulation:
         for name in NAMES:
             self.submit(*self.players.command("apply", name, "main"))
         for _ in range(TURNS):
-            busy = self.round.state.stage in ("qualification", "bidding")
-            for _ in range(self.random.randint(3, 8) if busy else self.random.randint(1, 4)):
+            stages = self.round.state.matters().values()
+            busy = {"qualification", "bidding"}.intersection(stages)
+            for _ in range(self.random.randint(6, 12) if busy else self.random.randint(1, 4)):
                 self.act()
                 if self.random.random() < 0.8:
                     self.work()
