@@ -3,7 +3,7 @@
 import os
 import signal
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
@@ -162,6 +162,8 @@ def points(sweep: Sweep, values: Sequence[Decimal], jobs: int | None = None) -> 
     with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(sweep,)) as pool:
         try:
             yield from pool.map(_clear_in_worker, values)
+        except BrokenExecutor:
+            raise Unusable("A process stopped, perhaps short of memory. Lower --jobs.") from None
         finally:
             pool.shutdown(cancel_futures=True)
 
