@@ -26,6 +26,7 @@ MODULES = {
     "notices": ("notices", "register"),
     "round": ("round",),
     "serve": ("serve",),
+    "users": ("user",),
     "audit": ("audit",),
     "receipts": ("receipt",),
     "deadline": ("deadline",),

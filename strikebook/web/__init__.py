@@ -1,16 +1,40 @@
 """The HTTP side of `strikebook serve`."""
 
+from importlib import import_module
+from importlib.util import find_spec
+
 from fastapi import FastAPI
+from pydantic import ValidationError
 
+from domain.refusals import Unusable
 from strikebook.home import Home
+from strikebook.users import Users
+from strikebook.web.failures import EXPECTED, respond
+from strikebook.web.guard import Guard
+from strikebook.web.limits import Limits
 
 
-def create_app(home: Home) -> FastAPI:
+def create_app(home: Home, limits: Limits | None = None) -> FastAPI:
     # The stock documentation pages load scripts from other hosts.
     app = FastAPI(title="Strikebook", docs_url=None, redoc_url=None)
+    app.state.home, app.state.users = home, Users(home.ledger)
+    app.state.limits = limits or _limits_as_set()
+    app.add_middleware(Guard, limits=app.state.limits)
+    for kind in EXPECTED:
+        app.add_exception_handler(kind, respond)
 
     @app.get("/healthz")
-    def healthz() -> dict[str, str]:
+    async def healthz() -> dict[str, str]:
         return {"status": "ok"}
 
+    if find_spec("strikebook.web.console"):
+        getattr(import_module("strikebook.web.console"), "install", lambda _: None)(app)
     return app
+
+
+def _limits_as_set() -> Limits:
+    try:
+        return Limits()
+    except ValidationError as error:
+        [first, *_] = error.errors()
+        raise Unusable(f"STRIKEBOOK_{str(first['loc'][0]).upper()}: {first['msg']}") from None

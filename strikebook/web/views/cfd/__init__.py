@@ -1,0 +1,48 @@
+"""Who may see what of an allocation round. What is not listed here is shown to nobody."""
+
+from domain.cfd.procedure import COMMANDS
+from strikebook.web.views import common
+from strikebook.web.views.cfd import affairs, published, sealed
+from strikebook.web.views.cfd.affairs import OneApplication, Questioned
+from strikebook.web.views.cfd.sealed import OneRun
+from strikebook.web.views.model import (
+    APPLICANT,
+    AUDITOR,
+    AUTHORITY,
+    OVERSEERS,
+    PUBLIC,
+    SECRETARY_OF_STATE,
+    SIGNED_IN,
+    Scheme,
+    View,
+)
+
+_CASE = OVERSEERS | APPLICANT | AUTHORITY
+_MONEY = OVERSEERS | SECRETARY_OF_STATE
+
+VIEWS = (
+    View("summary", "Summary", PUBLIC, published.summary, quick=True),
+    View("timetable", "Timetable", PUBLIC, published.timetable, quick=True),
+    View("budget", "Budget", PUBLIC, published.budget, quick=True),
+    View("results", "Results", PUBLIC, published.results, quick=True),
+    View("audit-report", "Audit report", PUBLIC, published.audit_report, quick=True),
+    View("appeals", "Appeals register", PUBLIC, published.appeals, quick=True),
+    View("checkpoints", "Checkpoints", PUBLIC, published.checkpoints, quick=True),
+    View("notices", "Notices", PUBLIC, affairs.notices),
+    View("agenda", "Agenda", SIGNED_IN, common.agenda, quick=True),
+    View("receipts", "Receipts", SIGNED_IN, common.receipts),
+    View("applications", "Applications", _CASE, affairs.applications, quick=True),
+    View("application", "Application", _CASE, affairs.application, OneApplication, quick=True),
+    View("explanation", "Explanation", OVERSEERS | APPLICANT, affairs.explanation, Questioned),
+    View("valuations", "Valuations", _MONEY | APPLICANT, affairs.valuations),
+    View("runs", "Runs", _MONEY, sealed.runs),
+    View("briefings", "Anonymised information", AUDITOR | SECRETARY_OF_STATE, sealed.briefings),
+    View("events", "Events", OVERSEERS, common.events, common.EventsWanted),
+    View("allocation", "Allocation", OVERSEERS, sealed.allocation, OneRun),
+    View("bids", "Bid stack", OVERSEERS, sealed.bids, OneRun),
+    View("steps", "Steps", OVERSEERS, sealed.steps, OneRun),
+    View("readings", "Readings of bids", AUDITOR, common.readings, dated=False),
+    View("verification", "Verification", AUDITOR, common.verification, dated=False),
+)
+
+CFD = Scheme("cfd", "rounds", VIEWS, COMMANDS, affairs.documents, sealed.bidding)

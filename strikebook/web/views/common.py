@@ -1,0 +1,77 @@
+"""Views that any scheme can list."""
+
+from pydantic import Field
+
+from domain.events import Record
+from domain.parties import Party, Role
+from domain.values import Frozen, Name
+from ledger.access import readings as readings_of
+from ledger.checkpoints import open_checkpoint
+from projections.agenda import agenda as agenda_of
+from projections.audit.report import report_of
+from projections.log import Filter, log
+from projections.schemes import scheme_of
+from strikebook.auditing import verify_ledger
+from strikebook.web.views.model import OVERSEERS, Look, NoParameters, Shown
+
+
+class EventsWanted(Frozen):
+    actor: Name | None = Field(None, description="A person or an organisation.")
+    role: Role | None = None
+    application: Name | None = None
+    kind: Name | None = Field(None, description="Such as `command-refused`.")
+
+
+def is_own(record: Record, party: Party | None) -> bool:
+    actor = record.actor
+    return party is not None and (actor.role, actor.organisation) == (
+        party.role,
+        party.organisation,
+    )
+
+
+def agenda(look: Look, _: NoParameters) -> Shown:
+    """What is waiting, by deadline. Only the Delivery Body and the Auditor see others' parts."""
+    party, items = look.party, agenda_of(look.state, look.at)
+    assert party
+    if not look.by(OVERSEERS):
+        own = (None, party.organisation)
+        items = [item for item in items if item.role is party.role and item.organisation in own]
+    return {"agenda": items}
+
+
+def events(look: Look, wanted: EventsWanted) -> Shown:
+    """Every event, as a sentence. Nothing is unsealed."""
+    only = Filter(wanted.actor, wanted.role, wanted.application, wanted.kind)
+    return {"events": list(log(look.inquiry.records, scheme_of(look.state).sentences, only))}
+
+
+def receipts(look: Look, _: NoParameters) -> Shown:
+    """Your organisation's commands, taken or refused. Each event's number fetches its receipt."""
+    own = (record for record in look.inquiry.records if is_own(record, look.party))
+    return {"receipts": list(log(own, scheme_of(look.state).sentences, Filter()))}
+
+
+def checkpoints(look: Look, *, published: bool) -> Shown:
+    ledger, found = look.home.ledger, []
+    key = ledger.keys.signer.public_key
+    for note in ledger.checkpoints(look.stream) if published or look.by(OVERSEERS) else ():
+        signed = open_checkpoint(note, key)
+        if signed.size <= look.events:
+            found.append({"size": signed.size, "root": signed.root.hex(), "note": note})
+    return {"published": published, "public_key": key, "checkpoints": found}
+
+
+def readings(look: Look, _: NoParameters) -> Shown:
+    """Who has read sealed matter, and why."""
+    found = readings_of(look.home.ledger, look.stream)
+    return {"readings": [{"at": r.at, **dict(r.actor), "purpose": r.purpose} for r in found]}
+
+
+def verification(look: Look, _: NoParameters) -> Shown:
+    """Hash every event again, and take every decision again. It is recorded as a reading."""
+    assert look.party
+    found = verify_ledger(look.home.ledger, look.stream, look.party)
+    report = report_of(found)
+    # The findings here are the Auditor's own, which name applications. The report's do not.
+    return vars(report) | {"findings": found.findings, "notes": found.notes, "report": report}
