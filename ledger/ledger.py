@@ -205,7 +205,7 @@ class Ledger:
                 verb=command.verb,
                 refusals=refused.refusals,
                 attempted=action.kind if action else None,
-                attempt=action.model_dump(mode="json") if action else None,
+                attempt=action.model_dump(mode="json") if action else _subject(command),
             )
             return Decision(event, refused.refusals[0].rule)
 
@@ -292,3 +292,8 @@ class _OneRefused(Exception):
 def _key_reused() -> Refused:
     message = "This idempotency key was used for a different command. Use a new key."
     return refuse("key-reused", "Idempotency", message)
+
+
+def _subject(command: Command) -> dict[str, object] | None:
+    """All that may be kept of a command whose secrets were never sealed."""
+    return command.model_dump(mode="json", include={"application"}) or None

@@ -2,14 +2,17 @@
 
 import gc
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from typing import NamedTuple
 
 from domain.cfd.auction import allocation
 from domain.cfd.auction.results import Allocation
+from domain.cfd.framework import Framework
 from domain.cfd.qualification import Check, Status, eligibility_report
 from domain.cfd.terms import Application
+from domain.working_days import Calendar, bank_holidays
 from strikebook.files.round_folder import RoundFolder
 
 
@@ -44,11 +47,21 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def closing_date(framework: Framework, stated: date, applications: Iterable[Application]) -> date:
+    """As on the ledger, a closing date that is not a Working Day runs on to the next one."""
+    # Only evidence is compared with the date, and the holidays are slow to load.
+    if not any(each.evidence.model_fields_set for each in applications):
+        return stated
+    years = (stated.year, stated.year + 1)
+    return Calendar(bank_holidays(framework.holidays, years)).on_or_after(stated)
+
+
 def qualify(folder: RoundFolder) -> Qualification:
     """An application that fails a check does not qualify. One with no evidence is presumed to."""
     qualifying, not_qualifying = [], []
     presumed: Counter[tuple[str, str]] = Counter()
-    closing = folder.notice.dates.applications_close
+    stated = folder.notice.dates.applications_close
+    closing = closing_date(folder.framework, stated, folder.applications.values())
     for application in folder.applications.values():
         checks = eligibility_report(folder.framework, application, closing)
         if reasons := [check for check in checks if check.status is Status.FAILED]:

@@ -128,15 +128,11 @@ class Story:
         return own and (in_play or event.kind in ("cfd.deadline-extended", "cfd.round-terminated"))
 
     def _refusal(self, record: Record, event: CommandRefused) -> Iterator[Reason]:
-        """An unlawful bid is refused before it is sealed, so its record names no application."""
-        actor, named = record.actor, applications_in(event)
+        actor = record.actor
         own = (actor.role, actor.organisation) == (Role.APPLICANT, self.submitted.applicant)
-        if self.entry.id in named and (own or not self.as_applicant):
-            what = f'The command "{event.verb}" for {self.entry.id}, from {actor.organisation},'
-        elif own and not named and event.verb == "bid":
-            what = f"A bid from {actor.organisation}, whose record names no application,"
-        else:
+        if self.entry.id not in applications_in(event) or (self.as_applicant and not own):
             return
+        what = f'The command "{event.verb}" for {self.entry.id}, from {actor.organisation},'
         received = f"{record.received_at.astimezone(LONDON):%H:%M:%S}"
         for refusal in event.refusals:
             text = f"{what} was received at {received} and refused. {refusal.message}"

@@ -1,13 +1,15 @@
 """`strikebook deadline`."""
 
+from dataclasses import astuple
 from datetime import datetime
 from typing import Annotated
 
 import typer
 
 from domain.working_days import Calendar, bank_holidays, start_of
+from projections.days import day_by_day
 from strikebook.cli.moments import read_when
-from strikebook.cli.output import Json, print_json, say
+from strikebook.cli.output import Json, print_json, print_table, say
 from strikebook.files.frameworks import load_framework
 
 app = typer.Typer()
@@ -18,6 +20,7 @@ def deadline(
     start: Annotated[str, typer.Option("--from", help="A date or time; London time by default.")],
     working_days: Annotated[int, typer.Option(min=-2000, max=2000, help="How many to count.")],
     framework: Annotated[str, typer.Option(help="Whose holidays apply.")] = "ar7",
+    explain: Annotated[bool, typer.Option("--explain", help="Show the count, day by day.")] = False,
     as_json: Json = False,
 ) -> None:
     """Work out when a period of Working Days ends.
@@ -27,8 +30,12 @@ def deadline(
     when, reach = read_when(start, "--from"), abs(working_days) // 200 + 1
     years = range(when.year - reach, when.year + reach + 1)
     calendar = Calendar(bank_holidays(load_framework(framework).holidays, years))
-    due = calendar.deadline(when if isinstance(when, datetime) else start_of(when), working_days)
+    moment = when if isinstance(when, datetime) else start_of(when)
+    due = calendar.deadline(moment, working_days)
+    days = list(day_by_day(calendar, moment, due)) if explain else []
     if as_json:
-        print_json({"deadline": due})
-    else:
-        say(due.isoformat())
+        print_json({"deadline": due} | ({"days": days} if explain else {}))
+        return
+    say(due.isoformat())
+    if explain:
+        print_table("Day by day", ["Day", "", "Count", "Note"], map(astuple, days))

@@ -8,6 +8,7 @@ import typer
 
 from domain.cfd.qualification import Check, Status, basis_of_checks, eligibility_report
 from domain.cfd.terms import Application
+from strikebook.allocating import closing_date
 from strikebook.cli.output import Json, print_json, print_table, say
 from strikebook.files.faults import Fault, UnusableInput, closest, quoted
 from strikebook.files.round_folder import applications_table, read_round_file
@@ -29,10 +30,9 @@ def eligibility(
     """
     table = applications_table(folder)
     notice, framework = read_round_file(folder)
-    reports = {
-        each.id: eligibility_report(framework, each, notice.dates.applications_close)
-        for each in _chosen(table, application)
-    }
+    chosen = _chosen(table, application)
+    closing = closing_date(framework, notice.dates.applications_close, chosen)
+    reports = {each.id: eligibility_report(framework, each, closing) for each in chosen}
     if as_json:
         found = [
             {"application": name, "status": _overall(report), "checks": report}

@@ -1,9 +1,9 @@
 import json
+from datetime import date
 
 import pytest
 
 from strikebook import allocating
-from strikebook.cli import main
 from strikebook.files.round_folder import read_round
 
 ROUND = """
@@ -32,23 +32,13 @@ def folder(tmp_path):
     return tmp_path
 
 
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main([str(each) for each in arguments])
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
-
-
 def test_rule_3_the_lowest_bidder_cannot_win_if_it_fails_a_check(folder):
     result = allocating.allocate(read_round(folder))
     assert [award.application for award in result.awards] == ["Good"]
 
 
-def test_allocate_reports_who_was_left_out_and_what_was_presumed(folder, run):
-    code, out, err = run("allocate", folder, "--json")
+def test_allocate_reports_who_was_left_out_and_what_was_presumed(folder, cli):
+    code, out, err = cli("allocate", folder, "--json")
     document = json.loads(out)
     assert code == 0
     assert {"awards", "pots", "steps"} <= document.keys()
@@ -60,35 +50,43 @@ def test_allocate_reports_who_was_left_out_and_what_was_presumed(folder, run):
     assert "Presumed met" in err
 
 
-def test_allocate_prints_the_reasons(folder, run):
-    assert "secures 7.49 MW; 75% of the unit is 7.5 MW" in run("allocate", folder)[1]
+def test_allocate_prints_the_reasons(folder, cli):
+    assert "secures 7.49 MW; 75% of the unit is 7.5 MW" in cli("allocate", folder)[1]
 
 
-def test_eligibility_exits_with_1_only_if_a_check_fails(folder, run):
-    code, out, _ = run("eligibility", folder, "--json")
+def test_eligibility_exits_with_1_only_if_a_check_fails(folder, cli):
+    code, out, _ = cli("eligibility", folder, "--json")
     statuses = [each["status"] for each in json.loads(out)["applications"]]
     assert (code, statuses) == (1, ["no evidence", "failed", "no evidence"])
-    assert run("eligibility", folder, "Good")[0] == 0
+    assert cli("eligibility", folder, "Good")[0] == 0
 
 
-def test_eligibility_names_the_columns_to_fill_and_reading_13(folder, run):
-    out = run("eligibility", folder, "Silent")[1]
+def test_eligibility_names_the_columns_to_fill_and_reading_13(folder, cli):
+    out = cli("eligibility", folder, "Silent")[1]
     assert "Columns: connection, connection_mw" in out
     assert "Schedule 5" in out
 
 
-def test_eligibility_reports_unlawful_terms_and_never_opens_the_bids(folder, run):
+def test_eligibility_reports_unlawful_terms_and_never_opens_the_bids(folder, cli):
     (folder / "applications.csv").write_text(APPLICATIONS.replace("Q,Solar PV,10", "Q,Solar PV,5"))
     (folder / "bids.csv").write_bytes(b"\0")
-    code, out, _ = run("eligibility", folder)
+    code, out, _ = cli("eligibility", folder)
     assert code == 1
     assert "must be above 5 MW" in out
 
 
-def test_an_unknown_application_folder_or_answer_is_unusable_input(folder, run):
-    code, _, err = run("eligibility", folder, "Shrt")
+def test_an_unknown_application_folder_or_answer_is_unusable_input(folder, cli):
+    code, _, err = cli("eligibility", folder, "Shrt")
     assert (code, "is it Short?" in err) == (2, True)
-    assert run("eligibility", folder / "missing")[0] == 2
+    assert cli("eligibility", folder / "missing")[0] == 2
     (folder / "applications.csv").write_text(APPLICATIONS.replace("Granted", "maybe"))
-    code, _, err = run("eligibility", folder)
+    code, _, err = cli("eligibility", folder)
     assert (code, "not required" in err) == (2, True)
+
+
+def test_a_closing_date_on_a_bank_holiday_weekend_runs_on_to_the_tuesday(folder):
+    files = read_round(folder)
+    closing = allocating.closing_date(
+        files.framework, date(2025, 8, 23), files.applications.values()
+    )
+    assert closing == date(2025, 8, 26)

@@ -34,3 +34,9 @@ def test_a_bad_start_is_unusable(cli, start):
 def test_an_unknown_framework_is_unusable(cli):
     said = cli("deadline", "--framework", "ar99", "--from", "2025-08-27", "--working-days", 1)
     assert (said.code, "ar99" in said.err) == (2, True)
+
+
+def test_the_count_is_explained_day_by_day(cli):
+    said = cli("deadline", "--from", "2025-08-22", "--working-days", 1, "--explain", "--json")
+    notes = [day["note"] for day in said.json["days"][1:]]
+    assert notes == ["weekend", "weekend", "bank holiday", "Working Day"]
