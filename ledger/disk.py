@@ -8,8 +8,7 @@ from tempfile import NamedTemporaryFile
 
 def create_once(path: Path, content: bytes) -> None:
     """Only its owner can read it. If two processes race, the first one's file stands."""
-    for folder in (path.parent.parent, path.parent):
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    make_folder(path.parent)
     with NamedTemporaryFile(dir=path.parent, suffix=".new") as draft:
         draft.write(content)
         draft.flush()
@@ -17,6 +16,14 @@ def create_once(path: Path, content: bytes) -> None:
         with suppress(FileExistsError):
             os.link(draft.name, path)
     sync_folder(path.parent)
+
+
+def make_folder(folder: Path) -> None:
+    """Each new level is private, and is on disk before anything that relies on it."""
+    if not folder.is_dir():
+        make_folder(folder.parent)
+        folder.mkdir(mode=0o700, exist_ok=True)
+        sync_folder(folder.parent)
 
 
 def sync_folder(folder: Path) -> None:

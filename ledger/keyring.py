@@ -4,7 +4,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ledger.checkpoints import Signer
-from ledger.keys import GivenKeys, KeyFolder, Secrets
+from ledger.keys import KeptElsewhere, KeyFolder, Secrets
 from ledger.sealing import SealingVault
 
 
@@ -16,6 +16,10 @@ class Keyring:
         """
         self._signing, self._sealing, self._create = KeyFolder(signing), sealing, create
 
+    def load(self) -> None:
+        """Read now what every write needs, so that a missing key is found before a bid arrives."""
+        _ = self.signer, self.pepper
+
     @cached_property
     def signer(self) -> Signer:
         return Signer(self._signing.get("checkpoints", create=self._create))
@@ -26,7 +30,7 @@ class Keyring:
         return self._signing.get("digests", create=self._create)
 
     def secrets(self, stream: str) -> Secrets:
-        return KeyFolder(self._sealing / stream) if self._sealing else GivenKeys({})
+        return KeyFolder(self._sealing / stream) if self._sealing else KeptElsewhere()
 
     def vault(self, stream: str) -> SealingVault:
         return SealingVault(stream, self.secrets(stream))

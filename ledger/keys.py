@@ -28,6 +28,9 @@ class KeyFolder:
     def _path(self, name: str) -> Path:
         return self.folder / f"{sha256(name.encode()).hexdigest()}.key"
 
+    def holds(self, name: str) -> bool:
+        return self._path(name).exists()
+
     def get(self, name: str, *, create: bool = False) -> bytes:
         path = self._path(name)
         if create and not path.exists():
@@ -64,3 +67,14 @@ class GivenKeys:
 
     def destroy(self, name: str) -> None:
         """A replay passes through a destruction without repeating it."""
+
+
+class KeptElsewhere:
+    """What a process has in place of keys that it must not hold."""
+
+    def get(self, name: str, *, create: bool = False) -> bytes:
+        raise KeyUnavailable("This process holds no sealing keys. Do that where the worker runs.")
+
+    def destroy(self, name: str) -> None:
+        """It fails, so that a destruction which did not happen is never recorded."""
+        self.get(name)

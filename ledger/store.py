@@ -1,30 +1,23 @@
-"""The `eventsourcing` application that holds every stream's bytes, in order."""
+"""Every stream's bytes, in order, in an `eventsourcing` recorder."""
 
 import random
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
 
-from eventsourcing.application import Application
-from eventsourcing.persistence import IntegrityError, PersistenceError, StoredEvent
-from eventsourcing.sqlite import SQLiteApplicationRecorder
+from eventsourcing.persistence import StoredEvent
 
-from domain.refusals import Unusable
+from ledger.database import Conflict, Database, StoreUnavailable, translated
+from ledger.sqlite import SQLite
+
+__all__ = ["Conflict", "Row", "Store", "StoreUnavailable", "retried"]
 
 T = TypeVar("T")
 _ATTEMPTS = 200
 _PAGE = 2000
 _INDEX = "/streams"
-
-
-class Conflict(Exception):
-    """Another writer took the same place in a stream first."""
-
-
-class StoreUnavailable(Unusable):
-    """The database cannot be read or written just now."""
 
 
 class Row(NamedTuple):
@@ -39,46 +32,30 @@ class Row(NamedTuple):
         return "/" not in self.stream
 
 
-class _Application(Application[str]):
-    name = "strikebook"
-
-
 class Store:
     """A name with "/" in it is a side stream, such as a round's checkpoints."""
 
-    def __init__(self, environment: Mapping[str, str]) -> None:
-        with _translated():
-            self._application = _Application({"ORIGINATOR_ID_TYPE": "text", **environment})
-        self._recorder = self._application.recorder
+    def __init__(self, database: Database) -> None:
+        self.database, self._recorder = database, database.recorder
 
     @classmethod
     def sqlite(cls, path: Path) -> Self:
-        store = cls(
-            {
-                "PERSISTENCE_MODULE": "eventsourcing.sqlite",
-                "SQLITE_DBNAME": path.resolve().as_uri(),
-                "SQLITE_LOCK_TIMEOUT": "30",
-            }
-        )
-        recorder = store._recorder
-        assert isinstance(recorder, SQLiteApplicationRecorder)
-        with _translated(), recorder.datastore.transaction(commit=True) as cursor:
-            for change in ("UPDATE", "DELETE"):
-                cursor.execute(
-                    f"CREATE TRIGGER IF NOT EXISTS never_{change.lower()} BEFORE {change} "
-                    f"ON {recorder.events_table_name} "
-                    "BEGIN SELECT RAISE(ABORT, 'the ledger is append-only'); END"
-                )
-        return store
+        return cls(SQLite(path))
+
+    @classmethod
+    def postgres(cls, url: str) -> Self:
+        from ledger.postgres import Postgres  # its driver is slow to import
+
+        return cls(Postgres(url))
 
     def append(self, rows: Sequence[Row]) -> None:
-        """All of the rows or none."""
-        with _translated():
+        """All of the rows or none. They are on disk when this returns."""
+        with translated():
             self._recorder.insert_events([StoredEvent(*row) for row in rows])
 
     def read(self, stream: str, after: int = 0) -> Iterator[Row]:
-        while True:
-            with _translated():
+        while _can_be_named(stream):
+            with translated():
                 page = self._recorder.select_events(stream, gt=after, limit=_PAGE)
             yield from map(_row, page)
             if len(page) < _PAGE:
@@ -87,7 +64,9 @@ class Store:
 
     def get(self, stream: str, number: int | None = None) -> Row | None:
         """The row with that number or the nearest below it; by default, the last."""
-        with _translated():
+        if not _can_be_named(stream):
+            return None
+        with translated():
             page = self._recorder.select_events(stream, lte=number, desc=True, limit=1)
         return _row(page[0]) if page else None
 
@@ -104,17 +83,29 @@ class Store:
         return {row.data.decode(): row.kind for row in self.read(_INDEX)}
 
     def position(self) -> int:
-        with _translated():
+        with translated():
             return self._recorder.max_notification_id() or 0
 
     def since(self, position: int) -> tuple[int, list[Row]]:
         """A page of the rows of every stream after a position, and the position that it reaches."""
-        with _translated():
+        with translated():
             page = self._recorder.select_notifications(position + 1, _PAGE)
         return (page[-1].id if page else position), list(map(_row, page))
 
+    def rows(self) -> Iterator[Row]:
+        """Every row of every stream as at one moment, in the order in which they were stored.
+
+        Positions have holes, but writers take turns, so no hole is ever filled later.
+        """
+        position, end = 0, self.position()
+        while position < end:
+            with translated():
+                page = self._recorder.select_notifications(position + 1, _PAGE, end)
+            yield from map(_row, page)
+            position = page[-1].id if page else end
+
     def close(self) -> None:
-        self._application.close()
+        self.database.close()
 
 
 def retried(attempt: Callable[[], T]) -> T:
@@ -126,6 +117,11 @@ def retried(attempt: Callable[[], T]) -> T:
     raise StoreUnavailable("The ledger is too busy. Nothing was recorded; try again.")
 
 
+def _can_be_named(stream: str) -> bool:
+    """PostgreSQL's text cannot hold NUL, and neither database's can hold half of a character."""
+    return stream.isprintable()
+
+
 def _row(stored: StoredEvent) -> Row:
     stream, number = str(stored.originator_id), stored.originator_version
     return Row(stream, number, stored.topic, _as_bytes(stored.state))
@@ -134,13 +130,3 @@ def _row(stored: StoredEvent) -> Row:
 def _as_bytes(state: bytes | str | None) -> bytes:
     """SQLite hands back whatever was put in, and the audit must be able to read an edited row."""
     return state if isinstance(state, bytes) else str(state).encode()
-
-
-@contextmanager
-def _translated() -> Iterator[None]:
-    try:
-        yield
-    except IntegrityError:
-        raise Conflict from None
-    except PersistenceError as error:
-        raise StoreUnavailable(f"The ledger's database failed: {error}") from error

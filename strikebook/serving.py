@@ -3,24 +3,27 @@
 import asyncio
 import signal
 import socket
-from collections.abc import Callable
-
-import uvicorn
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, nullcontext
 
 from domain.refusals import Unusable
 from strikebook.home import Home
-from strikebook.web import create_app
-from workers.worker import working
 
 
 async def serve(home: Home, host: str, port: int, ready: Callable[[str], None]) -> None:
+    """The worker runs too, unless the home was opened without its sealing keys."""
+    import uvicorn
+
+    from strikebook.web import create_app  # a worker never loads the web server
+
     with _listening(host, port) as listener:
         config = uvicorn.Config(create_app(home), log_level="warning", server_header=False)
         server = uvicorn.Server(config)
         # Uvicorn raises a signal again once it has stopped, which would skip our own clean-up.
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, server.handle_exit)
-        async with home.temporal() as client, working(client, home.ledger):
+        home.ledger.keys.load()
+        async with _worker(home) if home.sealing else nullcontext():
             ready(f"http://{host}:{listener.getsockname()[1]}")
             web = asyncio.create_task(server.serve([listener]))
             try:
@@ -28,6 +31,25 @@ async def serve(home: Home, host: str, port: int, ready: Callable[[str], None]) 
             finally:  # requests in hand are answered, even if the worker has failed
                 server.should_exit = True
                 await web
+
+
+async def work(home: Home, ready: Callable[[], None]) -> None:
+    """The worker alone."""
+    stopping = asyncio.Event()
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(stop, stopping.set)
+    home.ledger.keys.load()
+    async with _worker(home):
+        ready()
+        await stopping.wait()
+
+
+@asynccontextmanager
+async def _worker(home: Home) -> AsyncIterator[None]:
+    from workers.worker import working  # a web process never loads Temporal
+
+    async with home.temporal() as client, working(client, home.ledger):
+        yield
 
 
 def _listening(host: str, port: int) -> socket.socket:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
@@ -13,6 +13,22 @@ class Settings(BaseSettings):
     )
 
     home: Path = Field(default_factory=lambda: Path.home() / ".strikebook")
+    log_level: Literal["debug", "info", "warning", "error"] | None = None
+
+    database_url: SecretStr | None = None
+    """PostgreSQL, in place of SQLite in the home folder."""
+    signing_keys: Path | None = None
+    sealing_keys: Path | None = None
+    documents: Path | None = None
+
     temporal_program: Path | None = None
     """A Temporal program to embed, in place of the one that is installed with Strikebook."""
-    log_level: Literal["debug", "info", "warning", "error"] | None = None
+    temporal_address: str | None = None
+    """HOST:PORT of a Temporal service, in place of the embedded server."""
+    temporal_namespace: str = "default"
+    temporal_api_key: SecretStr | None = None
+    temporal_tls: bool = False
+    """An API key, or any of the three PEM files, turns it on too."""
+    temporal_tls_ca: Path | None = None
+    temporal_tls_cert: Path | None = None
+    temporal_tls_key: Path | None = None

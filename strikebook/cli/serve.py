@@ -1,5 +1,6 @@
-"""`strikebook serve`."""
+"""`strikebook serve` and `strikebook worker`."""
 
+import asyncio
 from typing import Annotated
 
 import typer
@@ -16,6 +17,9 @@ app = typer.Typer()
 def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    worker: Annotated[
+        bool, typer.Option(help="With no worker, this process takes bids and cannot open them.")
+    ] = True,
     path: HomeOption = None,
 ) -> None:
     """Run the worker, its Temporal server and the web server. Stop it with Ctrl-C.
@@ -24,6 +28,19 @@ def serve(
     """
     from strikebook import serving  # slow to import, and `--help` loads every command
 
-    home = Home(path)
+    home = Home(path, sealing=worker)
     configure_logs(home.settings.log_level or "info")
     serving.run(home, host, port, lambda url: note(f"Serving {home.path} at {url}"))
+
+
+@app.command("worker")
+def worker_command(path: HomeOption = None) -> None:
+    """Run only the worker, which closes windows, opens bids and clears auctions.
+
+    Example: strikebook worker
+    """
+    from strikebook import serving
+
+    home = Home(path)
+    configure_logs(home.settings.log_level or "info")
+    asyncio.run(serving.work(home, lambda: note(f"Working on {home.store.database.name}")))

@@ -1,0 +1,121 @@
+"""The ledger in PostgreSQL, which processes on any number of machines can share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import psycopg
+from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.rows import dict_row
+
+from domain.refusals import Unusable
+from ledger.database import APPEND_ONLY, failure, translated
+
+TABLE = "strikebook_events"
+# The recorder makes ten attempts, so a command fails after about ten times either wait.
+_LOCK_SECONDS = 2
+_POOL_SECONDS = 1
+# Fewer than those attempts, since each connection that a restart has broken uses one up.
+_CONNECTIONS = 8
+# A writer that freezes, or whose machine vanishes, must not keep the table's lock.
+_IDLE_SECONDS = 10
+_NETWORK: dict[str, Any] = {
+    "application_name": "strikebook",
+    "connect_timeout": 5,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "tcp_user_timeout": 30_000,
+}
+_SESSION = f"""
+SET lock_timeout = '{_LOCK_SECONDS}s';
+SELECT set_config('synchronous_commit', 'on', false)
+WHERE current_setting('synchronous_commit') = 'off'
+"""
+_GUARD = f"""
+CREATE OR REPLACE FUNCTION public.strikebook_refuse() RETURNS trigger LANGUAGE plpgsql
+AS $$ BEGIN RAISE EXCEPTION '{APPEND_ONLY}'; END $$;
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON public.{TABLE}
+FOR EACH STATEMENT EXECUTE FUNCTION public.strikebook_refuse();
+ALTER TABLE public.{TABLE} ENABLE ALWAYS TRIGGER append_only
+"""
+_GUARDED = f"""
+SELECT tgenabled = 'A' AS enabled FROM pg_trigger
+WHERE tgrelid = to_regclass('public.{TABLE}') AND tgname = 'append_only'
+"""
+_RISKY = """
+SELECT name FROM pg_settings
+WHERE name IN ('fsync', 'full_page_writes', 'synchronous_commit') AND setting = 'off'
+"""
+
+
+class _Datastore(PostgresDatastore):
+    def __init__(self, parameters: dict[str, Any]) -> None:
+        super().__init__(
+            *("",) * 5,
+            connect_timeout=_POOL_SECONDS,
+            idle_in_transaction_session_timeout=_IDLE_SECONDS,
+            max_overflow=_CONNECTIONS - 1,
+            lock_timeout=_LOCK_SECONDS,
+            originator_id_type="text",
+        )
+        # In place of those five blanks, which leave no room for sslmode and the like.
+        self.pool.kwargs = {**parameters, "row_factory": dict_row}
+        # The pool doubles its pause between attempts, and would sleep on long after an outage.
+        self.pool.reconnect_timeout = _POOL_SECONDS
+
+    def after_connect_func(self) -> Callable[[psycopg.Connection[Any]], None]:
+        usual = super().after_connect_func()
+
+        def configure(connection: psycopg.Connection[Any]) -> None:
+            usual(connection)
+            connection.execute(_SESSION)
+
+        return configure
+
+
+class Postgres:
+    def __init__(self, url: str) -> None:
+        parameters = _NETWORK | _parsed(url)
+        try:
+            # Not from the pool, which would report a wrong password as a timeout.
+            with translated(), psycopg.connect(**parameters, autocommit=True) as connection:
+                where = connection.info
+                self.name = f"PostgreSQL at {where.host}:{where.port}/{where.dbname}"
+                self._datastore = _Datastore(parameters)
+                self._prepare(connection)
+        except psycopg.Error as error:
+            raise failure(error) from None
+
+    def _prepare(self, connection: psycopg.Connection[Any]) -> None:
+        """One process at a time. Once it is done, a role that can only read and insert will do."""
+        connection.execute("SET lock_timeout = '30s'")
+        connection.execute("SELECT pg_advisory_lock(hashtext(%s))", [TABLE])
+        self.recorder = PostgresApplicationRecorder(self._datastore, events_table_name=TABLE)
+        if not connection.execute(_GUARDED).fetchone():
+            self.recorder.create_table()
+            connection.execute(_GUARD)
+
+    def faults(self) -> list[str]:
+        with translated(), self._datastore.cursor() as cursor:
+            found = [f"{row['name']} is off." for row in cursor.execute(_RISKY).fetchall()]
+            if not any(row["enabled"] for row in cursor.execute(_GUARDED).fetchall()):
+                found.append("The trigger that refuses changes is disabled.")
+        return found
+
+    def close(self) -> None:
+        self._datastore.close()
+
+
+def _parsed(url: str) -> dict[str, Any]:
+    """The driver's complaints quote the URL, or take part of a password for a host or a port."""
+    try:
+        parts: dict[str, Any] = conninfo_to_dict(url)
+    except (psycopg.Error, UnicodeError):
+        parts = {}
+    misread = "@" in parts.get("host", "") + parts.get("dbname", "")
+    if misread or not parts.get("dbname") or parts.get("port", "").strip("0123456789,"):
+        raise Unusable(
+            "The database URL must look like postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
+            "with any @, / or % in the password percent-encoded."
+        )
+    return parts

@@ -1,0 +1,95 @@
+"""The ledger in one file, which any number of processes on one machine can share."""
+
+import fcntl
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from eventsourcing.sqlite import (
+    SQLiteApplicationRecorder,
+    SQLiteConnection,
+    SQLiteConnectionPool,
+    SQLiteDatastore,
+)
+
+from ledger.database import APPEND_ONLY, RETIRED, translated
+
+_WAIT_SECONDS = 30
+_FULL = 2
+_TABLE = "stored_events"
+_GUARDS = {
+    "never_update": f"UPDATE ON {_TABLE}",
+    "never_delete": f"DELETE ON {_TABLE}",
+    # INSERT OR REPLACE removes a row without firing the trigger above.
+    "never_replace": f"""INSERT ON {_TABLE} WHEN EXISTS (
+        SELECT 1 FROM {_TABLE} WHERE rowid = NEW.rowid
+        OR (originator_id = NEW.originator_id AND originator_version = NEW.originator_version))""",
+}
+
+
+class _DurablePool(SQLiteConnectionPool):
+    def _create_connection(self) -> SQLiteConnection:
+        """Some builds of SQLite do not sync a commit unless told to, and macOS needs both."""
+        connection = super()._create_connection()
+        for setting in ("synchronous = FULL", "fullfsync = ON"):
+            connection.cursor().execute(f"PRAGMA {setting}")
+        return connection
+
+
+class SQLite:
+    def __init__(self, path: Path) -> None:
+        self.name, uri = f"SQLite at {path}", path.resolve().as_uri()
+        self._datastore = SQLiteDatastore(uri, originator_id_type="text")
+        self._datastore.pool = _DurablePool(
+            db_name=uri, lock_timeout=_WAIT_SECONDS, pool_timeout=_WAIT_SECONDS
+        )
+        self.recorder = SQLiteApplicationRecorder(self._datastore, _TABLE)
+        with _alone_in(path.parent), translated():
+            self.recorder.create_table()
+            for name, change in _GUARDS.items():
+                self._refuse(name, change, APPEND_ONLY)
+
+    def _run(self, statement: str) -> list[Any]:
+        with translated(), self._datastore.transaction(commit=True) as cursor:
+            cursor.execute(statement)
+            return [row[0] for row in cursor.fetchall()]
+
+    def _refuse(self, name: str, change: str, why: str) -> None:
+        body = f"BEGIN SELECT RAISE(ABORT, '{why}'); END"
+        self._run(f"CREATE TRIGGER IF NOT EXISTS {name} BEFORE {change} {body}")
+
+    @contextmanager
+    def retiring(self) -> Iterator[None]:
+        """No process can append from now on, unless the block fails."""
+        already = self._run("SELECT name FROM sqlite_master WHERE name = 'retired'")
+        self._refuse("retired", f"INSERT ON {_TABLE}", RETIRED)
+        try:
+            yield
+        except BaseException:
+            if not already:
+                self._run("DROP TRIGGER retired")
+            raise
+
+    def faults(self) -> list[str]:
+        found = [f"The file is damaged: {x}" for x in self._run("PRAGMA quick_check") if x != "ok"]
+        if self._run("PRAGMA synchronous")[0] < _FULL:
+            found.append("A commit is not synced to disk.")
+        if self._run("SELECT name FROM sqlite_master WHERE name = 'retired'"):
+            found.append(RETIRED)
+        return found
+
+    def close(self) -> None:
+        self._datastore.close()
+
+
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """SQLite does not wait for a rival that is also turning a new file's write-ahead log on."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
