@@ -33,7 +33,8 @@ from strikebook.logs import configure_logs
 from strikebook.rounds import opening
 
 STREAM = "benchmark"
-EVENTS_PER_APPLICATION = 7.8
+EVENTS_PER_APPLICATION = 6.7
+"""At least: a large round has more ties, and so fewer steps for each bid."""
 MOST = {"integrity": 3.0, "replay": 10.0, "growth": 1.5, "memory": 1.5, "append": 1.5}
 AUDITOR = Party(name="Benchmark", role=Role.AUDITOR, organisation="Benchmark")
 
@@ -212,7 +213,7 @@ def judge_audit(now: Figures, first: Figures) -> Iterator[bool]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--events", type=int, nargs="*", default=[10_000, 100_000])
+    parser.add_argument("--events", type=int, nargs="*", default=[30_000, 100_000])
     parser.add_argument("--append", type=int, default=100_000, help="1000 or less leaves it out")
     options, held, first = parser.parse_args(), list[bool](), dict[str, Figures]()
     configure_logs("warning")
