@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from domain.parties import Party
+from domain.refusals import Unusable
 from domain.values import Frozen
 from ledger.encoding import canonical
 from ledger.ledger import Ledger
@@ -23,6 +24,8 @@ def record_reading(ledger: Ledger, stream: str, actor: Party, purpose: str) -> N
 
 
 def readings(ledger: Ledger, stream: str) -> list[Reading]:
-    return [
-        Reading.model_validate_json(row.data) for row in ledger.store.read(f"{stream}/readings")
-    ]
+    try:
+        rows = ledger.store.read(f"{stream}/readings")
+        return [Reading.model_validate_json(row.data) for row in rows]
+    except (ValueError, TypeError):
+        raise Unusable(f"The record of who has read the bids of {stream} is damaged.") from None

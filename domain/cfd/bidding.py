@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from domain.cfd.framework import Framework
 from domain.cfd.lawful import DATE, faults_in_terms
 from domain.cfd.terms import Application, SealedBid, capacity_of
-from domain.cfd.valuation import PER_POUND, administrative_strike_price, delivery_year
+from domain.cfd.valuation import PER_POUND, delivery_year, price_cap
 from domain.refusals import Refusal
 from domain.values import exact
 from domain.years import year_of
@@ -43,7 +43,7 @@ def _faults_in_price(
     price = exact(bid.strike_price * PER_POUND)
     if price <= 0:
         yield "price-not-positive", "sealed bid", PRICE, "Bid a price above zero."
-    if price > administrative_strike_price(framework, application.technology, bid.phases):
+    if price > price_cap(framework, application, bid.phases):
         message = f"Bid no more than the Administrative Strike Price of {application.technology}."
         yield "above-administrative-strike-price", "price cap", PRICE, message
     if not isinstance(price, int):

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 from domain.cfd.evidence import Evidence
 from domain.cfd.technologies import TechnologyName
 from domain.values import Frozen, Name, Number
-from domain.years import Day
+from domain.years import Day, Year
 
 
 def _two_places(capacity: Decimal) -> Decimal:
@@ -42,6 +42,8 @@ class Application(Frozen):
     project: Name
     technology: TechnologyName
     phases: Phases
+    priced_in: Year | None = None
+    """The Delivery Year whose price it keeps, though a variation has moved it (AR1 Rule 19.2)."""
     evidence: Evidence = Field(default_factory=Evidence)
 
 

@@ -16,7 +16,7 @@ from functools import cache
 from math import lcm
 
 from domain.cfd.framework import Framework
-from domain.cfd.terms import Phase, capacity_of
+from domain.cfd.terms import Application, Phase, capacity_of
 from domain.values import Exact, exact, rounded
 from domain.years import days_in, days_left, year_name, year_of
 
@@ -36,17 +36,28 @@ def delivery_year(framework: Framework, technology: str, phases: tuple[Phase, ..
 
 
 def administrative_strike_price(
-    framework: Framework, technology: str, phases: tuple[Phase, ...]
+    framework: Framework, technology: str, phases: tuple[Phase, ...], year: int | None = None
 ) -> Exact:
-    """In tenths of a penny. A unit that a variation has delayed keeps the last year's price."""
+    """In tenths of a penny. A unit that is delayed past the last year keeps that year's price."""
     table = framework.technologies[technology]
-    year = min(delivery_year(framework, technology, phases), table.delivery_years[-1])
+    year = min(year or delivery_year(framework, technology, phases), table.delivery_years[-1])
     price = table.administrative_strike_price[year] * PER_POUND
     if table.blend is None or capacity_of(phases) <= table.blend.above_mw:
         return exact(price)
     other = framework.technologies[table.blend.technology].administrative_strike_price[year]
     share = Fraction(table.blend.above_mw) / Fraction(capacity_of(phases))
     return exact(share * Fraction(price) + (1 - share) * Fraction(other * PER_POUND))
+
+
+def price_cap(framework: Framework, application: Application, phases: tuple[Phase, ...]) -> Exact:
+    """The Administrative Strike Price of a bid on these terms.
+
+    Bids for a varied application's earliest year keep its price from before (AR1 Rule 19.2).
+    """
+    name, kept = application.technology, application.priced_in
+    earliest = kept and delivery_year(framework, name, application.phases)
+    applies = earliest and delivery_year(framework, name, phases) <= earliest
+    return administrative_strike_price(framework, name, phases, kept if applies else None)
 
 
 def shown_price(price: Exact) -> Decimal:

@@ -15,7 +15,7 @@ from domain.cfd.procedure.notifying import CfdNotificationGiven
 from domain.cfd.procedure.sealed import open_run
 from domain.cfd.procedure.state import Entry, Round
 from domain.cfd.terms import SealedBid
-from domain.cfd.valuation import administrative_strike_price, shown_price
+from domain.cfd.valuation import price_cap, shown_price
 from domain.years import year_name
 from projections.cfd.auction_story import WON, own_step
 from projections.cfd.opening import SEALED, round_of, vault_for
@@ -120,7 +120,9 @@ def _named(key: PriceKey) -> str:
 
 
 def _cap(round: Round, won: Award) -> Reason:
-    cap = shown_price(administrative_strike_price(round.framework, won.technology, won.phases))
+    cap = shown_price(
+        price_cap(round.framework, round.entries[won.application].application, won.phases)
+    )
     text = f"No winner is paid more than its Administrative Strike Price, here {pounds(cap)}/MWh. "
     if won.strike_price == cap:
         text += "That is what it is paid."

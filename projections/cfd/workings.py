@@ -10,9 +10,9 @@ from domain.cfd.terms import Phase
 from domain.cfd.valuation import (
     PER_POUND,
     Valuer,
-    administrative_strike_price,
     generating_days,
     in_year,
+    price_cap,
     shown_price,
 )
 from domain.values import Exact, exact
@@ -49,14 +49,14 @@ class Terms:
 def explain_valuation(inquiry: Inquiry, entry: Entry) -> Explanation:
     framework, application = round_of(inquiry).framework, entry.application
     technology = application.technology
-    cap = administrative_strike_price(framework, technology, application.phases)
+    cap = price_cap(framework, application, application.phases)
     bases = [
         ("valuation", "as applied for, at its Administrative Strike Price", application.phases, cap)
     ]
     purpose = f"explain the valuation of {entry.id}"
     notified = entry.timetable.results is not None
     if won := award_of(entry, None if notified else standing_result(inquiry, entry, purpose)):
-        own_cap = administrative_strike_price(framework, technology, won.phases)
+        own_cap = price_cap(framework, application, won.phases)
         # A blended cap is shown rounded, but is valued exactly.
         capped = won.strike_price == shown_price(own_cap)
         price = own_cap if capped else exact(won.strike_price * PER_POUND)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from domain.cfd.auction.results import Award, Offer
 from domain.cfd.terms import Application, Phase, SealedBid, capacity_of
-from domain.cfd.valuation import PER_MW, PER_POUND, Valuer, Volume, shown_price
+from domain.cfd.valuation import PER_MW, PER_POUND, Valuer, Volume, price_cap, shown_price
 from domain.values import Exact, exact
 from domain.years import year_name
 
@@ -30,6 +30,8 @@ def bid_for(valuer: Valuer, application: Application, sealed: SealedBid | None =
     """With no sealed bid, the application's own terms at the Administrative Strike Price."""
     technology, phases = application.technology, (sealed or application).phases
     year, cap = valuer.year_and_cap(technology, phases)
+    if application.priced_in:
+        cap = price_cap(valuer.framework, application, phases)
     price = exact(sealed.strike_price * PER_POUND) if sealed else cap
     capacity = capacity_of(phases)
     return Bid(

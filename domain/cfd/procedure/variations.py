@@ -19,6 +19,7 @@ from domain.cfd.procedure.acts import (
 from domain.cfd.procedure.state import Entry, Round, Stage, Timetable, Variation
 from domain.cfd.procedure.valuations import valuation
 from domain.cfd.terms import Phases
+from domain.cfd.valuation import delivery_year
 from domain.duties import Duty
 from domain.events import Record
 from domain.procedure import LANDING_TIME, Task
@@ -96,8 +97,12 @@ class TargetDatesVaried(ApplicationAction):
         require_none(faults_in_terms(round.framework, technology, self.phases, delay_days=delay))
         return rule
 
-    def change(self, entry: Entry, record: Record) -> None:
-        entry.application = entry.application.model_copy(update={"phases": self.phases})
+    def evolve(self, state: Round, record: Record) -> None:
+        entry = state.entries[self.application]
+        was, kept = entry.application, entry.application.priced_in
+        if state.framework.rulebook == "ar1":  # Rules 19.2 and 19.3
+            kept = kept or delivery_year(state.framework, was.technology, was.phases)
+        entry.application = was.model_copy(update={"phases": self.phases, "priced_in": kept})
         entry.varied = record.at
 
 

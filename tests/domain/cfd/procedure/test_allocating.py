@@ -159,6 +159,20 @@ def test_a_variation_holds_allocation_until_the_new_dates_are_valued(round):
     assert round.events("cfd.auctions-assessed")
 
 
+@pytest.mark.parametrize(("framework", "price"), [("ar1", 155), ("ar3", 53)])
+def test_only_ar1_keeps_the_price_of_an_application_varied_into_a_cheaper_year(
+    start, framework, price
+):
+    round = start([pot(framework, 1000)])
+    first_year = {"ar1": "2016-03-01", "ar3": "2024-03-01"}[framework]
+    round.appealed(technology="Offshore Wind", day=first_year).on("late")
+    round.then("require-variation", most_days=60).decide("decide-appeal", False)
+    round.then("give-variation-notice")
+    round.then("vary-dates", application="A", phases=round.later("A", 60)).on("vary", plus=1)
+    awards = open_run(round.ledger.keys.vault(round.id), round.timetable.run).awards
+    assert (awards[0].application, awards[0].strike_price) == ("A", price)
+
+
 def test_a_variation_lapses_if_the_delay_does_not_come(round):
     round.appealed().then("direct-start", on=round.day("late"))
     round.then("require-variation", most_days=60).decide("decide-appeal", False).on("start")
