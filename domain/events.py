@@ -5,13 +5,13 @@ and what it changes (`evolve`).
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, ClassVar, NamedTuple
 
 from domain.duties import WHOLE, Duty
 from domain.parties import Party, Role
-from domain.refusals import require
+from domain.refusals import refuse
 from domain.values import Frozen
 from domain.vault import Vault
 
@@ -114,12 +114,14 @@ class Command(Frozen):
         organisation: str | None = None,
     ) -> Duty:
         """This command as something that may be done."""
-        return replace(cls.duty(subject, description, due, matter, organisation), optional=True)
+        about = (cls.roles[0], cls.verb, subject, description, cls.basis)
+        return Duty(*about, due, matter, organisation, optional=True)
 
     def require_role(self, actor: Party) -> None:
-        allowed = " or the ".join(role.in_words for role in self.roles)
-        message = f"Only the {allowed} may do this, not the {actor.role.in_words}."
-        require(actor.role in self.roles, "wrong-role", self.basis, message)
+        if actor.role not in self.roles:
+            allowed = " or the ".join(role.in_words for role in self.roles)
+            message = f"Only the {allowed} may do this, not the {actor.role.in_words}."
+            raise refuse("wrong-role", self.basis, message)
 
 
 class Action(Event, Command):

@@ -29,7 +29,7 @@ def _one_line(text: str) -> str:
 
 
 def _paragraphs(text: str) -> str:
-    if any(_is_control(letter) and letter not in "\r\n\t" for letter in text):
+    if not text.isprintable() and any(map(_is_control, set(text) - set("\r\n\t"))):
         raise ValueError("must be text without control characters")
     return text
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 LONDON = ZoneInfo("Europe/London")
@@ -27,6 +28,7 @@ def end_of(day: date) -> datetime:
     return datetime.combine(day, time.max, LONDON)
 
 
+@lru_cache(maxsize=256)
 def in_words(when: date) -> str:
     """Such as "7 August 2025" or "17:00 on 27 August 2025"."""
     if isinstance(when, datetime):

@@ -101,6 +101,7 @@ def event_from(kind: str, version: int, data: dict[str, Any]) -> Event:
     return model.model_validate(data if version == model.version else model.upcast(version, data))
 
 
+@lru_cache(maxsize=16)
 def _moment(text: str) -> datetime:
     moment = datetime.fromisoformat(text)
     if moment.tzinfo is None:

@@ -1,6 +1,7 @@
 """An Allocation Framework as data: its tables and periods, and the rulebook that it follows."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -36,7 +37,7 @@ class Technology(Frozen):
     may_bid_flexibly: bool = True
     blend: Blend | None = None
 
-    @property
+    @cached_property
     def delivery_years(self) -> range:
         years = self.administrative_strike_price
         return range(min(years), max(years) + 1)

@@ -33,6 +33,8 @@ Phases = Annotated[tuple[Phase, ...], Field(min_length=1, max_length=10)]
 
 
 def capacity_of(phases: tuple[Phase, ...]) -> Decimal:
+    if len(phases) == 1:
+        return phases[0].capacity_mw
     return sum((phase.capacity_mw for phase in phases), Decimal())
 
 

@@ -2,14 +2,18 @@
 
 from hashlib import sha256
 
+import pytest
+
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.cfd.procedure import running
+from domain.cfd.procedure.sealed import open_run
 from tests.domain.cfd.procedure.stories import (
     A_WINS,
     COMMITMENT,
     NOTIFIED,
     VALUE,
     each_framework,
+    pot,
     refused,
 )
 
