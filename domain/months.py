@@ -12,7 +12,8 @@ from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from domain.refusals import Unusable
 
-_NAMES = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
+_CALENDAR = "january february march april may june july august september october november december"
+_NAMES = _CALENDAR.split()
 _NUMBERS = {name[:size]: at for at, name in enumerate(_NAMES, start=1) for size in (3, 4, 9)}
 _YEAR = r"(?P<y>(19|20|21)[0-9]{2})"
 _FORMS = (

@@ -36,10 +36,12 @@ MODULES = {
         "restart-workflows",
     ),
     "users": ("user",),
+    "capfloor": ("capfloor",),
     "audit": ("audit",),
     "receipts": ("receipt",),
     "deadline": ("deadline",),
     "eligibility": ("eligibility",),
+    "capacity": ("capacity",),
 }
 
 

@@ -1,6 +1,7 @@
 """A monthly price index, as the Office for National Statistics publishes it."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
@@ -56,7 +57,7 @@ def _month(label: str, *, begun: bool) -> Month | None:
         return None
 
 
-def _figure(month: Month, cell: Cell, rest: list[Cell]) -> Decimal:
+def _figure(month: Month, cell: Cell, rest: Sequence[Cell]) -> Decimal:
     if any(each is not None for each in rest):
         raise CellError(f"{month.in_words} has more than one figure; keep only the index")
     try:
