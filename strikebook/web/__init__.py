@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from domain.refusals import Unusable
 from strikebook.home import Home
 from strikebook.users import Users
+from strikebook.web import api
 from strikebook.web.failures import EXPECTED, respond
 from strikebook.web.guard import Guard
 from strikebook.web.limits import Limits
@@ -16,7 +17,7 @@ from strikebook.web.limits import Limits
 
 def create_app(home: Home, limits: Limits | None = None) -> FastAPI:
     # The stock documentation pages load scripts from other hosts.
-    app = FastAPI(title="Strikebook", docs_url=None, redoc_url=None)
+    app = FastAPI(title="Strikebook", description=api.DESCRIPTION, docs_url=None, redoc_url=None)
     app.state.home, app.state.users = home, Users(home.ledger)
     app.state.limits = limits or _limits_as_set()
     app.add_middleware(Guard, limits=app.state.limits)
@@ -27,6 +28,7 @@ def create_app(home: Home, limits: Limits | None = None) -> FastAPI:
     async def healthz() -> dict[str, str]:
         return {"status": "ok"}
 
+    api.install(app)
     if find_spec("strikebook.web.console"):
         getattr(import_module("strikebook.web.console"), "install", lambda _: None)(app)
     return app

@@ -30,7 +30,7 @@ def act(
     home: Home,
     stream: str,
     verb: str,
-    data: Mapping[str, object] | Command,
+    data: Mapping[str, object],
     party: Party,
     key: str | None = None,
 ) -> Accepted:

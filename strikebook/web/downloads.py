@@ -1,0 +1,76 @@
+"""Files for a browser to save. Users' text stays text in their cells and their headers."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any, Literal
+from urllib.parse import quote
+
+from fastapi import Response
+
+from domain.plain import plain
+from strikebook.files.writers import csv_bytes, xlsx_bytes
+from strikebook.web.failures import Rejected
+
+CSV = "text/csv"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+BYTES = "application/octet-stream"
+
+
+def attachment(content: bytes, name: str, media_type: str = BYTES) -> Response:
+    """It is never shown in place, so a lodged page cannot run as one of ours."""
+    simple = re.sub(r"[^A-Za-z0-9._-]+", "-", name)
+    exact = quote(re.sub(r"[/\\]", "-", name), safe="")
+    disposition = f"attachment; filename=\"{simple}\"; filename*=UTF-8''{exact}"
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def tables_in(shown: Mapping[str, Any], only: str | None = None) -> dict[str, list[Any]]:
+    tables = {key: value for key, value in shown.items() if isinstance(value, list)}
+    if only is not None and only not in tables:
+        raise Rejected(422, "invalid", f"Name one of this view's tables: {', '.join(tables)}.")
+    return {key: rows for key, rows in tables.items() if only in (None, key)}
+
+
+def spreadsheet(
+    shown: Mapping[str, Any], form: Literal["csv", "xlsx"], table: str | None = None
+) -> Response:
+    """A view's tables, or the one named. A CSV file holds only the first."""
+    mark = {"rehearsal": True} if shown["rehearsal"] else {}
+    grids = {key: _grid(rows, mark) for key, rows in tables_in(shown, table).items()}
+    first = next(iter(grids))
+    name = f"{shown['id']}-{first}.{form}"
+    if form == "csv":
+        return attachment(csv_bytes(*grids[first]), name, CSV)
+    return attachment(xlsx_bytes(grids), name, XLSX)
+
+
+def _grid(rows: Sequence[Any], mark: Mapping[str, bool]) -> tuple[list[str], list[list[object]]]:
+    cells = [{**_cells(row), **mark} for row in rows]
+    headings = list(dict.fromkeys(heading for row in cells for heading in row))
+    return headings, [list(map(row.get, headings)) for row in cells]
+
+
+def _cells(row: Any) -> dict[str, object]:
+    """A mapping, such as a value for each year, is spread over columns."""
+    if isinstance(row, str):
+        return {"text": row}
+    cells: dict[str, object] = {}
+    for name in row if isinstance(row, Mapping) else plain(row):
+        value = row[name] if isinstance(row, Mapping) else getattr(row, name)
+        if isinstance(value, Mapping):
+            cells |= {f"{name} {key}": _cell(each) for key, each in value.items()}
+        else:
+            cells[name] = _cell(value)
+    return cells
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, Decimal | date):
+        return value
+    held = plain(value)
+    if isinstance(held, list) and all(isinstance(each, str) for each in held):
+        return "; ".join(held)
+    return json.dumps(held, ensure_ascii=False) if isinstance(held, list | dict) else held

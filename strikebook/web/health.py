@@ -1,0 +1,104 @@
+"""What a load balancer and Prometheus ask. Nothing here names a party or counts bids."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import timedelta
+
+import structlog
+from fastapi import FastAPI, Response
+from fastapi.responses import JSONResponse
+from prometheus_client import (
+    CONTENT_TYPE_LATEST,
+    CollectorRegistry,
+    Metric,
+    ProcessCollector,
+    generate_latest,
+)
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from domain.parties import Role
+from domain.refusals import Unusable
+from ledger.ledger import Ledger
+from ledger.store import StoreUnavailable
+from projections.agenda import agenda
+
+_STREAM = ("stream", "rehearsal")
+_GAUGES = {
+    "database_up": ("Whether the ledger's database answered.", ()),
+    "stream_readable": ("0 if a stream is damaged, or from a later release.", ("stream",)),
+    "stream_stage": ("1 for the stage that a stream is at.", (*_STREAM, "stage")),
+    "overdue_duties": ("Duties that a role has not done in time.", (*_STREAM, "role")),
+    "late_tasks": ("Tasks that no worker has done within two minutes.", _STREAM),
+    "task_delay_seconds": ("How long the earliest task has been due.", _STREAM),
+}
+
+log = structlog.get_logger()
+
+
+def install(app: FastAPI, ledger: Ledger) -> None:
+    registry = CollectorRegistry()
+    registry.register(_Gauges(ledger))
+    ProcessCollector(registry=registry)
+
+    @app.get("/healthz", tags=["operations"])
+    async def healthz() -> dict[str, str]:
+        """The process is alive."""
+        return {"status": "ok"}
+
+    @app.get("/readyz", tags=["operations"], responses={503: {"description": "It cannot."}})
+    def readyz() -> JSONResponse:
+        """It can record a bid, which needs the database and the signing key but not Temporal."""
+        try:
+            ledger.keys.load()
+            ledger.store.position()
+        except Unusable as error:
+            log.error("not ready", cause=str(error))
+            return JSONResponse({"status": "unavailable"}, 503)
+        return JSONResponse({"status": "ready"})
+
+    @app.get("/metrics", include_in_schema=False)
+    def metrics() -> Response:
+        return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+
+
+class _Gauges(Collector):
+    """Worked out from the ledger at each scrape, so every web process reports the same."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+
+    def collect(self) -> Iterator[Metric]:
+        gauges = {
+            name: GaugeMetricFamily(f"strikebook_{name}", meaning, labels=labels)
+            for name, (meaning, labels) in _GAUGES.items()
+        }
+        try:
+            samples = [s for stream in self._ledger.store.streams() for s in self._of(stream)]
+            samples.append(("database_up", (), 1))
+        except StoreUnavailable:
+            samples = [("database_up", (), 0)]
+        for name, labels, value in samples:
+            gauges[name].add_metric(labels, value)
+        yield from gauges.values()
+
+    def _of(self, stream: str) -> Iterator[tuple[str, tuple[str, ...], float]]:
+        try:
+            with self._ledger.reading(stream) as state:
+                now = self._ledger.now(stream)
+                items, stage = agenda(state, now), str(state.stage)
+                labels = (stream, str(state.rehearsal).lower())
+        except StoreUnavailable:
+            raise
+        except Unusable:
+            yield "stream_readable", (stream,), 0
+            return
+        overdue = Counter(item.role for item in items if item.overdue)
+        delays = [now - item.due for item in items if item.due and item.kind == "automatic"]
+        yield "stream_readable", (stream,), 1
+        yield "stream_stage", (*labels, stage), 1
+        yield "late_tasks", labels, overdue[Role.SYSTEM]
+        yield "task_delay_seconds", labels, max([timedelta(), *delays]).total_seconds()
+        for role in Role:
+            if role is not Role.SYSTEM:
+                yield "overdue_duties", (*labels, role.value), overdue[role]
