@@ -1,0 +1,161 @@
+"""Read a cap and floor folder, and check it against its licence."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BeforeValidator
+
+import domain.capfloor
+from domain.capfloor.figures import (
+    Determined,
+    Directions,
+    Figures,
+    faults_in_directions,
+    faults_in_figures,
+    faults_in_levels,
+)
+from domain.capfloor.licence import Licence, Uplift
+from domain.capfloor.year import RelevantYear
+from domain.months import Index, Month
+from domain.values import Frozen, Name, rounded
+from domain.years import parse_year, year_name
+from projections.reports import listed
+from strikebook.files.documents import read_toml
+from strikebook.files.faults import Fault, UnusableInput, gathering, quoted
+from strikebook.files.ons import read_index
+from strikebook.files.tables import find_table, read_table
+
+M = TypeVar("M", bound=Frozen)
+
+REGIME_FILE = "regime.toml"
+SERIES = "CHAW"
+LICENCES = {
+    path.stem: path for path in sorted(Path(*domain.capfloor.__path__).glob("licences/*.toml"))
+}
+
+
+class RegimeFile(Directions):
+    licence: Name
+    """One that is built in, or the path of a file."""
+    name: Name | None = None
+
+
+class YearRow(Determined, Figures):
+    year: Annotated[Any, BeforeValidator(parse_year)]  # or the reader would look for a number
+    payment_uplift: Uplift | None = None
+
+
+def part(row: Frozen, model: type[M]) -> M:
+    """The fields of `row` that `model` has."""
+    return model(**{name: value for name, value in row if name in model.model_fields})
+
+
+@dataclass(frozen=True)
+class Regulated:
+    """What `regime.toml` says."""
+
+    name: str
+    licence: Licence
+    directions: Directions
+
+
+@dataclass(frozen=True, repr=False)
+class RegimeFolder(Regulated):
+    years: list[RelevantYear]
+    uplifts: dict[int, Decimal]
+    index: Index
+
+    def warnings(self) -> Iterator[str]:
+        licence = self.licence
+        if self.directions.floor_start is None:
+            yield f"{REGIME_FILE} has no floor_start, so no floor is in force (Condition 2.5)."
+        months = Month(licence.base_year, 4).run(12)
+        if all(month in self.index for month in months):
+            mean = rounded(self.index.mean(months))
+            if mean != round(licence.base_index, 2):
+                yield (
+                    f"{self.index.name} averages {mean} in {year_name(licence.base_year)}, but "
+                    f"the licence has {licence.base_index}. Check that it is the {SERIES} series."
+                )
+
+
+def load_licence(name: str, folder: Path = Path()) -> Licence:
+    path = LICENCES.get(name.casefold()) or folder / name
+    if not path.is_file():
+        known = ", ".join(LICENCES)
+        message = f"{quoted(name)} is not a licence; give {known} or the path of a licence file"
+        raise UnusableInput(Fault(REGIME_FILE, message))
+    return read_toml(path, Licence)
+
+
+def read_regime_file(path: Path) -> Regulated:
+    """`path` is a `regime.toml`, or the folder that holds one."""
+    file = path / REGIME_FILE if path.is_dir() else path
+    given = read_toml(file, RegimeFile)
+    licence, directions = load_licence(given.licence, file.parent), part(given, Directions)
+    if faults := [Fault(file.name, str(r)) for r in faults_in_directions(licence, directions)]:
+        raise UnusableInput(*faults)
+    return Regulated(given.name or f"{licence.name} cap and floor", licence, directions)
+
+
+def read_folder(folder: Path) -> RegimeFolder:
+    if not folder.is_dir():
+        message = f"there is no such folder; give one with {REGIME_FILE}, years.csv and rpi.csv"
+        raise UnusableInput(Fault(str(folder), message))
+    faults: list[Fault] = []
+    with gathering(faults):
+        regime = read_regime_file(folder)
+    with gathering(faults):
+        rows = read_table(table := _table(folder, "years"), YearRow)
+    with gathering(faults):
+        index = read_index(_table(folder, "rpi"), SERIES)
+    if faults := faults or list(_faults_in_rows(regime, table.name, rows)):
+        raise UnusableInput(*faults)
+    ordered = sorted((row for _, row in rows), key=lambda row: row.year)
+    licence, directions = regime.licence, regime.directions
+    if faults := list(_missing(licence, table.name, [row.year for row in ordered], index)):
+        raise UnusableInput(*faults)
+    years = [
+        RelevantYear(licence, directions, index, part(row, Figures), part(row, Determined))
+        for row in ordered
+    ]
+    uplifts = {row.year: row.payment_uplift for row in ordered if row.payment_uplift}
+    return RegimeFolder(regime.name, licence, directions, years, uplifts, index)
+
+
+def _table(folder: Path, stem: str) -> Path:
+    if (table := find_table(folder, stem)) is None:
+        raise UnusableInput(Fault(str(folder), f"there is no {stem}.csv (or .xlsx, .ods)"))
+    return table
+
+
+def _faults_in_rows(
+    regime: Regulated, file: str, rows: list[tuple[int, YearRow]]
+) -> Iterator[Fault]:
+    if not rows:
+        yield Fault(file, "there are no years; give a row for each Relevant Year")
+    seen: dict[int, int] = {}
+    for number, row in rows:
+        if (first := seen.setdefault(row.year, number)) != number:
+            yield Fault(file, f"{year_name(row.year)} is in row {first} too", number, "year")
+        for refusal in (
+            *faults_in_figures(regime.licence, row, row),
+            *faults_in_levels(regime.licence, regime.directions, row),
+        ):
+            yield Fault(file, str(refusal), number, refusal.field)
+
+
+def _missing(licence: Licence, file: str, years: list[int], index: Index) -> Iterator[Fault]:
+    """A whole period may be left out, and so may the last one's later years."""
+    periods = dict.fromkeys(map(licence.period_of, years))
+    needed = [year for period in periods for year in period if year < years[-1]]
+    if absent := [year_name(year) for year in needed if year not in years]:
+        reason = "a period is assessed from its first year, with none left out"
+        yield Fault(file, f"there is no row for {listed(absent)}; {reason}")
+    for year in years:
+        if months := [each.in_words for each in licence.months(year) if each not in index]:
+            message = f"there is no figure for {listed(months)}, needed for {year_name(year)}"
+            yield Fault(index.name, message)
