@@ -8,6 +8,8 @@ from domain.procedure import State
 from domain.refusals import Unusable
 from domain.working_days import LONDON
 from projections.agenda import agenda
+from projections.capfloor import sentences as capfloor_sentences
+from projections.capfloor import views as capfloor_views
 from projections.cfd import explain as cfd_explain
 from projections.cfd import sentences as cfd_sentences
 from projections.cfd import views as cfd_views
@@ -46,6 +48,12 @@ SCHEMES = {
         explain=cfd_explain.explain,
         sentences=cfd_sentences.SENTENCES,
         facts=cfd_views.facts,
+    ),
+    "capfloor": Scheme(
+        views=capfloor_views.VIEWS | {"agenda": _agenda},
+        explain=capfloor_views.explain,
+        sentences=capfloor_sentences.SENTENCES,
+        facts=capfloor_views.facts,
     ),
 }
 

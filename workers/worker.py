@@ -10,10 +10,10 @@ from ledger.ledger import Ledger
 from workers.activities import Activities
 from workers.follower import follow
 from workers.supervision import supervised
-from workflows import cfd
+from workflows import capfloor, cfd
 from workflows.matters import TASK_QUEUE
 
-WORKFLOWS = (*cfd.WORKFLOWS,)
+WORKFLOWS = (*cfd.WORKFLOWS, *capfloor.WORKFLOWS)
 
 
 @asynccontextmanager

@@ -85,18 +85,18 @@ def periods_table(years: Sequence[RelevantYear]) -> Table:
     return Table("periods", "Assessment Periods", rows, "No period can be assessed yet.")
 
 
-def payment_row(year: int, icf: Fraction, uplift: Decimal | None) -> PaymentRow:
-    paid = None if uplift is None else payable(icf, uplift)
-    return PaymentRow(year_name(year), rounded(icf), uplift, paid, who_pays(rounded(icf)))
-
-
 def payments_table(years: Sequence[RelevantYear], uplifts: Mapping[int, Decimal]) -> Table:
     rows = [
-        payment_row(year, part.icf, uplifts.get(year))
+        _payment(year, part.icf, uplifts.get(year))
         for year, part in _parts(years)
         if part.complete or part.icf
     ]
     return Table("payments", "Payments", rows, "Nothing is payable yet.")
+
+
+def _payment(year: int, icf: Fraction, uplift: Decimal | None) -> PaymentRow:
+    paid = None if uplift is None else payable(icf, uplift)
+    return PaymentRow(year_name(year), rounded(icf), uplift, paid, who_pays(rounded(icf)))
 
 
 def warnings(years: Sequence[RelevantYear]) -> Iterator[str]:

@@ -16,6 +16,7 @@ from projections.reports import Explanation, Table
 from strikebook.cli.output import print_table, say, shown
 
 _WORDS = {"mw": "(MW)", "gbp": "(£)", "yr1f": "YR1F", "tlm": "TLM", "rqm": "RQM", "chpqm": "CHPQM"}
+_WORDS |= {each: each.upper() for each in ("cfa", "icf", "pta", "wpan")}
 
 
 def print_heading(inquiry: Inquiry) -> None:

@@ -1,0 +1,246 @@
+"""Pass-through costs, Income Adjusting Events and decommissioning (condition 7)."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from pydantic import Field
+
+from domain.capfloor.figures import ZERO, Figures, Quantity, faults_in_levels, faults_in_year
+from domain.capfloor.licence import Money
+from domain.capfloor.procedure.acts import (
+    AUTHORITY,
+    LICENSEE,
+    CaseAction,
+    ForecastIndex,
+    RegimeAction,
+    YearAction,
+    day_of,
+    estimated,
+    require_by,
+    require_from,
+)
+from domain.capfloor.procedure.cases import extended, require_ready, require_undeemed
+from domain.capfloor.procedure.state import Case, Kind, Regime
+from domain.duties import Duty
+from domain.events import Decision, Event, Record
+from domain.procedure import LANDING_TIME, Task
+from domain.refusals import require, require_none
+from domain.values import Frozen, Name, Prose, rounded
+from domain.working_days import end_of
+from domain.years import Day, Year, add_months, year_name
+
+
+class PassThroughDetermined(CaseAction):
+    """Determine a year's NCOC. With no value, the whole difference from the baseline passes."""
+
+    kind = "capfloor.pass-through-determined"
+    verb, roles, basis = "determine-pass-through", AUTHORITY, "Condition 7.8"
+    kinds = (Kind.PASS_THROUGH,)
+    ncoc_gbp: Money | None = Field(None, description="If the costs were not efficiently incurred.")
+    reasons: Prose
+
+    def rule(self, regime: Regime, case: Case, now: datetime) -> str:
+        return "Condition 7.8(a)" if self.ncoc_gbp is None else "Condition 7.9"
+
+    def change(self, regime: Regime, case: Case, today: date) -> None:
+        case.outcome, case.value = "determined", self.ncoc_gbp
+        regime.files[case.request.year].determine(ncoc_gbp=self.ncoc_gbp)
+
+
+def notice_closes(regime: Regime, year: int) -> date:
+    """Condition 7.20."""
+    return extended(regime, Kind.INCOME_EVENT, year, regime.licence.window_closes(year))
+
+
+class IncomeEventNotified(YearAction):
+    """Give notice of an Income Adjusting Event. Its value stands if the Authority is silent."""
+
+    kind = "capfloor.income-event-notified"
+    verb, roles, basis = "notify-income-event", LICENSEE, "Condition 7.16"
+    costs_gbp: Quantity = Field(description="The costs that the event caused or saved.")
+    proposed_gbp: Money = Field(description="The proposed IAT. Negative for a saving.")
+    particulars: Prose
+    confidential: bool = False
+    forecast_index: ForecastIndex = None
+
+    def check(self, regime: Regime, today: date) -> None:
+        require_from(today, regime.licence.first_day(self.year), self.basis)
+        require_by(today, notice_closes(regime, self.year), "Condition 7.20")
+        # The threshold depends on none of the year's figures, which may not be known yet.
+        blank = Figures(
+            year=self.year, gross_revenue_gbp=ZERO, market_costs_gbp=ZERO, outage_mwh=ZERO
+        )
+        threshold = estimated(regime, blank, self.forecast_index).income_event_threshold
+        message = f"The costs must be more than £{rounded(threshold):,}."
+        exceeds = Fraction(self.costs_gbp) > threshold
+        require(exceeds, "under-threshold", "Condition 7.17(b)", message)
+        message = "The proposed value cannot be larger than the costs."
+        require(abs(self.proposed_gbp) <= self.costs_gbp, "over-costs", "Condition 7.18", message)
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        due = add_months(day_of(record), state.licence.limits.determination_months)
+        state.open_case(Kind.INCOME_EVENT, record, self.year, due=due)
+
+
+def _settle(regime: Regime, case: Case, outcome: str, value: Decimal) -> None:
+    regime.files[case.request.year].add(income_adjusting_gbp=value - (case.value or ZERO))
+    case.outcome, case.value = outcome, value
+
+
+class IncomeEventDetermined(CaseAction):
+    """Determine the value of an Income Adjusting Event. Zero finds that there was none."""
+
+    kind = "capfloor.income-event-determined"
+    verb, roles, basis = "determine-income-event", AUTHORITY, "Condition 7.23"
+    kinds = (Kind.INCOME_EVENT,)
+    amount_gbp: Money
+    reasons: Prose
+
+    def takes(self, case: Case) -> bool:
+        return case.open or case.outcome == "lapsed"
+
+    def rule(self, regime: Regime, case: Case, now: datetime) -> None:
+        require_undeemed(case, now)
+        require_ready(case, now)
+
+    def change(self, regime: Regime, case: Case, today: date) -> None:
+        _settle(regime, case, "determined", self.amount_gbp)
+
+
+class NoticeFoundInsufficient(CaseAction):
+    """Tell the licensee that its analysis is insufficient, so that silence gives zero."""
+
+    kind = "capfloor.notice-found-insufficient"
+    verb, roles, basis = "find-insufficient", AUTHORITY, "Condition 7.24(d)"
+    kinds = (Kind.INCOME_EVENT,)
+    reasons: Prose
+
+    def rule(self, regime: Regime, case: Case, now: datetime) -> None:
+        require_undeemed(case, now)
+
+    def change(self, regime: Regime, case: Case, today: date) -> None:
+        case.insufficient = True
+
+
+class IncomeEventDeemed(Event):
+    kind = "capfloor.income-event-deemed"
+    matter: Name
+    amount_gbp: Money
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        case = state.cases[self.matter]
+        case.events.append(record.number)
+        _settle(state, case, "lapsed" if case.insufficient else "deemed", self.amount_gbp)
+
+
+class RevocationAgreed(CaseAction):
+    """Consent to the revocation of an Income Adjusting Event."""
+
+    kind = "capfloor.revocation-agreed"
+    verb, roles, basis = "consent-to-revocation", LICENSEE, "Condition 7.26"
+    kinds = (Kind.INCOME_EVENT,)
+
+    def takes(self, case: Case) -> bool:
+        return bool(case.value) and case.outcome != "revocable"
+
+    def change(self, regime: Regime, case: Case, today: date) -> None:
+        case.outcome = "revocable"
+
+
+class IncomeEventRevoked(CaseAction):
+    """Revoke an Income Adjusting Event, once the licensee has consented."""
+
+    kind = "capfloor.income-event-revoked"
+    verb, roles, basis = "revoke-income-event", AUTHORITY, "Condition 7.26"
+    kinds = (Kind.INCOME_EVENT,)
+    reasons: Prose
+
+    def takes(self, case: Case) -> bool:
+        return bool(case.value)
+
+    def rule(self, regime: Regime, case: Case, now: datetime) -> None:
+        message = "The licensee has not consented."
+        require(case.outcome == "revocable", "no-consent", self.basis, message)
+
+    def change(self, regime: Regime, case: Case, today: date) -> None:
+        _settle(regime, case, "revoked", ZERO)
+
+
+class _Decommissioning(Frozen):
+    dcc_gbp: Money = Field(description="For each year, in base-year prices.")
+    dcf_gbp: Money
+    first_year: Year
+    last_year: Year
+
+    def years(self, regime: Regime) -> range:
+        require_none(faults_in_year(regime.licence, self.first_year))
+        require_none(faults_in_year(regime.licence, self.last_year))
+        message = "The last year must not be before the first."
+        require(self.first_year <= self.last_year, "years", "Condition 7.30(c)", message)
+        return range(self.first_year, self.last_year + 1)
+
+
+class DecommissioningNotified(_Decommissioning, RegimeAction):
+    """Give notice of a change in the law on decommissioning, and propose adjustments."""
+
+    kind = "capfloor.decommissioning-notified"
+    verb, roles, basis = "notify-decommissioning", LICENSEE, "Condition 7.29"
+    law_changed: Day
+    particulars: Prose
+
+    def check(self, regime: Regime, today: date) -> None:
+        licence = regime.licence
+        self.years(regime)
+        require_from(today, self.law_changed, self.basis)
+        require_by(
+            today, licence.window_closes(licence.year_on(self.law_changed)), "Condition 7.32"
+        )
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        state.open_case(Kind.DECOMMISSIONING, record)
+
+
+class DecommissioningDirected(_Decommissioning, CaseAction):
+    """Direct DCC and DCF for a run of years. They add to any earlier direction; zeros refuse."""
+
+    kind = "capfloor.decommissioning-directed"
+    verb, roles, basis = "direct-decommissioning", AUTHORITY, "Condition 7.33"
+    kinds = (Kind.DECOMMISSIONING,)
+    reasons: Prose
+
+    def rule(self, regime: Regime, case: Case, now: datetime) -> None:
+        for year in self.years(regime):
+            had = regime.files[year].determined
+            after = {"dcc_gbp": had.dcc_gbp + self.dcc_gbp, "dcf_gbp": had.dcf_gbp + self.dcf_gbp}
+            proposed = had.model_copy(update=after)
+            require_none(faults_in_levels(regime.licence, regime.directions, proposed))
+
+    def change(self, regime: Regime, case: Case, today: date) -> None:
+        case.outcome = "directed" if self.dcc_gbp or self.dcf_gbp else "refused"
+        for year in range(self.first_year, self.last_year + 1):
+            regime.files[year].add(dcc_gbp=self.dcc_gbp, dcf_gbp=self.dcf_gbp)
+
+
+class SurplusTreated(RegimeAction):
+    """Determine what becomes of decommissioning monies that are not needed at the regime's end."""
+
+    kind = "capfloor.surplus-treated"
+    verb, roles, basis = "treat-decommissioning-surplus", AUTHORITY, "Condition 7.37"
+    treatment: Prose
+
+
+def deeming(case: Case) -> Iterator[Task]:
+    """Condition 7.24(b) to (d)."""
+    if case.due and not case.asked:
+        value = ZERO if case.insufficient else case.request.proposed_gbp
+        rule = "Condition 7.24(d)" if case.insufficient else "Condition 7.24(b) and (c)"
+        deemed = Decision(IncomeEventDeemed(matter=case.id, amount_gbp=value), rule)
+        what = f"Settle {case.id} at £{value:,f}, if it is not determined"
+        yield Task(what, end_of(case.due) + LANDING_TIME, lambda _: [deemed], case.id)
+
+
+def rights(regime: Regime, year: int) -> Iterator[Duty]:
+    name, due = year_name(year), end_of(notice_closes(regime, year))
+    yield IncomeEventNotified.right(name, f"Notify an Income Adjusting Event in {name}", due)

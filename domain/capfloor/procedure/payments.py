@@ -1,0 +1,151 @@
+"""The end-of-period assessment, true-ups, and the sum to be paid (conditions 3 and 10)."""
+
+from collections.abc import Iterator
+from datetime import date
+from fractions import Fraction
+
+from pydantic import Field
+
+from domain.capfloor.licence import Money, Uplift
+from domain.capfloor.period import Period, payable
+from domain.capfloor.procedure.acts import (
+    AUTHORITY,
+    LICENSEE,
+    CaseAction,
+    RegimeAction,
+    YearAction,
+    require_by,
+    require_from,
+)
+from domain.capfloor.procedure.cases import extended
+from domain.capfloor.procedure.costs import notice_closes
+from domain.capfloor.procedure.state import Assessed, Case, Kind, Payment, Regime
+from domain.duties import Duty
+from domain.events import Context, Decision, Event, Record
+from domain.procedure import LANDING_TIME, Task
+from domain.refusals import refuse, require
+from domain.values import Number, Prose, rounded
+from domain.working_days import end_of
+from domain.years import add_months, year_name
+
+_PLACES = 10
+"""An assessment is recorded to far below a penny, since only the payment is rounded."""
+
+
+class PeriodAssessed(Event):
+    kind = "capfloor.period-assessed"
+    period: int
+    cfa_gbp: Number
+    pta_gbp: Number
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        state.assessed[self.period] = Assessed(self.cfa_gbp, self.pta_gbp, record.at)
+
+
+def assessments(regime: Regime) -> Iterator[Task]:
+    """Once its years are all in, its matters closed, and the time for notices is over."""
+    busy = {case.year for case in regime.cases.values() if case.open}
+    for number, span in enumerate(regime.licence.periods, start=1):
+        if number in regime.assessed or busy.intersection(span):
+            continue
+        if all(regime.files[year].figures and regime.indexed(year) for year in span):
+            yield _assessment(regime, number, span)
+
+
+def _assessment(regime: Regime, number: int, span: range) -> Task:
+    def work(_: Context) -> Iterator[Decision]:
+        period = Period(regime.years(span))
+        cfa, pta = rounded(period.cfa, _PLACES), rounded(period.pta, _PLACES)
+        yield Decision(PeriodAssessed(period=number, cfa_gbp=cfa, pta_gbp=pta), "Condition 3.25")
+
+    due = end_of(max(notice_closes(regime, year) for year in span)) + LANDING_TIME
+    return Task(f"Assess period {number}", max(due, regime.latest), work)
+
+
+class TrueUpProposed(YearAction):
+    """Propose a year's true-up, for errors in the sum notified for the year before."""
+
+    kind = "capfloor.true-up-proposed"
+    verb, roles, basis = "propose-true-up", LICENSEE, "Condition 10.6"
+    amount_gbp: Money = Field(description="Negative if the licensee is to pay.")
+    errors: Prose
+
+    def check(self, regime: Regime, today: date) -> None:
+        licence = regime.licence
+        require(self.year > licence.years[0], "year", self.basis, "No year comes before that one.")
+        require_from(today, licence.first_day(self.year), self.basis)
+        usual = add_months(licence.last_day(self.year - 1), licence.limits.true_up_months)
+        require_by(today, extended(regime, Kind.TRUE_UP, self.year, usual), "Condition 10.9")
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        state.open_case(Kind.TRUE_UP, record, self.year)
+
+
+class TrueUpDetermined(CaseAction):
+    """Approve the proposed true-up, or specify another value."""
+
+    kind = "capfloor.true-up-determined"
+    verb, roles, basis = "determine-true-up", AUTHORITY, "Condition 10.8"
+    kinds = (Kind.TRUE_UP,)
+    amount_gbp: Money
+    reasons: Prose
+
+    def change(self, regime: Regime, case: Case, today: date) -> None:
+        case.outcome, case.value = "determined", self.amount_gbp
+        regime.files[case.request.year].add(true_up_gbp=self.amount_gbp)
+
+
+class MethodologyApproved(RegimeAction):
+    """Approve the licensee's ICF Methodology, which gives the uplift on each payment."""
+
+    kind = "capfloor.methodology-approved"
+    verb, roles, basis = "approve-methodology", AUTHORITY, "Condition 10.13"
+    methodology: Prose
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        state.methodology_approved = True
+
+
+def outstanding(regime: Regime, year: int) -> Fraction | None:
+    """What is still to be notified for a year, before uplift, if anything is (10.4 and 10.5)."""
+    licence, file = regime.licence, regime.files[year]
+    ends_period = year == licence.period_of(year)[-1]
+    adjustment = Fraction(file.determined.within_period_adjustment_gbp)
+    if ends_period:
+        if (assessed := regime.assessed.get(licence.period_number(year))) is None:
+            return None
+        adjustment = Fraction(assessed.cfa_gbp) + Fraction(assessed.pta_gbp)
+    paid = file.paid_before + sum(each.before_uplift for each in file.payments)
+    left = adjustment + Fraction(file.determined.true_up_gbp) - paid
+    return left if left or (ends_period and not file.payments) else None
+
+
+class PaymentNotified(YearAction):
+    """Record the ICF that is notified to the GB System Operator. It must be the sum that is due."""
+
+    kind = "capfloor.payment-notified"
+    verb, roles, basis = "notify-payment", LICENSEE, "Condition 10.15"
+    uplift: Uplift = Field(description="The factor from the ICF Methodology, such as 1.06.")
+    icf_gbp: Money = Field(description="After the uplift. Negative if the licensee pays.")
+
+    def check(self, regime: Regime, today: date) -> None:
+        message = "The Authority has not approved an ICF Methodology."
+        require(regime.methodology_approved, "no-methodology", "Condition 10.13", message)
+        if (left := outstanding(regime, self.year)) is None:
+            raise refuse("nothing-due", self.basis, f"Nothing is due for {year_name(self.year)}.")
+        due = payable(left, self.uplift)
+        message = f"With that uplift the sum is {due:f}."
+        require(self.icf_gbp == due, "wrong-sum", "Condition 10.12", message)
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        left = outstanding(state, self.year) or Fraction(0)
+        state.files[self.year].payments.append(Payment(left, self.uplift, record.at))
+
+
+def agenda(regime: Regime) -> Iterator[Duty]:
+    """The dates of payment are in the CUSC, and not in the special conditions."""
+    due = [year_name(year) for year in regime.files if outstanding(regime, year) is not None]
+    if due and not regime.methodology_approved:
+        yield MethodologyApproved.duty("ICF", "Approve the ICF Methodology", None)
+    for name in due:
+        yield PaymentNotified.duty(name, f"Notify the GB System Operator of ICF for {name}", None)
