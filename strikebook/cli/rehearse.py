@@ -1,5 +1,6 @@
 """`strikebook rehearse` and `strikebook demo`."""
 
+import sys
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -27,7 +28,8 @@ Try next{where}:
   strikebook show latest --as-of 2025-10-01   the round as it stood
   strikebook show latest --bids               the bid stack
   strikebook explain latest AR7A-002          why an application won or lost
-  strikebook audit verify latest              replay every decision"""
+  strikebook audit verify latest              replay every decision
+  strikebook demo --serve                     see it in a browser, in each role"""
 
 
 @app.command()
@@ -51,15 +53,30 @@ def rehearse(
 
 
 @app.command()
-def demo(context: typer.Context, path: HomeOption = None, as_json: Json = False) -> None:
+def demo(
+    context: typer.Context,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Then open the console, with a link for each role.")
+    ] = False,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    path: HomeOption = None,
+    as_json: Json = False,
+) -> None:
     """Rehearse Allocation Round 7a, and audit it.
 
-    Example: strikebook demo
+    Example: strikebook demo --serve
     """
     home = Home(path)
+    if serve:
+        from strikebook.web.console import demo as console  # slow to import
+
+        console.require_no_live_record(home)
     stream = _rehearse(home, example("ar7a"), None)
     note("Replaying the ledger...")
     verification = verify_stream(home, stream)
+    if serve and verification.passed:
+        console.serve(home, stream, port, lambda links: _offer(links, as_json=as_json))
+        return
     with viewing(home, stream) as view:
         if as_json:
             print_json(round_document(view) | {"findings": verification.findings})
@@ -69,6 +86,15 @@ def demo(context: typer.Context, path: HomeOption = None, as_json: Json = False)
             named = path or context.find_root().params.get("home")
             say(_NEXT.format(where=f", each with --home {named}" if named else ""))
     raise typer.Exit(0 if verification.passed else 1)
+
+
+def _offer(links: dict[str, str], *, as_json: bool) -> None:
+    if as_json:
+        print_json({"links": links})
+    else:
+        say("The audit passed. Each link signs in once. Stop the server with Ctrl-C.\n")
+        say("\n".join(f"  {who:<20}{link}" for who, link in links.items()))
+    sys.stdout.flush()
 
 
 def _rehearse(home: Home, folder: Path, until: datetime | None) -> str:

@@ -2,7 +2,7 @@
 
 from domain.cfd.procedure import COMMANDS
 from strikebook.web.views import common
-from strikebook.web.views.cfd import affairs, published, sealed
+from strikebook.web.views.cfd import affairs, published, rules, sealed
 from strikebook.web.views.cfd.affairs import OneApplication, Questioned
 from strikebook.web.views.cfd.sealed import OneRun
 from strikebook.web.views.model import (
@@ -29,6 +29,7 @@ VIEWS = (
     View("appeals", "Appeals register", PUBLIC, published.appeals, quick=True),
     View("checkpoints", "Checkpoints", PUBLIC, published.checkpoints, quick=True),
     View("notices", "Notices", PUBLIC, affairs.notices),
+    View("rules", "Rules", SIGNED_IN, rules.rules, quick=True),
     View("agenda", "Agenda", SIGNED_IN, common.agenda, quick=True),
     View("receipts", "Receipts", SIGNED_IN, common.receipts),
     View("applications", "Applications", _CASE, affairs.applications, quick=True),

@@ -6,10 +6,17 @@ from strikebook.web.views.model import Look, NoParameters, Shown
 
 
 def rules(look: Look, _: NoParameters) -> Shown:
-    """The round's Allocation Framework, and by how many days Target Dates may be put back."""
+    """The Allocation Framework, how far dates may be put back, and an applicant's own terms."""
     round = as_round(look.state)
     return {
         "framework": round.framework,
         "closing_date": deadlines.applications_close(round).date(),
-        "delay_days": {name: each.delay_days for name, each in round.timetables.items()},
+        "delays": [
+            {"timetable": name, "days": each.delay_days} for name, each in round.timetables.items()
+        ],
+        "terms": [
+            entry.application
+            for entry in round.entries.values()
+            if look.is_applicant(entry.application.applicant)
+        ],
     }

@@ -1,0 +1,17 @@
+"""The console: pages for people, which see and act only through `strikebook.web.views`."""
+
+from fastapi import FastAPI
+
+from strikebook.web.console import acting, entrance, opening, reading
+from strikebook.web.console.pages import failure_page
+from strikebook.web.views import SCHEMES
+
+
+def install(app: FastAPI) -> None:
+    app.state.failure_page = failure_page
+    for router in (entrance.router, opening.router):
+        app.include_router(router, include_in_schema=False)
+    for scheme in SCHEMES.values():
+        for router in (acting.router, reading.router):
+            prefix = f"/{scheme.collection}/{{stream}}"
+            app.include_router(router, prefix=prefix, include_in_schema=False)

@@ -1,0 +1,190 @@
+"""An allocation round's forms: what each is about, starts with and checks before submitting."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from domain.cfd.bidding import faults_in_bids
+from domain.cfd.budget import faults_in_budget
+from domain.cfd.framework import Framework
+from domain.cfd.lawful import faults_in_application
+from domain.cfd.procedure.applying import ApplicationSubmitted
+from domain.cfd.procedure.sealed_bids import SubmitBids
+from domain.cfd.qualification import Check, eligibility_report
+from domain.cfd.terms import Application
+from domain.cfd.valuation import PER_POUND, administrative_strike_price
+from domain.events import Command
+from domain.refusals import Refusal
+from domain.values import rounded
+from domain.years import year_name
+from strikebook.rendering import pounds
+from strikebook.web.console.cfd import wording
+from strikebook.web.console.forms import Form
+from strikebook.web.console.place import Place
+from strikebook.web.console.questions import Options, Tailoring
+from strikebook.web.failures import not_found
+from strikebook.web.views.model import Shown
+
+
+def _as_options(names: Iterable[str]) -> Options:
+    return {name: name for name in names}
+
+
+class RoundForm(Form):
+    place: Place
+
+    @classmethod
+    def title_of(cls, command: type[Command]) -> str:
+        return wording.TITLES.get(command.verb) or super().title_of(command)
+
+    @cached_property
+    def rules(self) -> Shown:
+        return self.place.read("rules")
+
+    @property
+    def framework(self) -> Framework:
+        found: Framework = self.rules["framework"]
+        return found
+
+    @property
+    def timetables(self) -> dict[str, tuple[str, ...]]:
+        return {each["name"]: each["technologies"] for each in self.place.summary["timetables"]}
+
+    def options(self) -> dict[str, Options]:
+        technologies = sorted(name for each in self.timetables.values() for name in each)
+        return {"timetable": _as_options(self.timetables), "technology": _as_options(technologies)}
+
+    def tailoring(self) -> Tailoring:
+        return Tailoring(wording.LABELS, wording.HINTS, self.options(), blamed=wording.BLAMED)
+
+    def given(self) -> Mapping[str, object]:
+        alone = "timetable" in self.command.model_fields and len(self.timetables) == 1
+        return {"timetable": None} if alone else {}
+
+    def start(self) -> Mapping[str, object]:
+        return {"timetable": self.subject}
+
+
+class ApplyForm(RoundForm):
+    beneath = "cfd/eligibility.html"
+
+    def tailoring(self) -> Tailoring:
+        return replace(super().tailoring(), sections=wording.SECTIONS)
+
+    def faults(self, answer: ApplicationSubmitted) -> Iterable[Refusal]:
+        return faults_in_application(self.framework, answer.terms(self.party.organisation))
+
+    def eligibility(self, answer: ApplicationSubmitted) -> tuple[Check, ...]:
+        terms = answer.terms(self.party.organisation)
+        return eligibility_report(self.framework, terms, self.rules["closing_date"])
+
+
+class CaseForm(RoundForm):
+    """About one application, whose case is shown beside the questions."""
+
+    beside: str | None = "cfd/beside.html"
+
+    @cached_property
+    def case(self) -> Shown:
+        return self.place.read("application", application=self.subject)
+
+    def subjects(self) -> Options:
+        rows = self.place.read("applications")["applications"]
+        return {row["application"]: f"{row['project']}, {row['standing']}" for row in rows}
+
+    def given(self) -> Mapping[str, object]:
+        return {"application": self.case["application"]}
+
+    def options(self) -> dict[str, Options]:
+        return {"relies_on": {each.sha256: each.name for each in self.case["documents"]}}
+
+    def start(self) -> Mapping[str, object]:
+        return {"phases": self.case["phases"]}
+
+    def omitted(self) -> set[str]:
+        return super().omitted() | (set() if self.case["documents"] else {"relies_on"})
+
+
+class BidForm(CaseForm):
+    beside = None
+
+    @property
+    def title(self) -> str:
+        return f"Submit sealed bids for {self.case['project']}"
+
+    @property
+    def application(self) -> Application:
+        own: dict[str, Application] = {each.id: each for each in self.rules["terms"]}
+        return own[self.case["application"]]
+
+    def notes(self) -> list[str]:
+        framework, terms = self.framework, self.application
+        cap = administrative_strike_price(framework, terms.technology, terms.phases)
+        price = pounds(rounded(cap, per=PER_POUND))
+        notes = [
+            f"Bid in {framework.price_base} prices. On the application's terms, the "
+            f"Administrative Strike Price is {price}/MWh."
+        ]
+        if framework.technologies[terms.technology].may_bid_flexibly:
+            notes.append(
+                f"You may make up to {framework.bidding.most_bids} bids. For a Flexible Bid, add "
+                "another, with a different price and a smaller capacity or later dates."
+            )
+        return [" ".join(notes), "Bids cannot be read back. Keep your own note of them."]
+
+    def start(self) -> Mapping[str, object]:
+        return {"bids": [self.new_item("bids")]}
+
+    def new_item(self, path: str) -> object:
+        return {"phases": self.case["phases"]} if path == "bids" else None
+
+    def faults(self, answer: SubmitBids) -> Iterable[Refusal]:
+        [delay] = (
+            d["days"] for d in self.rules["delays"] if d["timetable"] == self.case["timetable"]
+        )
+        return faults_in_bids(self.framework, self.application, answer.bids, delay)
+
+
+class BudgetForm(RoundForm):
+    """It starts from the budget that stands, so a revision changes only what is meant."""
+
+    @property
+    def timetable(self) -> str:
+        name = self.subject or next(iter(self.timetables))
+        if name not in self.timetables:
+            raise not_found("timetable")
+        return name
+
+    def subjects(self) -> Options | None:
+        held = {name: ", ".join(each) for name, each in self.timetables.items()}
+        return held if len(held) > 1 else None
+
+    def given(self) -> Mapping[str, object]:
+        return {"timetable": self.timetable}
+
+    def tailoring(self) -> Tailoring:
+        technologies = self.timetables[self.timetable]
+        years = [year_name(year) for year in self.framework.years_of_all(technologies)]
+        options = {"technologies": _as_options(sorted(technologies))}
+        return replace(super().tailoring(), options=options, keys={"budget_gbp": years})
+
+    def notes(self) -> list[str]:
+        return [f"Bids are in {self.framework.price_base} prices."]
+
+    def start(self) -> Mapping[str, object]:
+        if standing := self.place.read("budget")["budgets"].get(self.timetable):
+            return {"budget": standing.model_dump(mode="json")}
+        pot = {"name": "Pot 1", "technologies": self.timetables[self.timetable]}
+        return {"budget": {"pots": [pot], "price_factor": 1}}
+
+    def faults(self, answer: Any) -> Iterable[Refusal]:
+        return faults_in_budget(self.framework, answer.budget)
+
+
+def form_for(command: type[Command]) -> type[Form]:
+    if command in (ApplicationSubmitted, SubmitBids):
+        return BidForm if command is SubmitBids else ApplyForm
+    if "budget" in command.model_fields:
+        return BudgetForm
+    return CaseForm if "application" in command.model_fields else RoundForm

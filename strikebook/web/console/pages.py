@@ -1,0 +1,86 @@
+"""Render a page. Every value is escaped, and a missing one is an error."""
+
+from collections.abc import Sequence
+from functools import cache, partial
+from urllib.parse import quote, urlencode
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader
+from markupsafe import Markup
+
+from strikebook import rendering
+from strikebook.web.auth import CSRF_FIELD, csrf_token
+from strikebook.web.console import tables
+from strikebook.web.console.cfd import figures
+from strikebook.web.console.place import Place, address
+from strikebook.web.console.wording import heading, sentence_case, tone
+from strikebook.web.downloads import tables_in
+from strikebook.web.failures import Failure
+
+_FAILURES = {
+    401: "Sign in to see this page",
+    403: "You cannot do this",
+    404: "Page not found",
+    409: "This is not allowed just now",
+    413: "That is too large",
+    429: "Too many requests",
+}
+
+
+@cache
+def environment() -> Environment:
+    documents = rendering.environment()
+    jinja = documents.overlay(loader=PackageLoader(__package__))
+    words = {"heading": heading, "sentence_case": sentence_case, "tone": tone}
+    jinja.filters = documents.filters | words | {"in_words": tables.in_words}
+    jinja.globals = {
+        **documents.globals,
+        "address": address,
+        "cfd": figures,
+        "tables": tables,
+        "tables_in": tables_in,
+    }
+    return jinja
+
+
+def page(
+    request: Request,
+    templates: str | Sequence[str],
+    title: str,
+    place: Place | None = None,
+    status: int = 200,
+    **context: object,
+) -> HTMLResponse:
+    """Of several templates, the first that exists."""
+    hidden = Markup('<input type="hidden" name="{}" value="{}">')
+    usual = {
+        "title": title,
+        "place": place,
+        "party": getattr(request.state, "party", None),
+        "csrf": hidden.format(CSRF_FIELD, csrf_token(request)),
+        "query": request.query_params,
+        "here": partial(_here, request),
+        "paged": partial(tables.paged, request.query_params),
+        "section": None,
+        "problems": (),
+        "rewindable": False,
+    }
+    return HTMLResponse(
+        environment()
+        .select_template([templates] if isinstance(templates, str) else templates)
+        .render(usual | context),
+        status,
+    )
+
+
+def _here(request: Request, **changes: object) -> str:
+    """This page's address, with some of its query changed."""
+    query = {name: value for name, value in {**request.query_params, **changes}.items() if value}
+    return quote(request.scope["path"]) + (f"?{urlencode(query)}" if query else "")
+
+
+def failure_page(request: Request, failure: Failure) -> Response:
+    usual = "Sorry, there is a problem" if failure.status >= 500 else "This cannot be understood"
+    title = _FAILURES.get(failure.status, usual)
+    return page(request, "failure.html", title, status=failure.status, failure=failure)
