@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from eventsourcing.persistence import ApplicationRecorder, IntegrityError, PersistenceError
+from eventsourcing.domain import EventSourcingError
+from eventsourcing.persistence import ApplicationRecorder, IntegrityError
 
 from domain.refusals import Unusable
 
@@ -41,12 +42,12 @@ def translated() -> Iterator[None]:
         yield
     except IntegrityError as error:
         raise StoreUnavailable(RETIRED) if RETIRED in str(error) else Conflict from None
-    except (PersistenceError, sqlite3.Error) as error:
+    except (EventSourcingError, sqlite3.Error) as error:
         raise failure(error) from error
 
 
 def failure(error: Exception) -> StoreUnavailable:
     """Only the first line, since a driver's further lines can quote what was being written."""
-    cause = str(error).partition("\n")[0].rstrip(".")
+    cause = str(error).partition("\n")[0].rstrip(".") or type(error).__name__
     advice = " Its disk may be full or failing." if "disk" in cause else ""
     return StoreUnavailable(f"The ledger's database failed: {cause}.{advice}")

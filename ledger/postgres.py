@@ -87,7 +87,7 @@ class Postgres:
             raise failure(error) from None
 
     def _prepare(self, connection: psycopg.Connection[Any]) -> None:
-        """One process at a time. Once it is done, a role that can only read and insert will do."""
+        """One process at a time. After the first, it needs no right to create anything."""
         connection.execute("SET lock_timeout = '30s'")
         connection.execute("SELECT pg_advisory_lock(hashtext(%s))", [TABLE])
         self.recorder = PostgresApplicationRecorder(self._datastore, events_table_name=TABLE)

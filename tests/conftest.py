@@ -1,15 +1,38 @@
 import json
+import os
 from typing import NamedTuple
 
 import pytest
 
 from strikebook.cli import main
+from strikebook.settings import Settings
+from tests.postgres import NOT_INSTALLED, programs, throwaway_cluster
+
+
+def pytest_terminal_summary(terminalreporter):
+    if not programs():
+        terminalreporter.write_line(NOT_INSTALLED, yellow=True)
+
+
+@pytest.fixture(scope="session")
+def postgres_installed():
+    if not programs():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(NOT_INSTALLED)
+
+
+@pytest.fixture(scope="session")
+def postgres(postgres_installed):
+    """One cluster for the session. Each test starts with `emptied()`."""
+    with throwaway_cluster() as cluster:
+        yield cluster
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_the_users_home(tmp_path_factory):
-    """For fixtures that are wider than one test."""
+    """For fixtures that are wider than one test. Nor may any reach the user's own database."""
     with pytest.MonkeyPatch.context() as patch:
+        for name in Settings.model_fields.keys() - {"temporal_program"}:
+            patch.delenv(f"STRIKEBOOK_{name.upper()}", raising=False)
         patch.setenv("STRIKEBOOK_HOME", str(tmp_path_factory.mktemp("home")))
         yield
 

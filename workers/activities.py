@@ -4,9 +4,11 @@ import asyncio
 
 import structlog
 from temporalio import activity
+from temporalio.exceptions import ApplicationError, ApplicationErrorCategory
 
 from domain.duties import WHOLE
 from domain.procedure import Task, tasks
+from domain.refusals import Unusable
 from ledger.ledger import Ledger
 from workflows.matters import ATTEND, Matter, Progress
 
@@ -25,7 +27,11 @@ class Activities:
         work = asyncio.ensure_future(asyncio.to_thread(attend, self._ledger, matter))
         while not (await asyncio.wait([work], timeout=_HEARTBEAT_SECONDS))[0]:
             activity.heartbeat()
-        return work.result()
+        try:
+            return work.result()
+        except Unusable as error:  # such as an outage: it is tried again, and needs no traceback
+            log.error("cannot attend; trying again", stream=matter.stream, cause=str(error))
+            raise ApplicationError(str(error), category=ApplicationErrorCategory.BENIGN) from None
 
 
 def attend(ledger: Ledger, matter: Matter) -> Progress:

@@ -69,9 +69,9 @@ def backup(
     for fault in manifest.faults:
         note(fault)
     if as_json:
-        print_json(manifest.model_dump(mode="json", exclude={"files"}))
+        print_json(manifest.model_dump(mode="json", exclude={"files"}) | {"path": str(target)})
     else:
-        say(f"Backed up {sum(manifest.events.values()):,} events to {manifest.path}.")
+        say(f"Backed up {sum(manifest.events.values()):,} events to {target}.")
         say("Its keys open every sealed bid and can sign as this ledger. Keep it encrypted.")
     raise typer.Exit(1 if manifest.faults else 0)
 

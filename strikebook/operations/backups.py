@@ -34,8 +34,10 @@ class Taken(Frozen):
     events: dict[str, int]
 
 
-class Manifest(Taken):
+class Manifest(Frozen):
     format: int = FORMAT
+    at: AwareDatetime
+    events: dict[str, int]
     public_key: str
     faults: list[str]
     """What was already wrong when it was taken."""
@@ -64,8 +66,8 @@ def back_up(home: Home, target: Path) -> Manifest:
     make_folder(target.parent)
     with TemporaryDirectory(prefix=".backup-", dir=target.parent) as scratch:
         draft = Path(scratch, "backup")
-        manifest = _draft(home, draft, target)
-        taken = Taken(at=manifest.at, path=manifest.path, events=manifest.events)
+        manifest = _draft(home, draft)
+        taken = Taken(at=manifest.at, path=str(target), events=manifest.events)
         data = taken.model_dump_json().encode()
         retried(lambda: store.append([store.next_row(_CATALOGUE, "backup-taken", data)]))
         draft.rename(target)
@@ -73,7 +75,7 @@ def back_up(home: Home, target: Path) -> Manifest:
     return manifest
 
 
-def _draft(home: Home, folder: Path, target: Path) -> Manifest:
+def _draft(home: Home, folder: Path) -> Manifest:
     """The events first: a key or a document is always on disk before the event that needs it."""
     make_folder(folder)
     at, rows = home.ledger.clock(), home.store.rows()
@@ -86,7 +88,6 @@ def _draft(home: Home, folder: Path, target: Path) -> Manifest:
         surveyed = survey(copy, folder / SIGNING, folder / SEALING)
     manifest = Manifest(
         at=at,
-        path=str(target),
         events={each.stream: each.events for each in surveyed},
         public_key=home.ledger.keys.signer.public_key,
         faults=faults_in(surveyed),

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from domain.refusals import Unusable
 from strikebook.home import Home
 from strikebook.users import Users
-from strikebook.web import api
+from strikebook.web import api, health
 from strikebook.web.failures import EXPECTED, respond
 from strikebook.web.guard import Guard
 from strikebook.web.limits import Limits
@@ -23,11 +23,7 @@ def create_app(home: Home, limits: Limits | None = None) -> FastAPI:
     app.add_middleware(Guard, limits=app.state.limits)
     for kind in EXPECTED:
         app.add_exception_handler(kind, respond)
-
-    @app.get("/healthz")
-    async def healthz() -> dict[str, str]:
-        return {"status": "ok"}
-
+    health.install(app, home.ledger)
     api.install(app)
     if find_spec("strikebook.web.console"):
         getattr(import_module("strikebook.web.console"), "install", lambda _: None)(app)

@@ -1,4 +1,5 @@
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
@@ -8,10 +9,13 @@ from ledger.store import Store
 from tests.support import Clock, LiveRound, bidding_round, london
 
 
-@pytest.fixture(params=["sqlite"])
+@pytest.fixture(params=["sqlite", "postgres"])
 def connect(request, tmp_path):
     """Opens one more connection to the test's database, as another process would."""
-    opener = {"sqlite": lambda: Store.sqlite(tmp_path / "ledger.db")}[request.param]
+    if request.param == "postgres":
+        opener = partial(Store.postgres, request.getfixturevalue("postgres").emptied())
+    else:
+        opener = partial(Store.sqlite, tmp_path / "ledger.db")
     with ExitStack() as stack:
 
         def connection():

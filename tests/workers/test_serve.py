@@ -6,7 +6,6 @@ import re
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,32 +18,12 @@ from strikebook.files.round_folder import read_round
 from strikebook.home import Home
 from strikebook.rehearsal.director import Play
 from strikebook.rehearsal.rounds import begin
+from tests.processes import descendants, eventually, running
 from tests.small_round import CLEARING_PRICE, prices_in, prices_stored, small_round
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="They look at /proc.")
 STRIKEBOOK = [sys.executable, "-m", "strikebook"]
 LOOPBACK = "0100007F"
-
-
-def eventually(condition, seconds=60):
-    patience = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < patience, "It did not happen."
-        time.sleep(0.01)
-    return found
-
-
-def descendants(pid):
-    for listing in Path(f"/proc/{pid}/task").glob("*/children"):
-        with suppress(FileNotFoundError):
-            for child in map(int, listing.read_text().split()):
-                yield from (child, *descendants(child))
-
-
-def running(pid):
-    with suppress(FileNotFoundError, ProcessLookupError):
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] != "Z"
-    return False
 
 
 def listening_addresses(pid):

@@ -1,0 +1,169 @@
+"""Kill every part of a deployment, again and again, while bids cross the closing deadline.
+
+STRIKEBOOK_LONG=1 makes over 200 kills, and STRIKEBOOK_SEED chooses other victims and bids.
+"""
+
+import os
+import signal
+import sys
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
+from random import Random
+
+import httpx
+import pytest
+
+from domain.procedure import LANDING_TIME
+from projections.audit import Held, source_of, verify
+from strikebook.home import Home
+from tests.faults.bidders import Bidder
+from tests.faults.rehearsed import DEADLINE, ROUND, Rehearsed, bid
+from tests.faults.topology import topology
+from tests.processes import eventually
+from tests.small_round import prices_in
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="They look at /proc.")
+LONG, SEED = bool(os.environ.get("STRIKEBOOK_LONG")), int(os.environ.get("STRIKEBOOK_SEED", 1))
+APPLICANTS, BIDDERS = 40, 4
+# In each sweep, every kind of process is killed once.
+SWEEPS = {"open": 30, "deadline": 10, "closing": 12} if LONG else {"open": 1, "closing": 1}
+
+
+class Killer:
+    def __init__(self, parts):
+        self.parts, self.chance, self.kills = parts, Random(SEED), Counter()
+
+    def sweep(self, times):
+        for _ in range(times):
+            for kind in self.chance.sample(["web", "worker", "temporal", "postgres"], 4):
+                self.kill(kind)
+
+    def kill(self, kind):
+        """Only what is up counts as killed. It may still be starting when the next one dies."""
+        parts = self.parts
+        choices = {"web": parts.webs, "worker": parts.workers, "temporal": [parts.temporal]}
+        victim = self.chance.choice(choices[kind]) if kind in choices else parts.postgres
+        if kind == "worker":
+            parts.temporal.wait()
+        if kind != "postgres":
+            victim.wait()
+        time.sleep(self.chance.uniform(0, 0.4))
+        victim.kill()
+        assert victim.process.returncode == -signal.SIGKILL
+        self.kills[kind] += 1
+        time.sleep(self.chance.uniform(0, 0.2))
+        victim.start()
+
+
+class Run:
+    def __init__(self, parts):
+        self.parts, self.killer = parts, Killer(parts)
+        self.round = Rehearsed(Home().ledger, APPLICANTS)
+        self.offset, tokens = self.round.ledger.offset(ROUND), list(self.round.tokens().items())
+        urls = [web.url for web in parts.webs]
+        self.bidders = [
+            Bidder(f"{SEED} {n}", dict(tokens[n::BIDDERS]), urls[n % 2 :] + urls, self.clock)
+            for n in range(BIDDERS)
+        ]
+
+    def clock(self):
+        return datetime.now(UTC) + self.offset
+
+    def move(self, to):
+        self.round.move(to)
+        self.offset = self.round.ledger.offset(ROUND)
+
+    @property
+    def sent(self):
+        return [each for bidder in self.bidders for each in bidder.sent]
+
+    def play(self):
+        with ThreadPoolExecutor(BIDDERS) as pool:
+            bidding = [pool.submit(bidder.run) for bidder in self.bidders]
+            try:
+                self._disturb(lambda: [each.result() for each in bidding if each.done()])
+            finally:
+                for bidder in self.bidders:
+                    bidder.stopping.set()
+        for each in bidding:
+            each.result()
+        eventually(lambda: all(w.is_up() for w in self.parts.workers) and not self.round.due(), 180)
+
+    def _disturb(self, raise_failures):
+        def answers(enough):
+            def arrived():
+                raise_failures()
+                return all(web.is_up() for web in self.parts.webs) and enough(self.sent)
+
+            eventually(arrived)
+
+        answers(lambda sent: len(sent) > APPLICANTS)
+        self.killer.sweep(SWEEPS["open"])
+        before = len(self.sent)
+        answers(lambda sent: len(sent) > before + BIDDERS)
+        self.move(DEADLINE - timedelta(seconds=15 if LONG else 0.5))
+        self.killer.sweep(SWEEPS.get("deadline", 0))
+        answers(lambda sent: any(each.earliest > DEADLINE for each in sent))
+        self.move(DEADLINE + LANDING_TIME)
+        self.killer.sweep(SWEEPS["closing"])
+
+
+@pytest.fixture
+def parts(postgres_installed, tmp_path, monkeypatch):
+    with topology(tmp_path) as parts:
+        for name, value in parts.worker_settings.items():
+            monkeypatch.setenv(name, value)
+        for _ in range(2):
+            parts.add_web()
+        for _ in range(2 if LONG else 1):
+            parts.add_worker()
+        yield parts
+
+
+def undisturbed(folder, accepted):
+    """The same bids, on SQLite, with nothing killed."""
+    home = Home(folder)
+    round = Rehearsed(home.ledger, APPLICANTS)
+    for each in accepted:
+        round.do("bid", **bid(each.application, each.price))
+    round.work_until(DEADLINE + LANDING_TIME)
+    return round.allocation()
+
+
+def test_every_acknowledged_bid_counts_once_and_no_late_one_does_whatever_is_killed(
+    parts, tmp_path, monkeypatch
+):
+    run = Run(parts)
+    run.play()
+    round, sent = run.round, run.sent
+    accepted, refused = ([each for each in sent if each.accepted is x] for x in (True, False))
+    retried = sum(each.attempts > 1 for each in sent)
+    print(f"\n{dict(run.killer.kills)}: {len(accepted)=}, {len(refused)=}, {retried=}")
+    assert run.killer.kills.total() > (200 if LONG else 7)
+    assert min(len(accepted), len(refused), retried) > 0
+
+    bids, [closing] = round.records("cfd.bids-submitted"), round.records("cfd.bidding-closed")
+    assert sorted(each.receipt.number for each in accepted) == [each.number for each in bids]
+    assert len(refused) == len(round.records("command-refused"))
+    assert all(each.received_at <= DEADLINE and each.number < closing.number for each in bids)
+    assert all(each.earliest <= DEADLINE for each in accepted)
+
+    held = Held(receipts=[each.receipt for each in sent])
+    audit = verify(source_of(round.ledger, ROUND), held)
+    assert (audit.findings, audit.undecided) == ([], 0)
+
+    for web in parts.webs:
+        ready = httpx.get(f"{web.wait().url}/readyz", trust_env=False, timeout=30)
+        assert (ready.status_code, web.stop()) == (200, 0)
+    assert [worker.wait().stop() for worker in parts.workers] == [0] * len(parts.workers)
+    logs = parts.logs()
+    assert ("Traceback" in logs, parts.postgres.password in logs) == (False, False)
+    assert prices_in(logs, {each.price for each in sent}) == set()
+
+    for name in parts.worker_settings:
+        monkeypatch.delenv(name)
+    found, expected = round.allocation(), undisturbed(tmp_path / "undisturbed", accepted)
+    assert len(found.awards) == APPLICANTS // 2
+    assert found == expected
