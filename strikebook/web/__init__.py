@@ -1,15 +1,12 @@
 """The HTTP side of `strikebook serve`."""
 
-from importlib import import_module
-from importlib.util import find_spec
-
 from fastapi import FastAPI
 from pydantic import ValidationError
 
 from domain.refusals import Unusable
 from strikebook.home import Home
 from strikebook.users import Users
-from strikebook.web import api, health
+from strikebook.web import api, console, health
 from strikebook.web.failures import EXPECTED, respond
 from strikebook.web.guard import Guard
 from strikebook.web.limits import Limits
@@ -25,8 +22,7 @@ def create_app(home: Home, limits: Limits | None = None) -> FastAPI:
         app.add_exception_handler(kind, respond)
     health.install(app, home.ledger)
     api.install(app)
-    if find_spec("strikebook.web.console"):
-        getattr(import_module("strikebook.web.console"), "install", lambda _: None)(app)
+    console.install(app)
     return app
 
 

@@ -18,6 +18,7 @@ from ledger.encoding import Unreadable
 from ledger.ledger import NotFound, RecordedRefusal
 from ledger.receipts import Receipt
 from ledger.store import StoreUnavailable
+from strikebook.files.faults import UnusableInput
 
 _MOST_REASONS = 100
 _REFUSAL_STATUS = {"wrong-role": 403, "unknown-application": 404}
@@ -58,7 +59,15 @@ def not_found(what: str) -> Rejected:
     return Rejected(404, "not-found", f"There is no such {what}.")
 
 
-EXPECTED = (Rejected, Refused, Unusable, ValidationError, RequestValidationError, HTTPException)
+EXPECTED = (
+    Rejected,
+    Refused,
+    Unusable,
+    UnusableInput,
+    ValidationError,
+    RequestValidationError,
+    HTTPException,
+)
 
 
 def failure_of(error: Exception) -> Failure:
@@ -84,7 +93,7 @@ def failure_of(error: Exception) -> Failure:
             log.error("the ledger cannot be used", cause=str(error))
             message = "The ledger cannot be used just now. Try again, with the same key."
             return Failure(status=503, code="ledger-unavailable", message=message)
-        case Unusable():
+        case Unusable() | UnusableInput():
             return Failure(status=422, code="unusable", message=str(error))
     # An unforeseen error's message may hold anything, so only its type and place are logged.
     place = "".join(traceback.format_tb(error.__traceback__))

@@ -32,6 +32,7 @@ HEADERS = {
     "X-Frame-Options": "DENY",
 }
 UPLOAD_PATH = "/api/documents"
+_PROBES = ("/healthz", "/readyz")
 _HOST = re.compile(r"(?:\[(?P<six>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::[0-9]{1,5})?")
 
 
@@ -60,7 +61,7 @@ class Guard:
             await send(message)
 
         try:
-            if scope["path"] != "/healthz" or request.method != "GET":
+            if scope["path"] not in _PROBES or request.method != "GET":
                 receive = _replaying(await self._admit(request), receive)
             await self._app(scope, receive, send_with_headers)
         except ClientDisconnect:

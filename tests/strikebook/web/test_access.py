@@ -12,7 +12,7 @@ APPLICANTS, OVERSEERS = {"alder", "birch"}, {"body", "auditor"}
 VIEWS = {
     **dict.fromkeys(["summary", "timetable", "budget", "results", "notices"], ANYONE),
     **dict.fromkeys(["audit-report", "appeals", "checkpoints"], ANYONE),
-    **dict.fromkeys(["agenda", "receipts"], USERS),
+    **dict.fromkeys(["agenda", "receipts", "rules"], USERS),
     **dict.fromkeys(["applications", "application"], USERS - {"minister"}),
     **dict.fromkeys(["events", "allocation", "bids", "steps"], OVERSEERS),
     **dict.fromkeys(["readings", "verification"], frozenset({"auditor"})),
@@ -34,6 +34,8 @@ VERBS = {
 }
 ACTORS = {verb: set(who.split()) for who, verbs in VERBS.items() for verb in verbs.split()}
 OTHERS = {
+    ("get", "/healthz"): ANYONE,
+    ("get", "/readyz"): ANYONE,
     ("get", "/api/me"): USERS,
     ("get", "/api/rounds"): ANYONE,
     ("post", "/api/rounds"): {"body"},
@@ -71,7 +73,7 @@ def look(site, who, view, **params):
 
 def test_no_route_of_the_api_is_missing_from_these_tables(notified):
     paths = notified.client.get("/openapi.json").json()["paths"]
-    served = {(method, path) for path in paths if path.startswith("/api") for method in paths[path]}
+    served = {(method, path) for path in paths for method in paths[path]}
     assert served == {
         *OTHERS,
         *(("get", f"/api/rounds/{{stream}}/views/{name}") for name in VIEWS),

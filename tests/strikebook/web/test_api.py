@@ -181,3 +181,9 @@ def test_every_table_of_every_view_downloads_whole(notified, view):
     totals = notified.view("auditor", view.name, **about).json()["paging"]["totals"]
     sheets = load_workbook(io.BytesIO(book.content))
     assert {sheet.title: sheet.max_row - 1 for sheet in sheets} == totals
+
+
+def test_a_round_file_that_cannot_be_read_is_told_its_fault(site):
+    text = ROUND_TOML.replace("capacity_mw", "capacity_mv")
+    answer = site.send("body", "POST", "/api/rounds", json={"round_toml": text})
+    assert (answer.status_code, "capacity_mw" in answer.json()["message"]) == (422, True)

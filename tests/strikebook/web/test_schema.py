@@ -5,6 +5,7 @@ import os
 import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis.strategies import one_of
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
@@ -25,24 +26,29 @@ OPERATIONS = {
     "rounds-list": "body",
     "rounds-open": "body",
 }
+NO_INPUT = ("me", "rounds-get-bundle", "rounds-get-document")
 
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("fuzzed")).bidding()
     app = site.serve(allowed_hosts="testserver").app
-    return site, schemathesis.openapi.from_asgi("/openapi.json", app)
+    # Otherwise most faulty requests would only lack a token, and reach no route.
+    config = schemathesis.Config.from_dict({"generation": {"with-security-parameters": False}})
+    return site, schemathesis.openapi.from_asgi("/openapi.json", app, config=config)
 
 
-@pytest.mark.parametrize("mode", GenerationMode if LONG else [GenerationMode.POSITIVE])
 @pytest.mark.parametrize("name", OPERATIONS)
-def test_no_request_makes_a_server_error_or_an_undocumented_answer(served, name, mode):
+def test_no_request_makes_a_server_error_or_an_undocumented_answer(served, name):
     site, schema = served
-    cases = schema.find_operation_by_id(name).as_strategy(mode, path_parameters={"stream": "round"})
+    operation = schema.find_operation_by_id(name)
+    place = {"path_parameters": {"stream": "round"}} if "{stream}" in operation.path else {}
+    modes = [GenerationMode.POSITIVE] if name in NO_INPUT else GenerationMode
+    cases = one_of(operation.as_strategy(mode, **place) for mode in modes)
 
     @seed(1)
     @settings(
-        max_examples=25 if LONG else 3,
+        max_examples=25 if LONG else 5,
         deadline=None,
         database=None,
         phases=[Phase.generate],
