@@ -76,6 +76,10 @@ class Form:
     def notes(self) -> list[str]:
         return []
 
+    def alternative(self) -> tuple[str, str] | None:
+        """The verb and the title of what might be done instead."""
+        return None
+
     def start(self) -> Mapping[str, object]:
         """What is filled in at first."""
         return {}

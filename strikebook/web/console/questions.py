@@ -1,5 +1,6 @@
 """The questions of a form, made from a pydantic model and the answers given so far."""
 
+import re
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -21,6 +22,7 @@ Options = Mapping[str, str]
 
 MOST_ITEMS = 100
 _LONGEST_LINE = 200
+_PLAIN_SUM = re.compile(r"[0-9]{4,28}(\.[0-9]+)?")
 _YES_OR_NO = {"true": "Yes", "false": "No"}
 _KINDS: dict[Any, str] = {
     str: "text",
@@ -137,10 +139,10 @@ class _Builder:
     def _shape(self, question: Question, kinds: list[Any]) -> None:
         kind, origin = kinds[0], get_origin(kinds[0])
         if keys := self.tailoring.keys.get(question.name):
-            question.kind = "amounts"
+            question.kind, question.values = "amounts", _in_thousands(question.values)
             paths = {key: f"{question.path}.{key}" for key in keys}
             question.parts = [
-                Question(path, key, "number", values=self.answers.get(path, []))
+                Question(path, key, "number", values=_in_thousands(self.answers.get(path, [])))
                 for key, path in paths.items()
             ]
         elif origin in (tuple, list, set, frozenset):
@@ -178,6 +180,11 @@ def _unwrapped(annotation: Any) -> tuple[list[Any], list[Any]]:
         members = [_unwrapped(each) for each in inner if each is not NoneType]
         return [k for kinds, _ in members for k in kinds], [m for _, ms in members for m in ms]
     return [annotation], []
+
+
+def _in_thousands(values: list[str]) -> list[str]:
+    """A missing nought is easier to see in a sum that has its commas."""
+    return [f"{Decimal(each):,f}" if _PLAIN_SUM.fullmatch(each) else each for each in values]
 
 
 def _is_model(kind: Any) -> bool:

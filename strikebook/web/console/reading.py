@@ -8,6 +8,7 @@ from ledger.encoding import decode
 from projections.log import sentence
 from projections.schemes import SCHEMES
 from strikebook.rendering import render
+from strikebook.rendering.notices import notice_page
 from strikebook.web.auth import Caller
 from strikebook.web.console.pages import page
 from strikebook.web.console.place import PlaceDep
@@ -65,6 +66,15 @@ def audit_report(place: PlaceDep) -> Response:
     report = place.read("verification")["report"]
     content = render("audit_report.html", report=report, rehearsal=report.rehearsal)
     return attachment(content.encode(), f"{place.stream}-audit-report.html", "text/html")
+
+
+@router.get("/notices/{chosen}")
+def notice(place: PlaceDep, chosen: str) -> Response:
+    found = next((each for each in place.read("notices")["notices"] if each.id == chosen), None)
+    if found is None:
+        raise not_found("notice")
+    content = notice_page(found, place.stream, place.name, rehearsal=place.rehearsal)
+    return attachment(content.encode(), f"{place.stream}-notice-{found.id}.html", "text/html")
 
 
 @router.get("/{name}")

@@ -13,6 +13,7 @@ from strikebook.rendering import shown
 from strikebook.web.console.wording import heading
 
 PAGE_SIZE = 50
+_UNITS = {"strike_price": "Strike price (£/MWh)"}
 _HEADING = ("id", "scheme", "name", "rehearsal", "as_of", "stage")
 
 
@@ -63,7 +64,7 @@ def grid(
             spread = value if isinstance(value, Mapping) else {"": value}
             for key, each in spread.items():
                 cells[column := f"{name} {key}".strip()] = each
-                headings[column] = f"{heading(name)} {key}".strip()
+                headings[column] = f"{_UNITS.get(name) or heading(name)} {key}".strip()
         found.append(cells)
     columns = [
         Column(name, words, any(_is_figure(cells.get(name)) for cells in found))

@@ -65,6 +65,10 @@ class RoundForm(Form):
     def start(self) -> Mapping[str, object]:
         return {"timetable": self.subject}
 
+    def alternative(self) -> tuple[str, str] | None:
+        verb = wording.ALTERNATIVES.get(self.command.verb)
+        return (verb, wording.TITLES[verb]) if verb else None
+
 
 class ApplyForm(RoundForm):
     beneath = "cfd/eligibility.html"

@@ -65,8 +65,16 @@ HINTS = {
     "relies_on": "",
     "grounds": "Say what was decided wrongly, and why.",
     "budget_gbp": "The same sum for each Budget Year. Give a budget, a capacity or both.",
+    "sha256": "Of a long random text, in hex. Work it out on your own machine, with sha256sum or "
+    "the like, so that this service cannot know the text until you reveal it.",
     "price_factor": "It multiplies every sum, to bring it into the prices of the bids.",
 }
+ALTERNATIVES = {
+    "give-proceed-notice": "give-rerun-notice",
+    "give-rerun-notice": "give-proceed-notice",
+    "confirm-budget": "revise-budget",
+}
+"""One duty on the agenda can be met by either."""
 SECTIONS = {
     "planning_consent": "Planning consents",
     "connection": "Connection",
