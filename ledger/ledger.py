@@ -109,21 +109,23 @@ class Ledger:
         actor: Party,
         key: str | None = None,
         *,
+        received: datetime | None = None,
         rehearsed_at: datetime | None = None,
     ) -> Accepted:
         """Decide a command and record the outcome, once for each idempotency `key`.
 
-        `rehearsed_at` makes a new stream a rehearsal that starts then. On a rehearsal it is the
-        command's exact time of receipt.
+        `received` is when it arrived, if it has had to wait. `rehearsed_at` makes a new stream a
+        rehearsal that starts then, and on a rehearsal is the command's exact time of receipt.
         """
-        received, (hashed, digest) = self.clock(), self._identify(Request(command, actor, key))
+        arrived = received or self.clock()
+        hashed, digest = self._identify(Request(command, actor, key))
         moved_to = command.to if isinstance(command, ClockMoved) and actor == SYSTEM else None
 
         def attempt() -> Accepted:
             with self._current(name, new=isinstance(command, Opening)) as stream:
                 if hashed in stream.answered:
                     return self._answer_again(stream, hashed, digest)
-                stamp = stream.stamp(actor, self.clock(), received, rehearsed_at, moved_to)
+                stamp = stream.stamp(actor, self.clock(), arrived, rehearsed_at, moved_to)
                 stamp = replace(stamp, key=hashed, digest=digest)
                 [written] = self._append(stream, stamp, [self._decide(stream, command, stamp)])
                 return self._answer(stream, *written)

@@ -112,8 +112,10 @@ class AllocationRound(Round):
     def audit_keys(self) -> set[str]:
         timetables = self.timetables.values()
         runs = [run for timetable in timetables for run in timetable.runs]
+        # While bidding is open again, a key that has been used before would open the new bids too.
+        closed = [each for each in timetables if not (each.process and each.process.bidding)]
         return {
-            *(entry.key for entry in self.entries.values() if entry.bids_opened),
+            *(entry.key for each in closed for entry in each.entries.values() if entry.bids_opened),
             *(each.key for timetable in timetables for each in timetable.briefings if each.sealed),
             *(run.key for run in runs),
             *(run.seed_key for run in runs if run.seed_key),

@@ -14,7 +14,7 @@ from strikebook.files.frameworks import BUILT_IN
 from strikebook.files.round_folder import ROUND_FILE, RoundFile, read_round_file
 from strikebook.home import Home
 from strikebook.rounds import new_id, opening
-from strikebook.web.arrival import on_arrival
+from strikebook.web.arrival import ARRIVED
 from strikebook.web.failures import not_found
 from strikebook.web.views.evidence import require_lodged
 from strikebook.web.views.reading import require_among
@@ -41,7 +41,7 @@ def act(
     command = model.model_validate(data)
     if party.role in model.roles:
         require_lodged(home, command, party)
-    return on_arrival(home.ledger).submit(stream, command, party, key)
+    return home.ledger.submit(stream, command, party, key, received=ARRIVED.get())
 
 
 def open_round(
@@ -58,4 +58,5 @@ def open_round(
             raise Unusable(f"{ROUND_FILE}: framework must be one of {', '.join(BUILT_IN)}.")
         notice, framework = read_round_file(file)
     stream = stream or new_id(notice.name, rehearsal=False, key=key)
-    return on_arrival(home.ledger).submit(stream, opening(notice, framework), party, key)
+    command = opening(notice, framework)
+    return home.ledger.submit(stream, command, party, key, received=ARRIVED.get())
