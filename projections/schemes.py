@@ -8,6 +8,8 @@ from domain.procedure import State
 from domain.refusals import Unusable
 from domain.working_days import LONDON
 from projections.agenda import agenda
+from projections.capacity import explain as capacity_explain
+from projections.capacity import views as capacity_views
 from projections.capfloor import sentences as capfloor_sentences
 from projections.capfloor import views as capfloor_views
 from projections.cfd import explain as cfd_explain
@@ -48,6 +50,12 @@ SCHEMES = {
         explain=cfd_explain.explain,
         sentences=cfd_sentences.SENTENCES,
         facts=cfd_views.facts,
+    ),
+    "capacity": Scheme(
+        views=capacity_views.VIEWS | {"agenda": _agenda},
+        explain=capacity_explain.explain,
+        sentences=capacity_views.SENTENCES,
+        facts=capacity_views.facts,
     ),
     "capfloor": Scheme(
         views=capfloor_views.VIEWS | {"agenda": _agenda},

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import structlog
 from pydantic import ValidationError
 
+import domain.capacity.procedure
 import domain.capfloor.procedure
 import domain.cfd.procedure  # noqa: F401 (importing a scheme registers its events)
 from domain.refusals import Unusable

@@ -10,10 +10,10 @@ from ledger.ledger import Ledger
 from workers.activities import Activities
 from workers.follower import follow
 from workers.supervision import supervised
-from workflows import capfloor, cfd
+from workflows import capacity, capfloor, cfd
 from workflows.matters import TASK_QUEUE
 
-WORKFLOWS = (*cfd.WORKFLOWS, *capfloor.WORKFLOWS)
+WORKFLOWS = (*cfd.WORKFLOWS, *capacity.WORKFLOWS, *capfloor.WORKFLOWS)
 
 
 @asynccontextmanager

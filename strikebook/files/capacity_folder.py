@@ -51,10 +51,14 @@ class CapacityFolder:
     suppliers: list[Demand] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def settlement(self) -> Settlement:
-        """With the corrections made."""
+    def corrected_outputs(self) -> list[Output]:
         latest = {(o.cmu, o.date, o.settlement_period): o for o in self.outputs + self.corrections}
-        return Settlement(self.register, self.year, self.factors, self.cpi, latest.values())
+        return list(latest.values())
+
+    def settlement(self) -> Settlement:
+        return Settlement(
+            self.register, self.year, self.factors, self.cpi, self.corrected_outputs()
+        )
 
 
 def read_capacity(path: Path, year: int | None = None) -> CapacityFolder:
@@ -174,7 +178,7 @@ def _add_factors(
         folder.warnings.append(
             f"Not settled, for want of a weighting factor: {', '.join(missing)}."
         )
-    elif abs((whole := sum(folder.factors.values())) - 100) > Decimal("0.01"):
+    elif round(whole := sum(folder.factors.values(), Decimal()), 2) != 100:
         folder.warnings.append(f"The weighting factors come to {whole}%, not 100%.")
 
 

@@ -1,0 +1,154 @@
+"""Figures, the invoices and credit notes that carry them, and what has been paid."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+from domain.parties import Role
+from domain.values import Frozen, Number, rounded
+from domain.years import Day
+
+NO_MONEY = Decimal("0.00")
+
+
+class Head(StrEnum):
+    PAYMENT = "capacity payment"
+    SHORTFALL = "supplier shortfall"
+    PENALTY = "penalty"
+    OVER_DELIVERY = "over-delivery"
+    FORFEIT = "performance repayment"
+    CHARGE = "supplier charge"
+    MUTUALISATION = "mutualisation"
+    RESIDUAL = "penalty residual"
+    LEVY = "settlement costs levy"
+    FEE = "termination fee"
+    REPAYMENT = "repayment"
+    INTEREST = "interest"
+    SET_OFF = "set-off"
+    UNFUNDED = "reconciliation shortfall"
+
+
+class Holder(NamedTuple):
+    """One company can be both a provider and a supplier, with an account as each."""
+
+    role: Role
+    party: str
+
+
+class Line(Frozen):
+    """An amount, with how it was reached. It is positive if it is owed to the party."""
+
+    role: Role
+    party: str
+    head: Head
+    subject: str
+    amount_gbp: Number
+    rule: str
+    formula: str
+    inputs: dict[str, str]
+
+    @property
+    def holder(self) -> Holder:
+        return Holder(self.role, self.party)
+
+
+def provider(name: str) -> Holder:
+    return Holder(Role.CAPACITY_PROVIDER, name)
+
+
+def supplier(name: str) -> Holder:
+    return Holder(Role.SUPPLIER, name)
+
+
+def figure(value: object) -> str:
+    """An exact input, shown to ten places at most."""
+    if isinstance(value, Fraction):
+        return f"{rounded(value, 10):f}".rstrip("0").removesuffix(".")
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+class Formula(NamedTuple):
+    head: Head
+    rule: str
+    text: str
+
+    def line(
+        self, holder: Holder, subject: str, amount: Fraction | Decimal, **inputs: object
+    ) -> Line:
+        return Line(
+            role=holder.role,
+            party=holder.party,
+            head=self.head,
+            subject=subject,
+            amount_gbp=rounded(Fraction(amount)),
+            rule=self.rule,
+            formula=self.text,
+            inputs={name: figure(value) for name, value in inputs.items()},
+        )
+
+
+def net(lines: Iterable[Line], *heads: Head) -> Decimal:
+    return sum((each.amount_gbp for each in lines if each.head in heads or not heads), NO_MONEY)
+
+
+class Bill(Frozen):
+    """An invoice, or a credit note."""
+
+    bill: str
+    period: str | None
+    run: int | None
+    due: Day
+    """It must be paid by the end of this day."""
+    lines: tuple[Line, ...]
+
+
+@dataclass
+class Account:
+    bill: Bill
+    issued_at: datetime
+    payments: list[tuple[date, Decimal]] = field(default_factory=list)
+    interest_charged: bool = False
+    disputed_at: datetime | None = None
+    ruling: str | None = None
+
+    @property
+    def holder(self) -> Holder:
+        return self.bill.lines[0].holder
+
+    @property
+    def is_invoice(self) -> bool:
+        return net(self.bill.lines) < 0
+
+    @property
+    def amount(self) -> Decimal:
+        return abs(net(self.bill.lines))
+
+    @property
+    def outstanding(self) -> Decimal:
+        return self.amount - sum(amount for _, amount in self.payments)
+
+    @property
+    def paid_late(self) -> list[tuple[date, Decimal]]:
+        return [(day, amount) for day, amount in self.payments if day > self.bill.due]
+
+    def has(self, *heads: Head) -> bool:
+        return any(each.head in heads for each in self.bill.lines)
+
+    def received(self, *heads: Head, by: date = date.max) -> Fraction:
+        """A part payment is spread over an invoice's lines. A refund counts once it is credited."""
+        owed = -Fraction(net(self.bill.lines, *heads))
+        if not self.is_invoice:
+            return owed
+        paid = sum(amount for day, amount in self.payments if day <= by)
+        return owed * Fraction(paid) / Fraction(self.amount)
+
+
+def by_holder(lines: Iterable[Line]) -> Iterator[tuple[Holder, list[Line]]]:
+    groups: dict[Holder, list[Line]] = {}
+    for each in lines:
+        groups.setdefault(each.holder, []).append(each)
+    return iter(sorted(groups.items()))

@@ -1,0 +1,1 @@
+"""What is rebuilt from the Capacity Market's events."""

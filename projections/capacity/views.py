@@ -1,0 +1,70 @@
+"""What `show`, `diff` and `log` say of the Capacity Market."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from domain.capacity.procedure import Market
+from domain.capacity.procedure.accounts import net
+from domain.capacity.procedure.billing import BillIssued
+from domain.working_days import in_words
+from projections.capacity import entry_tables, tables
+from projections.capacity.explain import as_market
+from projections.capacity.tables import Sight
+from projections.inquiry import Inquiry
+from projections.log import Sentences
+from projections.reports import Table, pounds
+
+TABLES: dict[str, Callable[[Sight], list[Table]]] = {
+    "settlement": tables.settlement,
+    "register": tables.register,
+    "bills": tables.bills,
+    "auctions": entry_tables.auctions,
+    "cover": entry_tables.cover,
+    "credit-defaults": tables.credit_defaults,
+    "non-payments": tables.non_payments,
+}
+
+
+def _view(name: str, inquiry: Inquiry, run: int | None) -> list[Table]:
+    return TABLES[name](Sight(as_market(inquiry.state), inquiry.at, run=run))
+
+
+VIEWS: dict[str, Callable[[Inquiry, int | None], list[Table]]] = {
+    name: partial(_view, name) for name in TABLES
+}
+
+
+def facts(market: Market) -> Iterator[tuple[str, str, str]]:
+    sight = Sight(market, market.latest)
+    for row in tables.settlement(sight)[0].rows:
+        subject = f"{row.cmu} {row.month} ({row.provider})"
+        yield subject, "payment", pounds(row.payment_gbp)
+        yield subject, "penalty", pounds(row.penalty_gbp)
+    for name, account in market.accounts.items():
+        yield name, "outstanding", pounds(account.outstanding)
+    for row in tables.register(sight)[0].rows:
+        yield row.agreement, f"provider from {row.delivery_year}", row.provider
+    for name, part in market.register.transfers.items():
+        yield name, "transfer", f"{part.capacity_mw} MW from {part.from_cmu} to {part.to_cmu}"
+    for name, day in market.register.ended.items():
+        yield name, "terminated", in_words(day)
+    for name, cover in market.covers.items():
+        yield name, "cover held", pounds(cover.held)
+
+
+def _bill(bill: BillIssued) -> str:
+    amount, party = pounds(abs(net(bill.lines))), bill.lines[0].party
+    return (
+        f"{bill.bill} for {amount} was issued to {party}, due by the end of {in_words(bill.due)}."
+    )
+
+
+SENTENCES: Sentences = {
+    "capacity.bill-issued": _bill,
+    "capacity.run-made": lambda e: f"Run {e.run} for {e.period} gave {len(e.lines):,} figures.",
+    "capacity.step-taken": lambda e: f"A step was completed for {e.period}: {e.step}.",
+    "capacity.outputs-recorded": lambda e: f"{len(e.outputs):,} metered outputs were recorded.",
+    "capacity.payment-recorded": lambda e: (
+        f"{pounds(e.amount_gbp) if e.amount_gbp else 'The balance'} was paid on {e.bill}."
+    ),
+}
