@@ -168,3 +168,6 @@ def faults_in_figures(
         message = "Exceptional Events cannot have caused more than the year's outage."
         field = "exceptional_event_mwh"
         yield Refusal(code="outage", rule="Condition 4.22", message=message, field=field)
+    if determined.ncoc_gbp is not None and figures.non_controllable_costs_gbp is None:
+        message = "Give non_controllable_costs_gbp too: the outturn on which NCOC was determined."
+        yield Refusal(code="no-outturn", rule="Condition 7.9", message=message, field="ncoc_gbp")

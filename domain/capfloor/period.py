@@ -115,7 +115,7 @@ class Period:
     def allows(self, adjustment: Decimal) -> bool:
         """The ceiling is paid in pence, so it may be asked for as it is shown."""
         ceiling = rounded(self.ceiling)
-        return min(ceiling, 0) <= adjustment <= max(ceiling, 0)
+        return 0 <= adjustment <= ceiling or ceiling <= adjustment <= 0
 
     @property
     def icf(self) -> Fraction:

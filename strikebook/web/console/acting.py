@@ -7,6 +7,7 @@ from fastapi import APIRouter, Request, Response
 
 from domain.events import Command
 from strikebook.web.auth import Caller
+from strikebook.web.console.capfloor_forms import RegimeForm
 from strikebook.web.console.cfd.forms import form_for
 from strikebook.web.console.forms import Form, Journey, Posted
 from strikebook.web.console.pages import page
@@ -17,7 +18,10 @@ from strikebook.web.views.reading import require_among
 
 router = APIRouter()
 
-REFINEMENTS: dict[str, Callable[[type[Command]], type[Form]]] = {"cfd": form_for}
+REFINEMENTS: dict[str, Callable[[type[Command]], type[Form]]] = {
+    "capfloor": lambda _: RegimeForm,
+    "cfd": form_for,
+}
 """A scheme that is not listed has forms made from its commands' models alone."""
 
 

@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from strikebook import rendering
 from strikebook.web.auth import CSRF_FIELD, csrf_token
-from strikebook.web.console import tables
+from strikebook.web.console import capfloor, tables
 from strikebook.web.console.cfd import figures
 from strikebook.web.console.place import Place, address
 from strikebook.web.console.wording import heading, sentence_case, tone
@@ -37,6 +37,7 @@ def environment() -> Environment:
     jinja.globals = {
         **documents.globals,
         "address": address,
+        "capfloor": capfloor,
         "cfd": figures,
         "tables": tables,
         "tables_in": tables_in,

@@ -2,11 +2,13 @@
 
 from strikebook.home import Home
 from strikebook.web.failures import not_found
+from strikebook.web.views.capfloor import CAPFLOOR
 from strikebook.web.views.cfd import CFD
 from strikebook.web.views.model import Scheme
 
 SCHEMES = {
     "cfd": CFD,
+    "capfloor": CAPFLOOR,
 }
 
 

@@ -1,0 +1,70 @@
+"""A regime behind the API and the console."""
+
+from datetime import timedelta
+
+import pytest
+
+from domain.capfloor.procedure import COMMANDS
+from domain.parties import Party, Role
+from tests.domain.capfloor.regimes import IFA2, LiveRegime
+from tests.strikebook.web.console.posting import visit
+from tests.strikebook.web.served import EVERYONE, Site
+
+API, CONSOLE = "/api/regimes/ifa2", "/regimes/ifa2"
+LICENSEES = {"holder": IFA2.licensee, "rival": "Another Interconnector Ltd"}
+EVERYBODY = [*EVERYONE, *LICENSEES]
+PARTIES = {"holder", "authority", "auditor"}
+VIEWS = {
+    "summary": set(EVERYBODY),
+    **dict.fromkeys(["assessment", "payments", "matters", "directions"], PARTIES),
+    **dict.fromkeys(["explanation", "events"], PARTIES),
+    **dict.fromkeys(["agenda", "receipts", "checkpoints"], PARTIES | {"rival"}),
+    "verification": {"auditor"},
+}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("regime"))
+    site.regime = LiveRegime(None, ledger=site.ledger).report(2026, 20_000_000)
+    for name, organisation in LICENSEES.items():
+        site.users.add(Party(name=name, role=Role.LICENSEE, organisation=organisation))
+    site.tokens = {name: site.users.issue(name, timedelta(days=9)) for name in EVERYBODY if name}
+    return site
+
+
+def test_no_route_of_a_regime_is_missing_from_these_tests(site):
+    paths = site.client.get("/openapi.json").json()["paths"]
+    served = {each.removeprefix("/api/regimes") for each in paths if "/api/regimes" in each}
+    assert served == {
+        "",
+        *(f"/{{stream}}/{each}" for each in ("bundle", "documents/{sha256}", "receipts/{event}")),
+        *(f"/{{stream}}/views/{name}" for name in VIEWS),
+        *(f"/{{stream}}/commands/{verb}" for verb in COMMANDS),
+    }
+    for path in ("bundle", "receipts/1", f"documents/{'0' * 64}"):
+        assert site.send("rival", "GET", f"{API}/{path}").status_code in (403, 404)
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_a_view_is_shown_only_to_its_parties(site, view):
+    asked = {"subject": "CFA@2"} if view == "explanation" else {}
+    answers = {who: site.send(who, "GET", f"{API}/views/{view}", params=asked) for who in EVERYBODY}
+    assert {who for who, answer in answers.items() if answer.status_code == 200} == VIEWS[view]
+
+
+def test_the_assessment_page_charts_revenue_between_the_levels(site):
+    page = visit(site, "holder", f"{CONSOLE}/assessment")
+    assert "svg" in page.tags
+    assert "Floor Level goes from 27,570,000.00" in page.text
+    [link] = [each for each in page.links if "explanation" in each]
+    assert "RSF - REC - WPAN" in site.send("holder", "GET", link).text
+
+
+def test_an_adjustment_is_requested_and_directed_through_forms(site):
+    form = visit(site, "holder", f"{CONSOLE}/act/request-adjustment", subject="2026/27")
+    asked = {"amount_gbp": "7,570,000", "grounds": "financeability", "evidence": "Our accounts."}
+    assert "receipt number" in form.send(asked).confirm().text
+    form = visit(site, "authority", f"{CONSOLE}/act/direct-adjustment")
+    form.send({"amount_gbp": "7000000", "reasons": "Most is shown."}).confirm()
+    assert site.regime.year(2026).wpa == 7_000_000
