@@ -1,8 +1,11 @@
 """Lodged files, each stored under its own SHA-256."""
 
 import re
+from collections.abc import Iterator
 from hashlib import sha256
 from pathlib import Path
+
+from pydantic import BaseModel
 
 from domain.documents import Document
 from domain.refusals import Unusable
@@ -30,3 +33,12 @@ class DocumentStore:
         if sha256(content).hexdigest() != digest:
             raise Unusable(f"The document {digest} has been altered.")
         return content
+
+
+def documents_in(value: object) -> Iterator[Document]:
+    """Those that a command or an event cites, however deep."""
+    if isinstance(value, Document):
+        yield value
+    elif isinstance(value, BaseModel | tuple):
+        for part in value if isinstance(value, tuple) else vars(value).values():
+            yield from documents_in(part)

@@ -69,10 +69,13 @@ class Ledger:
             raise NotFound(f'"{name}" {problem}.')
         stream = self._streams.setdefault(name, Stream(name))
         with stream.lock:
+            size = stream.tree.size
             try:
                 stream.catch_up(self.store, self.keys.signer)
-            except BaseException:
-                stream.forget()
+            except BaseException as error:
+                # An outage that changed nothing here need not cost a replay afterwards.
+                if not isinstance(error, StoreUnavailable) or stream.tree.size != size:
+                    stream.forget()
                 raise
             if stream.state is None and not new:
                 raise NotFound(f'"{name}" is not recorded.')

@@ -26,8 +26,7 @@ _NETWORK: dict[str, Any] = {
     "keepalives_interval": 5,
     "tcp_user_timeout": 30_000,
 }
-_SESSION = f"""
-SET lock_timeout = '{_LOCK_SECONDS}s';
+_DURABLE = """
 SELECT set_config('synchronous_commit', 'on', false)
 WHERE current_setting('synchronous_commit') = 'off'
 """
@@ -36,7 +35,20 @@ CREATE OR REPLACE FUNCTION public.strikebook_refuse() RETURNS trigger LANGUAGE p
 AS $$ BEGIN RAISE EXCEPTION '{APPEND_ONLY}'; END $$;
 CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON public.{TABLE}
 FOR EACH STATEMENT EXECUTE FUNCTION public.strikebook_refuse();
-ALTER TABLE public.{TABLE} ENABLE ALWAYS TRIGGER append_only
+ALTER TABLE public.{TABLE} ENABLE ALWAYS TRIGGER append_only;
+
+-- An append that is tried again after a failover must not follow events that were lost in it.
+CREATE OR REPLACE FUNCTION public.strikebook_in_turn() RETURNS trigger LANGUAGE plpgsql
+AS $$ BEGIN
+    IF NOT EXISTS (SELECT FROM public.{TABLE} WHERE originator_id = NEW.originator_id
+                   AND originator_version = NEW.originator_version - 1)
+    THEN RAISE check_violation USING MESSAGE = 'an event must follow the one before it';
+    END IF;
+    RETURN NEW;
+END $$;
+CREATE OR REPLACE TRIGGER in_turn BEFORE INSERT ON public.{TABLE} FOR EACH ROW
+WHEN (NEW.originator_version > 1 AND strpos(NEW.originator_id, '/') = 0)
+EXECUTE FUNCTION public.strikebook_in_turn()
 """
 _GUARDED = f"""
 SELECT tgenabled = 'A' AS enabled FROM pg_trigger
@@ -68,7 +80,8 @@ class _Datastore(PostgresDatastore):
 
         def configure(connection: psycopg.Connection[Any]) -> None:
             usual(connection)
-            connection.execute(_SESSION)
+            connection.execute(f"SET lock_timeout = '{_LOCK_SECONDS}s'")
+            connection.execute(_DURABLE)
 
         return configure
 

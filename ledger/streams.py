@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import islice
 from threading import RLock
 from typing import NamedTuple
 
@@ -79,13 +80,18 @@ class Stream:
         self.tree = Tree()
         self.answered: dict[str, Answered] = {}
         self.offset: int | None = None
-        self._head = b""
+        self._head = self._last = b""
 
     def catch_up(self, store: Store, signer: Signer) -> None:
         """Refuses to go on from, and so to sign, anything that the ledger did not write itself."""
         size = self.tree.size
-        for row in store.read(self.name, after=size):
+        rows = store.read(self.name, after=max(size - 1, 0))
+        # After a restore or a failover, the database can be behind this process.
+        if size and [row.data for row in islice(rows, 1)] != [self._last]:
+            raise self._altered(f"the database no longer has event {size} as it was recorded")
+        for row in rows:
             self.tree.append(row.data)
+            self._last = row.data
             record = decode(row.data)
             if (record.stream, record.number) != (self.name, self.tree.size):
                 raise self._altered(f"event {self.tree.size} is missing or out of place")
@@ -122,6 +128,7 @@ class Stream:
             self.tree.truncate(size)
             self._head = head
             raise
+        self._last = written[-1].leaf
         for each in written:
             self.apply(each.record)
         return written
@@ -133,6 +140,7 @@ class Stream:
             for batch in batches:
                 written, rows = self._draft(signer, batch)
                 drafted += rows
+                self._last = written[-1].leaf
                 for each in written:
                     self.apply(each.record)
             if drafted:

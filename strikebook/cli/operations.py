@@ -106,7 +106,7 @@ def restore(
 def _what_is_lost(done: restoring.Restored) -> list[str]:
     lost = "Whatever was recorded after this backup is not here. Ask the parties for receipts."
     return [lost] + [
-        f"{each.stream} has {each.unopened_keys:,} keys that have opened nothing. Any that was "
+        f"{each.stream} has keys that have opened nothing ({each.unopened_keys:,}). Any that was "
         "destroyed after this backup is back: record the decision again, and a worker destroys it."
         for each in done.streams
         if each.unopened_keys

@@ -15,9 +15,10 @@ from domain.refusals import Unusable
 from domain.values import Frozen
 from ledger.disk import create_once, make_folder, sync_folder
 from ledger.encoding import NewerFormat, decode
+from ledger.ledger import Ledger
 from ledger.store import Store, retried
 from strikebook.home import Home
-from strikebook.operations.survey import faults_in, survey
+from strikebook.operations.survey import faults_in, missing_documents, survey
 
 FORMAT = 1
 MANIFEST, LEDGER = "backup.json", "ledger.db"
@@ -86,11 +87,12 @@ def _draft(home: Home, folder: Path) -> Manifest:
             for file in files_in(place):
                 create_once(folder / name / file, (place / file).read_bytes())
         surveyed = survey(copy, folder / SIGNING, folder / SEALING)
+        missing = missing_documents(Ledger(copy, home.ledger.keys), surveyed, folder / DOCUMENTS)
     manifest = Manifest(
         at=at,
         events={each.stream: each.events for each in surveyed},
         public_key=home.ledger.keys.signer.public_key,
-        faults=faults_in(surveyed),
+        faults=faults_in(surveyed) + missing,
         files=_digests(folder),
     )
     create_once(folder / MANIFEST, manifest.model_dump_json(indent=2).encode())

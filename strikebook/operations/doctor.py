@@ -13,7 +13,7 @@ from ledger.keyring import Keyring
 from projections.agenda import agenda
 from strikebook.home import Home
 from strikebook.operations.backups import files_in, holding_destroyed_keys
-from strikebook.operations.survey import Surveyed, faults_in, survey
+from strikebook.operations.survey import Surveyed, faults_in, missing_documents, survey
 
 Status = Literal["ok", "warning", "failed"]
 Results = Iterator[tuple[Status, str]]
@@ -33,10 +33,11 @@ def examine(home: Home) -> list[Check]:
         return [Check("database", "failed", f"{home.path} has no ledger. Run `strikebook init`.")]
     doctor = _Doctor(home)
     found = [*_checks(doctor.database), *_checks(doctor.signing_key)]
-    on_ledger = (doctor.streams, doctor.sealing_keys, doctor.timekeeping, doctor.backups)
-    usable = all(check.status != "failed" for check in found)
-    rest = (*(on_ledger if usable else ()), doctor.documents, doctor.disk, doctor.temporal)
-    return found + [check for part in rest for check in _checks(part)]
+    parts = [doctor.disk, doctor.temporal]
+    if all(check.status != "failed" for check in found):
+        stored = [doctor.streams, doctor.sealing_keys, doctor.documents]
+        parts = [*stored, doctor.timekeeping, doctor.backups, *parts]
+    return found + [check for part in parts for check in _checks(part)]
 
 
 def _checks(part: Callable[[], Results]) -> list[Check]:
@@ -113,7 +114,8 @@ class _Doctor:
         names = list(files_in(self.home.documents.folder))
         for name in names:
             self.home.documents.get(str(name))
-        yield "ok", f"All {len(names):,} match their hashes."
+        missing = missing_documents(self.home.ledger, self.surveyed, self.home.documents.folder)
+        return _each("failed", missing, f"All {len(names):,} match their hashes.")
 
     def disk(self) -> Results:
         free = shutil.disk_usage(self.home.path).free

@@ -6,6 +6,7 @@ from pathlib import Path
 from domain.procedure import State
 from domain.refusals import Unusable
 from domain.vault import KeyUnavailable
+from ledger.documents import documents_in
 from ledger.encoding import NewerFormat
 from ledger.keyring import Keyring
 from ledger.keys import KeyFolder
@@ -91,6 +92,17 @@ def destroy_returned(surveyed: list[Surveyed], sealing: Path) -> list[str]:
             destroyed.append(f"{each.stream}: {name}")
         each.returned_keys = []
     return destroyed
+
+
+def missing_documents(ledger: Ledger, surveyed: list[Surveyed], folder: Path) -> list[str]:
+    """A fault for each sound, live stream that cites a file which is not there."""
+    faults = []
+    for stream in (each.stream for each in surveyed if not each.faults):
+        live = (record for record in ledger.records(stream) if record.rehearsal_offset is None)
+        cited = {document.sha256 for record in live for document in documents_in(record.event)}
+        if missing := sorted(digest for digest in cited if not (folder / digest).is_file()):
+            faults.append(f"{stream}: Documents are missing: {_some(missing)}.")
+    return faults
 
 
 def faults_in(surveyed: list[Surveyed]) -> list[str]:

@@ -11,10 +11,12 @@ import pytest
 from domain.procedure import LANDING_TIME
 from domain.refusals import Unusable
 from ledger import postgres as back_end
+from ledger.encoding import Unreadable
 from ledger.keyring import Keyring
 from ledger.ledger import Ledger, RecordedRefusal
 from ledger.postgres import TABLE
 from ledger.store import Row, Store, StoreUnavailable
+from projections.audit import Held, source_of, verify
 from tests.processes import eventually
 from tests.support import Clock, bidding_round, london
 
@@ -117,6 +119,32 @@ def test_a_bid_held_behind_a_lock_is_acknowledged_only_if_it_is_in_the_auction(
     assert (type(refusal), opened.opened) == (
         (RecordedRefusal, 0) if worker_first else (type(None), 1)
     )
+
+
+@pytest.mark.parametrize("during_the_append", [True, False])
+def test_a_process_that_is_ahead_of_a_database_which_went_back_leaves_no_gap(
+    store, administrator, tmp_path, during_the_append
+):
+    def fail_over(rows=()):
+        vars(store).pop("append", None)
+        administrator.execute(
+            f"ALTER TABLE {TABLE} DISABLE TRIGGER append_only;"
+            f"DELETE FROM {TABLE} WHERE notification_id > {replicated}"
+        )
+        store.append(rows)
+
+    keys = Keyring(tmp_path / "signing", tmp_path / "sealing")
+    round = bidding_round(tmp_path, ledger=Ledger(store, keys, Clock(london("2025-07-01T09:00"))))
+    replicated, lost = store.position(), round.bid("A", "61.37").receipt
+    if during_the_append:
+        store.append = fail_over
+    else:
+        fail_over()
+    with pytest.raises(Unreadable, match=f"no longer has event {lost.number}"):
+        round.bid("B", "77.19")
+    assert round.bid("B", "77.19").receipt.number == lost.number
+    source = source_of(round.ledger, "round")
+    assert (verify(source).passed, verify(source, Held(receipts=[lost])).passed) == (True, False)
 
 
 @pytest.mark.parametrize(

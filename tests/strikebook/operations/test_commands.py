@@ -7,7 +7,7 @@ import pytest
 from domain.vault import KeyUnavailable
 from ledger.store import StoreUnavailable
 from strikebook.home import Home
-from tests.support import bidding_round
+from tests.support import LiveRound, bidding_round
 
 
 def failures(cli, *options):
@@ -79,6 +79,15 @@ def test_the_doctor_names_the_part_that_is_harmed(notified, cli, default_home, s
 def test_the_doctor_notices_that_no_worker_has_closed_bidding(cli, default_home):
     bidding_round(default_home)
     assert "Is a worker running?" in failures(cli)["timekeeping"]
+
+
+def test_a_cited_document_that_is_not_there_is_a_fault(cli, default_home, tmp_path):
+    document = Home().documents.put("plan.pdf", b"A plan")
+    LiveRound(default_home).at("2025-08-07T09:00").apply("A", documents=[document])
+    assert "documents" not in failures(cli)
+    shutil.rmtree(default_home / "documents")
+    assert document.sha256 in failures(cli)["documents"]
+    assert "Documents are missing" in cli("backup", tmp_path / "backup").err
 
 
 def test_a_web_machine_needs_no_sealing_keys(notified, cli, default_home):
