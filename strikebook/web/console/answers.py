@@ -126,7 +126,8 @@ def _value(question: Question) -> Any:
         return _number(question)
     if question.kind in _NESTED:
         values = {each.name: _value(each) for each in _unfolded(question)}
-        return {name: value for name, value in values.items() if value is not None} or None
+        given = {name: value for name, value in values.items() if value is not None}
+        return given if given or (question.required and question.kind == "group") else None
     if not question.answered:
         return None
     lines = [line.strip() for text in question.values for line in text.splitlines()]

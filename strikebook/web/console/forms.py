@@ -6,6 +6,7 @@ the server keeps no draft.
 
 import secrets
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from itertools import groupby
 from typing import Annotated, Any, ClassVar
 
@@ -58,6 +59,12 @@ class Form:
     @property
     def model(self) -> type[BaseModel]:
         return self.command
+
+    @property
+    def due(self) -> datetime | None:
+        """The deadline, if this is on the party's agenda."""
+        waiting, this = self.place.tasks if self.place else [], (self.command.verb, self.subject)
+        return next((each.due for each in waiting if (each.verb, each.subject) == this), None)
 
     def subjects(self) -> Options | None:
         """If the form is about one of several things, what they are."""

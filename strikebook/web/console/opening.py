@@ -33,7 +33,8 @@ class NewRound(Frozen):
     framework: Name = Field(title="Allocation Framework")
     dates: Dates
     timetables: tuple[Timetable, ...] = Field(
-        min_length=1, description="Add another only if some technologies run to their own dates."
+        min_length=1,
+        description="One timetable is enough, unless some technologies run to their own dates.",
     )
 
 
@@ -54,7 +55,7 @@ class OpeningForm(Form):
         frameworks = {name: load_framework(name) for name in BUILT_IN}
         known = sorted({name for each in frameworks.values() for name in each.technologies})
         options = {
-            "framework": {name: each.name for name, each in frameworks.items()},
+            "framework": {name: name.upper() for name in frameworks},
             "technologies": dict(zip(known, known, strict=True)),
         }
         return Tailoring(options=options, blamed={"too-late": "applications_close"})

@@ -9,7 +9,7 @@ from enum import Enum
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import AwareDatetime, BaseModel
+from pydantic import AwareDatetime, BaseModel, BeforeValidator
 from pydantic.fields import FieldInfo
 
 from domain.documents import Document
@@ -45,6 +45,8 @@ class Tailoring:
     """The keys of a mapping, such as the Budget Years."""
     sections: Mapping[str, str] = field(default_factory=dict)
     """The title of a folded section that starts at this field."""
+    full: frozenset[str] = frozenset()
+    """The lists to which nothing can be added."""
     blamed: Mapping[str, str] = field(default_factory=dict)
     """The field at fault, by the code of a refusal that names none."""
 
@@ -61,7 +63,7 @@ class Question:
     parts: list["Question"] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     noun: str = ""
-    """What one item of a list is called."""
+    """What another item of a list is called, if one can be added."""
 
     @property
     def name(self) -> str:
@@ -132,6 +134,9 @@ class _Builder:
         self._shape(question, kinds)
         if question.kind == "text" and longest > _LONGEST_LINE:
             question.kind = "prose"
+        read_by_model = any(isinstance(m, BeforeValidator) for m in (*limits, *info.metadata))
+        if question.kind == "number" and read_by_model:  # such as a year, typed as 2028/29
+            question.kind = "text"
         if info.default is False:
             question.kind = "tick"
         return question
@@ -162,12 +167,13 @@ class _Builder:
             question.kind = "choices" if question.options else "lines"
             return
         question.kind = "documents" if kind is Document else "list"
-        question.noun = self.tailoring.labels.get(f"{question.name}.item") or heading(kind.__name__)
+        noun = self.tailoring.labels.get(f"{question.name}.item") or heading(kind.__name__)
+        question.noun = "" if question.name in self.tailoring.full else noun
         held = places(self.answers, question.path) or ([0] if question.required else [])
         for count, place in enumerate(held, 1):
             path = f"{question.path}.{place}"
             parts = self.fields(kind, f"{path}.")
-            question.parts.append(Question(path, f"{question.noun} {count}", "item", parts=parts))
+            question.parts.append(Question(path, f"{noun} {count}", "item", parts=parts))
 
 
 def _unwrapped(annotation: Any) -> tuple[list[Any], list[Any]]:
@@ -175,7 +181,7 @@ def _unwrapped(annotation: Any) -> tuple[list[Any], list[Any]]:
     origin, inner = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         kinds, limits = _unwrapped(inner[0])
-        return kinds, limits + [m for each in inner[1:] for m in getattr(each, "metadata", ())]
+        return kinds, limits + [m for each in inner[1:] for m in getattr(each, "metadata", [each])]
     if origin in (Union, UnionType):
         members = [_unwrapped(each) for each in inner if each is not NoneType]
         return [k for kinds, _ in members for k in kinds], [m for _, ms in members for m in ms]

@@ -6,6 +6,8 @@ _WORDS = {"mw": "(MW)", "mwh": "(MWh)", "gbp": "(£)", "sha256": "SHA-256"}
 _WORDS |= {each: each.upper() for each in ("yr1f", "tlm", "rqm", "chpqm", "cmu", "cpi", "rpi")}
 _WORDS |= {each: each.upper() for each in ("cfa", "icf", "pta", "pcac", "pcaf", "orac", "oraf")}
 _WORDS |= {each: each.upper() for each in ("bncoa", "dcc", "dcf", "ncoc", "wpan", "gb")}
+_WORDS |= {each: each.upper() for each in ("alfco", "ae", "pr", "spp", "sp", "mpc", "sppsa")}
+_WORDS |= {"asppa": "ASPPA", "kw": "kW"}
 _TONES = {
     "good": ("met", "qualifying", "successful", "confirmed", "correct", "notified", "sent"),
     "bad": ("failed", "not qualifying", "unsuccessful", "struck out", "not correct", "overdue"),

@@ -122,6 +122,10 @@ class BidForm(CaseForm):
         own: dict[str, Application] = {each.id: each for each in self.rules["terms"]}
         return own[self.case["application"]]
 
+    def tailoring(self) -> Tailoring:
+        phased = len(self.case["phases"]) > 1
+        return replace(super().tailoring(), full=frozenset(() if phased else {"phases"}))
+
     def notes(self) -> list[str]:
         framework, terms = self.framework, self.application
         cap = administrative_strike_price(framework, terms.technology, terms.phases)

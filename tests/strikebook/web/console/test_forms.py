@@ -9,6 +9,7 @@ from domain.cfd.budget import Budget
 from domain.events import Command
 from domain.parties import Role
 from domain.values import Amount, Name
+from domain.years import Year
 from strikebook.web.console.answers import answers_for, read
 from strikebook.web.console.questions import Tailoring, questions
 from tests.small_round import prices_in, prices_stored
@@ -78,6 +79,12 @@ def test_a_phased_application_keeps_its_upload_through_a_fault(site):
     assert bids.fields["bids.1.phases.1.window_start"] == ["1", "4", "2029"]
 
 
+def test_an_empty_form_links_to_each_answer_that_is_missing(site):
+    page = visit(site, "body", "/open-round").send()
+    wanted = ["name", "framework", "dates.applications_open", "dates.applications_close"]
+    assert [link for link in page.links if link.startswith("#q-")] == [f"#q-{n}" for n in wanted]
+
+
 def test_an_empty_file_is_a_fault_beside_the_upload(site):
     page = visit(site, "alder", "act/apply").send(files={"documents": ("plan.pdf", b"")})
     assert "plan.pdf: The file is empty" in page.faults_of("documents")
@@ -102,6 +109,7 @@ def test_a_revision_starts_from_the_budget_and_changes_only_what_was_typed(site)
 
 class Metered(Command):
     verb, roles, basis = "meter", (Role.AUDITOR,), "A rule"
+    year: Year
     units: tuple[Name, ...]
     kind: Literal["import", "export"]
     starts: AwareDatetime
@@ -111,7 +119,12 @@ class Metered(Command):
 
 
 def test_a_command_of_any_scheme_is_read_back_from_its_own_form():
-    simple = {"units": ("A", "B"), "kind": "export", "starts": london("2026-06-01T16:30")}
+    simple = {
+        "year": "2026/27",
+        "units": ("A", "B"),
+        "kind": "export",
+        "starts": london("2026-06-01T16:30"),
+    }
     answers = answers_for(simple) | {"volumes": ["A = 1.50\r\nB=2"]}
     found = read(questions(Metered, answers, Tailoring()), Metered, {})
     assert found == Metered(**simple, volumes={"A": Decimal("1.5"), "B": 2})

@@ -124,7 +124,7 @@ def bid(stage):
     body.submits()
 
     stage.at("2025-11-11T09:00")
-    alder = stage.alder.arrives(NAME).follows("bids for Alder")
+    alder = stage.alder.arrives(NAME).follows("bids for Alder").sees("by 17 November 2025, 17:00")
     alder.answers({"Strike price": "61.37"}).presses("Add another bid")
     alder.answers({"Strike price": "63.11", "Capacity": "70"}, "Bid 2").presses("Continue")
     assert "Bid no more capacity" in alder.within("Bid 2").inner_text()
