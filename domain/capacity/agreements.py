@@ -15,7 +15,10 @@ from domain.years import Day, Year
 AMENDED_ON = date(2016, 7, 14)
 """When SI 2016/742 came into force."""
 
-Positive = Annotated[Number, Field(gt=0)]
+# The bounds are far beyond any real figure, and keep every product within a recorded amount.
+Positive = Annotated[Number, Field(gt=0, le=10**6)]
+Price = Annotated[Amount, Field(le=10**6)]
+Percent = Annotated[Amount, Field(le=10**4)]
 Term = Annotated[int, Field(ge=1, le=15)]
 
 
@@ -45,12 +48,12 @@ class Agreement(Frozen):
     auction: Annotated[AuctionKind, BeforeValidator(_usual_name)]
     delivery_year: Year = Field(description="The first, such as 2023/24.")
     capacity_mw: Positive
-    price_gbp_per_kw: Amount = Field(description="The capacity cleared price, for a year.")
+    price_gbp_per_kw: Price = Field(description="The capacity cleared price, for a year.")
     base_period: Year | None = Field(None, description="The winter from which CPI is measured.")
     years: Term = 1
     awarded_on: Day | None = None
-    monthly_cap_percent: Amount = Decimal(200)
-    annual_cap_percent: Amount = Decimal(100)
+    monthly_cap_percent: Percent = Decimal(200)
+    annual_cap_percent: Percent = Decimal(100)
 
     @model_validator(mode="after")
     def _can_be_indexed(self) -> Self:
@@ -108,8 +111,8 @@ class Output(Frozen):
     cmu: Name
     date: Day
     settlement_period: Annotated[int, Field(ge=1)]
-    alfco_mwh: Amount
-    ae_mwh: Number
+    alfco_mwh: Annotated[Amount, Field(le=10**6)]
+    ae_mwh: Annotated[Number, Field(ge=-(10**6), le=10**6)]
 
     @model_validator(mode="after")
     def _within_the_day(self) -> Self:

@@ -17,6 +17,8 @@ from strikebook.cli.output import print_table, say, shown
 
 _WORDS = {"mw": "(MW)", "gbp": "(£)", "yr1f": "YR1F", "tlm": "TLM", "rqm": "RQM", "chpqm": "CHPQM"}
 _WORDS |= {each: each.upper() for each in ("cfa", "icf", "pta", "wpan")}
+_WORDS |= {each: each.upper() for each in ("alfco", "ae", "pr", "spp", "sp", "mpc", "sppsa")}
+_WORDS |= {"asppa": "ASPPA", "cmu": "CMU", "kw": "kW"}
 
 
 def print_heading(inquiry: Inquiry) -> None:

@@ -3,12 +3,12 @@
 from domain.capacity.procedure import (
     awarding,
     billing,
+    charging,
     covering,
     drawing,
     opening,
     reviews,
     settling,
-    supplying,
     terminating,
 )
 from domain.capacity.procedure.opening import MarketOpened
@@ -27,7 +27,7 @@ Market.parts = [
         drawing,
         terminating,
         billing,
-        supplying,
+        charging,
         settling,
     )
 ]

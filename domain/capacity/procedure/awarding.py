@@ -92,7 +92,7 @@ class AuctionAnnulled(AuctionAct):
         _end_covers(state, self.auction, "cancelled", set())
 
 
-def _agreements(auction: Auction, results: Results) -> Iterator[Agreement]:
+def agreements(auction: Auction, results: Results) -> Iterator[Agreement]:
     """Each has the clearing price, or its time-banded share (regulation 30(4))."""
     terms, price = auction.terms, results.clearing_price_gbp_per_kw
     for award in results.awards:
@@ -123,7 +123,7 @@ class ResultsPublished(AuctionAct):
         self.check(not auction.published_on, "already-published", "They have been published.")
         safe = context.now > cut_off(state.calendar.after(results.ended_on, 7))
         self.check(safe, "too-early", "The auction can be annulled for 7 Working Days.")
-        for agreement in _agreements(auction, results):
+        for agreement in agreements(auction, results):
             state.register.check_agreement(agreement)
         return self.basis
 
@@ -131,7 +131,7 @@ class ResultsPublished(AuctionAct):
         auction = state.auctions[self.auction]
         assert auction.results
         auction.published_on = london_date(record.received_at)
-        for agreement in _agreements(auction, auction.results):
+        for agreement in agreements(auction, auction.results):
             enter(state, agreement, record.at)
         _end_covers(state, self.auction, "lost", {each.cmu for each in auction.results.awards})
 

@@ -9,7 +9,6 @@ from typing import Annotated
 
 from pydantic import Field
 
-from domain.capacity.agreements import Positive
 from domain.capacity.fees import base_rate_day, late_interest
 from domain.capacity.procedure.accounts import Account, Bill, Formula, Head, Line, by_holder, net
 from domain.capacity.procedure.opening import SETTLEMENT_BODY, BaseRateRecorded
@@ -18,13 +17,13 @@ from domain.duties import Duty
 from domain.events import Context, Decision, Event, Record
 from domain.parties import Role
 from domain.procedure import Task
-from domain.values import Name, Prose
+from domain.values import Name, Number, Prose
 from domain.working_days import cut_off, end_of, in_words, london_date
 from domain.years import Day, year_name
 
 DAYS_TO_PAY = 3
 """The fewest Working Days that an invoice may allow (regulation 38(2); SP 5)."""
-Money = Annotated[Positive, Field(decimal_places=2)]
+Money = Annotated[Number, Field(gt=0, decimal_places=2)]
 _TIME_TO_DISPUTE = timedelta(days=28)
 _INTEREST = Formula(
     Head.INTEREST, "Regulation 46; SP 11", "balance x (base_rate_percent + 5)% x days / 365"
@@ -89,14 +88,14 @@ def pay(state: Market, bill: str, day: date, amount: Decimal, at: datetime) -> N
     period = state.periods[account.bill.period]
     if account.has(Head.PENALTY, Head.CHARGE):
         state.periods[year_name(period.year)].reopen(at)
-    if period.month and account.has(Head.CHARGE, Head.MUTUALISATION):
+    if account.bill.run is None:
         mutualised = (period.name, account.holder.party) in state.defaults
-        if (
-            mutualised
-            or day > state.working_day(period, 26)
-            or (period.settled and day > account.bill.due)
-        ):
-            period.reopen(at)
+        uncounted = day > state.working_day(period, 26) or (period.settled and account.paid_late)
+        passed_on = account.has(Head.CHARGE) and (mutualised or uncounted)
+    else:
+        passed_on = any(each.has(Head.UNFUNDED) for each in period.accounts)
+    if passed_on:  # someone bore its lack, and the next run repays them
+        period.reopen(at)
 
 
 def _bears_interest(account: Account) -> bool:

@@ -85,6 +85,8 @@ class Review:
     ] = "notified"
     since: datetime | None = None
     overturned: bool = False
+    asked_at: datetime | None = None
+    """When the Authority asked for information that it has not yet had."""
 
 
 @dataclass

@@ -47,7 +47,7 @@ class MarketOpened(Act, Opening):
 
 class MonthlyFigure(Frozen):
     month: MonthField
-    figure: Positive
+    figure: Annotated[Positive, Field(ge=1)]
 
 
 def _set_factors(state: Market, factors: dict[Month, Decimal], record: Record) -> None:

@@ -12,18 +12,18 @@ from domain.capacity.payments import funded, total
 from domain.capacity.procedure import figures
 from domain.capacity.procedure.accounts import Formula, Head, Line, by_holder, net
 from domain.capacity.procedure.billing import Biller
+from domain.capacity.procedure.charging import draw_cover, step_task, unpaid_by_suppliers
 from domain.capacity.procedure.state import Agenda, Market, Period, Run, Step
-from domain.capacity.procedure.supplying import draw_cover, step_task, unpaid_by_suppliers
 from domain.capacity.procedure.year_end import year_lines
 from domain.events import Context, Decision, Event, Record
 from domain.months import Month
-from domain.procedure import Task
+from domain.procedure import Task, Work
 from domain.values import rounded
 from domain.working_days import ONE_DAY, end_of, london_date, start_of
 from domain.years import year_name
 
 _RECONCILIATION_DAYS = (90, 160, 295)
-_DETERMINED = [head for head in Head if head not in (Head.SET_OFF, Head.UNFUNDED)]
+_DETERMINED = [head for head in Head if head is not Head.SET_OFF]
 _SET_OFF = Formula(Head.SET_OFF, "Regulation 49", "the lesser of overdue and credit_left")
 _UNFUNDED = Formula(Head.UNFUNDED, "SP 24", "credit x (1 - TAR / TAP)")
 
@@ -108,7 +108,8 @@ def _invoice_balances(state: Market, period: Period, context: Context) -> Iterat
 def _credit_balances(state: Market, period: Period, context: Context) -> Iterator[Decision]:
     lines = _balances(period, 1)
     owed, run = net(lines), len(period.runs)
-    received = owed - sum(each.outstanding for each in period.accounts if each.bill.run == run)
+    invoices = (each for each in period.accounts if each.is_invoice and (each.bill.run or 0) > 1)
+    received = owed - sum(each.outstanding for each in invoices)
     cut = 1 - funded(received, owed)
     for holder, own in by_holder(list(lines)):
         inputs = {"credit": net(own), "TAR": max(received, 0), "TAP": owed}
@@ -144,9 +145,7 @@ def _settlement(state: Market, period: Period) -> Iterator[Task]:
 
 
 def _reconciliation(state: Market, period: Period) -> Iterator[Task]:
-    def step(
-        taken: Step, what: str, rule: str, days: int, work: partial[Iterator[Decision]]
-    ) -> Task:
+    def step(taken: Step, what: str, rule: str, days: int, work: Work) -> Task:
         due = start_of(_before_payout(state, period, days))
         return step_task(period, taken, what, rule, due, work)
 

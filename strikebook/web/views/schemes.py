@@ -2,12 +2,14 @@
 
 from strikebook.home import Home
 from strikebook.web.failures import not_found
+from strikebook.web.views.capacity import CAPACITY
 from strikebook.web.views.capfloor import CAPFLOOR
 from strikebook.web.views.cfd import CFD
 from strikebook.web.views.model import Scheme
 
 SCHEMES = {
     "cfd": CFD,
+    "capacity": CAPACITY,
     "capfloor": CAPFLOOR,
 }
 

@@ -1,0 +1,81 @@
+from datetime import timedelta
+
+import pytest
+
+from domain.capacity.procedure import COMMANDS
+from domain.parties import Party, Role
+from strikebook.home import Home
+from strikebook.users import Users
+from strikebook.web.views.capacity import VIEWS
+from tests.domain.capacity.cases import stress
+from tests.domain.capacity.market import LiveMarket
+from tests.strikebook.web.served import Site
+
+USERS = {
+    "alder": (Role.CAPACITY_PROVIDER, "Alder Ltd"),
+    "north": (Role.SUPPLIER, "Northlight"),
+    "settler": (Role.SETTLEMENT_BODY, "Settlement Body"),
+    "body": (Role.DELIVERY_BODY, "Delivery Body"),
+    "minister": (Role.SECRETARY_OF_STATE, "Secretary of State"),
+    "authority": (Role.AUTHORITY, "Authority"),
+}
+PAGES = [view.name for view in VIEWS if view.name != "explanation"]
+
+
+class MarketSite(Site):
+    def __init__(self, folder):
+        market = LiveMarket(folder).holding("Alder", "Birch").supplied(Northlight=1, Southglow=1)
+        market.at("2024-02-05T09:00").do("record-outputs", outputs=stress("Birch", "2024-01-16", 2))
+        self.market, self.home, self.app = market.at("2024-03-12T09:00"), Home(folder), None
+        self.home.ledger, self.users, self.tokens = market.ledger, Users(market.ledger), {}
+        for name, (role, organisation) in USERS.items():
+            self.users.add(Party(name=name, role=role, organisation=organisation))
+            self.tokens[name] = self.users.issue(name, timedelta(days=30))
+
+    def page(self, who, name, **params):
+        return self.send(who, "GET", f"/markets/market/{name}", params=params)
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    return MarketSite(tmp_path_factory.mktemp("market"))
+
+
+@pytest.mark.parametrize(
+    ("who", "seen"),
+    [
+        (None, set()),
+        ("alder", {"Alder"}),
+        ("north", {"Northlight"}),
+        ("settler", {"Alder", "Birch", "Northlight", "Southglow"}),
+    ],
+)
+def test_a_provider_or_supplier_sees_only_its_own_affairs(served, who, seen):
+    pages = [served.page(who, name) for name in PAGES]
+    assert {each.status_code for each in pages} <= {200, 401, 403}
+    text = "".join(each.text for each in pages)
+    assert {name for name in ("Alder", "Birch", "Northlight", "Southglow") if name in text} == seen
+
+
+@pytest.mark.parametrize("figure", ["Birch@2024-01", "Birch Ltd@2024-01", "INV-3"])
+def test_a_rivals_figure_is_not_explained(served, figure):
+    assert served.page("alder", "explanation", figure=figure).status_code == 404
+    assert "£8,333.33" in served.page("settler", "explanation", figure=figure).text
+
+
+def test_a_provider_disputes_its_own_bill_through_the_api(served):
+    path = "/api/markets/market/commands/dispute"
+    sent = [
+        served.send("alder", "POST", path, json={"bill": b, "grounds": "Low"})
+        for b in ("CN-5", "CN-4")
+    ]
+    assert [each.is_success for each in sent] == [False, True]
+    assert "disputed" in served.page("alder", "bills").text.lower()
+
+
+def test_every_command_has_a_form(served):
+    users = {role: name for name, (role, _) in USERS.items()}
+    forms = {
+        verb: served.page(users[each.roles[0]], f"act/{verb}") for verb, each in COMMANDS.items()
+    }
+    assert [verb for verb, form in forms.items() if form.status_code != 200] == []
