@@ -68,6 +68,11 @@ def peak_megabytes(pid: int) -> int:
     return int(kilobytes) * 1024 // 10**6
 
 
+def processor_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
 def judge(round: Rehearsed, answers: list[Answer]) -> bool:
     statuses = Counter(each.status for each in answers)
     receipts = [Receipt(**json.loads(a.body)["receipt"]) for a in answers if a.status == 201]
@@ -100,11 +105,15 @@ def main() -> int:
         round = Rehearsed(Home().ledger, options.applicants)
         tokens, server = round.tokens(), web_server(Path(folder, "serve.log"), settings)
         stack.callback(server.stop)
-        answers = bid_together(server.wait().url, tokens, options.connections)
-        print(f"Peak memory of the server: {peak_megabytes(server.process.pid)} MB while bidding,")
+        pid = server.wait().process.pid
+        before = processor_seconds(pid)
+        answers = bid_together(server.url, tokens, options.connections)
+        each = 1000 * (processor_seconds(pid) - before) / len(answers)
+        print(f"Processor time of the server: {each:.1f} ms for each bid.")
+        print(f"Peak memory of the server: {peak_megabytes(pid)} MB while bidding,")
         round.move(DEADLINE + LANDING_TIME)
         eventually(lambda: not round.due(), 600)
-        print(f"and {peak_megabytes(server.process.pid)} MB once its worker has run the auction.")
+        print(f"and {peak_megabytes(pid)} MB once its worker has run the auction.")
         return 0 if judge(round, answers) else 1
 
 
