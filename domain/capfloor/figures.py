@@ -28,6 +28,7 @@ REVENUES = {
 }
 COSTS = {"EAC": "error_accounting_gbp", "FC": "firmness_gbp", "TCC": "trip_contract_gbp"}
 _DEDUCTIONS = {"CMR": "capacity_penalties_gbp", "ADR": "additional_costs_gbp"}
+ITEMS = frozenset([*REVENUES.values(), *COSTS.values(), *_DEDUCTIONS.values()])
 
 
 class Figures(Frozen):

@@ -38,7 +38,7 @@ def assess(
 
     Example: strikebook capfloor assess examples/capfloor-above-cap --output assessment.xlsx
     """
-    files = read_folder(folder)
+    files = read_folder(folder, any_items=True)
     explanation = None if explain is None else explain_term(files.years, explain)
     warnings = [*files.warnings(), *assessment.warnings(files.years)]
     tables = [

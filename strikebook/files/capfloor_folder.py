@@ -1,15 +1,17 @@
 """Read a cap and floor folder, and check it against its licence."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 import domain.capfloor
 from domain.capfloor.figures import (
+    ITEMS,
     Determined,
     Directions,
     Figures,
@@ -17,16 +19,16 @@ from domain.capfloor.figures import (
     faults_in_figures,
     faults_in_levels,
 )
-from domain.capfloor.licence import Licence, Uplift
+from domain.capfloor.licence import Licence, Money, Uplift
 from domain.capfloor.year import RelevantYear
 from domain.months import Index, Month
 from domain.values import Frozen, Name, rounded
 from domain.years import parse_year, year_name
 from projections.reports import listed
 from strikebook.files.documents import read_toml
-from strikebook.files.faults import Fault, UnusableInput, gathering, quoted
+from strikebook.files.faults import Fault, UnusableInput, closest, gathering, quoted
 from strikebook.files.ons import read_index
-from strikebook.files.tables import find_table, read_table
+from strikebook.files.tables import find_table, read_table, unknown_headings
 
 M = TypeVar("M", bound=Frozen)
 
@@ -35,6 +37,7 @@ SERIES = "CHAW"
 LICENCES = {
     path.stem: path for path in sorted(Path(*domain.capfloor.__path__).glob("licences/*.toml"))
 }
+_NOT_AN_ITEM = re.compile(r"mwh|outage|adjust|wpa|uplift|true.?up", re.IGNORECASE)
 
 
 class RegimeFile(Directions):
@@ -46,6 +49,18 @@ class RegimeFile(Directions):
 class YearRow(Determined, Figures):
     year: Annotated[Any, BeforeValidator(parse_year)]  # or the reader would look for a number
     payment_uplift: Uplift | None = None
+
+
+class _TotalsRow(YearRow):
+    """Beside items under other names, the known ones need not add up, so the totals rule."""
+
+    gross_revenue_gbp: Money
+    market_costs_gbp: Money
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_items(cls, given: dict[str, object]) -> dict[str, object]:
+        return {name: value for name, value in given.items() if name not in ITEMS}
 
 
 def part(row: Frozen, model: type[M]) -> M:
@@ -67,8 +82,12 @@ class RegimeFolder(Regulated):
     years: list[RelevantYear]
     uplifts: dict[int, Decimal]
     index: Index
+    passed_over: list[str]
 
     def warnings(self) -> Iterator[str]:
+        if self.passed_over:
+            names = listed([quoted(heading) for heading in self.passed_over])
+            yield f"Only the totals of revenue and costs are used, and not {names}."
         licence = self.licence
         if self.directions.floor_start is None:
             yield f"{REGIME_FILE} has no floor_start, so no floor is in force (Condition 2.5)."
@@ -101,7 +120,8 @@ def read_regime_file(path: Path) -> Regulated:
     return Regulated(given.name or f"{licence.name} cap and floor", licence, directions)
 
 
-def read_folder(folder: Path) -> RegimeFolder:
+def read_folder(folder: Path, *, any_items: bool = False) -> RegimeFolder:
+    """`any_items` passes over items under other names, which a record could not keep."""
     if not folder.is_dir():
         message = f"there is no such folder; give one with {REGIME_FILE}, years.csv and rpi.csv"
         raise UnusableInput(Fault(str(folder), message))
@@ -109,7 +129,9 @@ def read_folder(folder: Path) -> RegimeFolder:
     with gathering(faults):
         regime = read_regime_file(folder)
     with gathering(faults):
-        rows = read_table(table := _table(folder, "years"), YearRow)
+        table = _table(folder, "years")
+        further = _further_items(table) if any_items else []
+        rows = read_table(table, _TotalsRow if further else YearRow, ignore_unknown=bool(further))
     with gathering(faults):
         index = read_index(_table(folder, "rpi"), SERIES)
     if faults := faults or list(_faults_in_rows(regime, table.name, rows)):
@@ -123,7 +145,14 @@ def read_folder(folder: Path) -> RegimeFolder:
         for row in ordered
     ]
     uplifts = {row.year: row.payment_uplift for row in ordered if row.payment_uplift}
-    return RegimeFolder(regime.name, licence, directions, years, uplifts, index)
+    return RegimeFolder(regime.name, licence, directions, years, uplifts, index, further)
+
+
+def _further_items(table: Path) -> list[str]:
+    """The unknown headings, unless one may be meant to change the result and so must be refused."""
+    headings, terms = unknown_headings(table, YearRow), YearRow.model_fields.keys() - ITEMS
+    doubtful = any(_NOT_AN_ITEM.search(each) or closest(each, terms, 0.9) for each in headings)
+    return [] if doubtful else headings
 
 
 def _table(folder: Path, stem: str) -> Path:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from strikebook.files.cells import DecimalMark, fold, marks_used
+from strikebook.files.cells import DecimalMark, fold, marks_used, parse_text
 from strikebook.files.columns import Column, Columns, heading_faults, is_blank
 from strikebook.files.delimited import read_delimited
 from strikebook.files.faults import Fault, UnusableInput, quoted
@@ -68,6 +68,14 @@ def read_table(
     if faults := [*_rows_above(reader, sheet.rows[:top]), *faults, *row_faults]:
         raise UnusableInput(*faults)
     return records
+
+
+def unknown_headings(path: Path, model: type[BaseModel]) -> list[str]:
+    """Those that `ignore_unknown` would pass over."""
+    columns = Columns(model)
+    sheet = _read_sheet(path, columns.recognised)
+    headings = sheet.rows[_heading_row(path.name, sheet, columns)]
+    return [parse_text(cell) for cell in headings if cell is not None and not columns.named(cell)]
 
 
 def _rows_above(reader: RowReader[M], rows: Grid) -> Iterator[Fault]:

@@ -49,6 +49,17 @@ def test_a_part_period_is_assessed_as_if_it_ended_with_its_last_year(cli, tmp_pa
     assert (period["complete"], period["cfa_gbp"]) == (False, "-7069175.17")
 
 
+def test_items_under_other_names_leave_the_totals_to_rule_but_are_not_recorded(cli, tmp_path):
+    text = (ABOVE_CAP / "years.csv").read_text()
+    headings, *rows = text.splitlines()
+    itemised = [f"{headings},firmness_gbp,imbalance_gbp", *(f"{row},1000000," for row in rows)]
+    folder = changed(tmp_path, "years.csv", text, "\n".join(itemised))
+    found = cli("capfloor", "assess", folder, "--json").json
+    assert found["periods"][0]["cfa_gbp"] == "-66208853.57"
+    assert ["imbalance_gbp" in warning for warning in found["warnings"]] == [True]
+    assert cli("capfloor", "rehearse", folder).code == 2
+
+
 def test_another_interconnector_needs_only_another_file(tmp_path):
     folder = changed(tmp_path, "regime.toml", '"ifa2"', '"other.toml"')
     text = LICENCES["ifa2"].read_text().replace("50_700_000", "111_100_000")
@@ -67,6 +78,9 @@ def test_another_interconnector_needs_only_another_file(tmp_path):
         ("years.csv", "2021/22", "2020/21", "not a Relevant Year"),
         ("years.csv", ",90000,", ",9000000,", "more than the Maximum Possible Availability"),
         ("years.csv", ",120000000,", ",,", "give gross_revenue_gbp"),
+        ("years.csv", "within_period_adjustment_gbp", "wpa_gbp", '"wpa_gbp" is not known'),
+        ("years.csv", "market_costs_gbp", "market_cost_gbp", "did you mean market_costs_gbp?"),
+        ("years.csv", "market_costs_gbp", "imbalance_gbp", "market_costs_gbp: this column is"),
         ("regime.toml", "2021-01-01", "2020-12-31", "must not be before 1 January 2021"),
         ("regime.toml", "pcaf_gbp", "oraf_gbp", "give ora_directed"),
         ("regime.toml", "10_200_000", "40_000_000", "Floor Level above the Cap Level"),
