@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
+from operator import attrgetter
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -25,6 +26,7 @@ from strikebook.files.tables import find_table, read_table
 M = TypeVar("M", bound=BaseModel)
 CPI_SERIES = "D7BT"
 _UNNAMED = "?"
+_period = attrgetter("cmu", "date", "settlement_period")
 
 
 class _AgreementRow(Agreement):
@@ -52,8 +54,8 @@ class CapacityFolder:
     warnings: list[str] = field(default_factory=list)
 
     def corrected_outputs(self) -> list[Output]:
-        latest = {(o.cmu, o.date, o.settlement_period): o for o in self.outputs + self.corrections}
-        return list(latest.values())
+        replaced = set(map(_period, self.corrections))
+        return [each for each in self.outputs if _period(each) not in replaced] + self.corrections
 
     def settlement(self) -> Settlement:
         return Settlement(
@@ -198,7 +200,7 @@ def _outputs(
     reader: _Reader, folder: CapacityFolder, stem: str, rows: list[tuple[int, Output]]
 ) -> list[Output]:
     rows = [(row, each) for row, each in rows if delivery_year(each.date) == folder.year]
-    keys: list[tuple[int, object]] = [(n, (o.cmu, o.date, o.settlement_period)) for n, o in rows]
+    keys = [(row, _period(each)) for row, each in rows]
     reader.refuse_repeats(stem, keys, "CMU and settlement period")
     known = folder.register.providers
     for cmu, row in {o.cmu: n for n, o in rows if o.alfco_mwh and o.cmu not in known}.items():
