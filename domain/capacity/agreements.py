@@ -19,6 +19,7 @@ AMENDED_ON = date(2016, 7, 14)
 Positive = Annotated[Number, Field(gt=0, le=10**6)]
 Price = Annotated[Amount, Field(le=10**6)]
 Percent = Annotated[Amount, Field(le=10**4)]
+Factor = Annotated[Amount, Field(le=100)]
 Term = Annotated[int, Field(ge=1, le=15)]
 
 
@@ -102,7 +103,7 @@ class Transfer(Frozen):
 
 class WeightingFactor(Frozen):
     month: MonthField
-    weighting_factor_percent: Annotated[Amount, Field(le=100)]
+    weighting_factor_percent: Factor
 
 
 class Output(Frozen):

@@ -10,14 +10,14 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, PlainValidator
 
-from domain.capacity.agreements import Agreement, Output, Transfer, WeightingFactor
+from domain.capacity.agreements import Agreement, Factor, Output, Transfer
 from domain.capacity.register import Register
 from domain.capacity.settlement import Settlement
 from domain.capacity.suppliers import Demand
 from domain.capacity.years import delivery_year, first_day, last_day, months_of, winter
-from domain.months import Index, Month
+from domain.months import Index, Month, MonthField
 from domain.refusals import Refused
-from domain.values import Name
+from domain.values import Frozen, Name
 from domain.years import parse_year, year_name
 from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
 from strikebook.files.ons import read_index
@@ -34,6 +34,13 @@ class _AgreementRow(Agreement):
 
     delivery_year: Annotated[Any, PlainValidator(parse_year)]
     base_period: Annotated[Any, PlainValidator(parse_year)] = None
+
+
+class _FactorRow(Frozen):
+    """A blank factor leaves its month unsettled, as a missing row does."""
+
+    month: MonthField
+    weighting_factor_percent: Factor | None = None
 
 
 class _TransferRow(Transfer):
@@ -68,7 +75,7 @@ def read_capacity(path: Path, year: int | None = None) -> CapacityFolder:
     reader = _Reader(path)
     rows = reader.rows("agreements", _AgreementRow, needed=True)
     agreements = [(row, Agreement(**dict(each))) for row, each in rows]
-    factors = reader.rows("weighting_factors", WeightingFactor, needed=True)
+    factors = reader.rows("weighting_factors", _FactorRow, needed=True)
     transfers = reader.rows("transfers", _TransferRow)
     stress, corrections = reader.rows("stress", Output), reader.rows("corrections", Output)
     suppliers = reader.rows("suppliers", Demand)
@@ -169,11 +176,14 @@ def _add_transfers(
 
 
 def _add_factors(
-    reader: _Reader, folder: CapacityFolder, rows: list[tuple[int, WeightingFactor]]
+    reader: _Reader, folder: CapacityFolder, rows: list[tuple[int, _FactorRow]]
 ) -> None:
     stem, months = "weighting_factors", months_of(folder.year)
     reader.refuse_repeats(stem, [(row, each.month) for row, each in rows], "month")
-    folder.factors = {f.month: f.weighting_factor_percent for _, f in rows if f.month in months}
+    given = {each.month: each.weighting_factor_percent for _, each in rows}
+    if given and all(factor is None for factor in given.values()):
+        reader.fault(stem, "there are no figures under weighting_factor_percent")
+    folder.factors = {m: f for m, f in given.items() if m in months and f is not None}
     if any(folder.factors.values()) and all(factor < 1 for factor in folder.factors.values()):
         reader.fault(stem, "every factor is under 1%; write 8.5% as 8.5, with no percent sign")
     if missing := [str(month) for month in months if month not in folder.factors]:
@@ -200,7 +210,7 @@ def _outputs(
     reader: _Reader, folder: CapacityFolder, stem: str, rows: list[tuple[int, Output]]
 ) -> list[Output]:
     rows = [(row, each) for row, each in rows if delivery_year(each.date) == folder.year]
-    keys = [(row, _period(each)) for row, each in rows]
+    keys: list[tuple[int, object]] = [(row, _period(each)) for row, each in rows]
     reader.refuse_repeats(stem, keys, "CMU and settlement period")
     known = folder.register.providers
     for cmu, row in {o.cmu: n for n, o in rows if o.alfco_mwh and o.cmu not in known}.items():

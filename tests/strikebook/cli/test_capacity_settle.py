@@ -32,8 +32,9 @@ def altered(tmp_path, file, old, new):
     return folder
 
 
-def test_a_month_without_a_factor_is_left_out_with_a_warning(cli, tmp_path):
-    folder = altered(tmp_path, "weighting_factors.csv", "2024-01,10.053927678\n", "")
+@pytest.mark.parametrize("row", ["", "2024-01,\n"])
+def test_a_month_without_a_factor_is_left_out_with_a_warning(cli, tmp_path, row):
+    folder = altered(tmp_path, "weighting_factors.csv", "2024-01,10.053927678\n", row)
     said = cli("capacity", "settle", folder, "--json")
     assert len(said.json["months"]) == 3 * 11
     assert "weighting factor: 2024-01" in said.err
