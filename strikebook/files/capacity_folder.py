@@ -1,6 +1,6 @@
 """A Capacity Market folder, read for one delivery year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -132,7 +132,7 @@ class _Reader:
         except Refused as refused:
             self.fault(stem, str(refused), row)
 
-    def refuse_repeats(self, stem: str, keys: list[tuple[int, object]], what: str) -> None:
+    def refuse_repeats(self, stem: str, keys: Iterable[tuple[int, object]], what: str) -> None:
         seen: dict[object, int] = {}
         for row, key in keys:
             if (first := seen.setdefault(key, row)) != row:

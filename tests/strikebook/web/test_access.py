@@ -73,7 +73,8 @@ def look(site, who, view, **params):
 
 def test_no_route_of_the_api_is_missing_from_these_tables(notified):
     paths = notified.client.get("/openapi.json").json()["paths"]
-    paths = {path: each for path, each in paths.items() if not path.startswith("/api/regimes")}
+    tested_elsewhere = ("/api/regimes", "/api/markets")
+    paths = {path: each for path, each in paths.items() if not path.startswith(tested_elsewhere)}
     served = {(method, path) for path in paths for method in paths[path]}
     assert served == {
         *OTHERS,
