@@ -185,7 +185,7 @@ def _add_factors(
         reader.fault(stem, "there are no figures under weighting_factor_percent")
     folder.factors = {m: f for m, f in given.items() if m in months and f is not None}
     if any(folder.factors.values()) and all(factor < 1 for factor in folder.factors.values()):
-        reader.fault(stem, "every factor is under 1%; write 8.5% as 8.5, with no percent sign")
+        reader.fault(stem, "every factor is under 1%; write 8.5% as 8.5, not as 0.085")
     if missing := [str(month) for month in months if month not in folder.factors]:
         folder.warnings.append(
             f"Not settled, for want of a weighting factor: {', '.join(missing)}."

@@ -40,11 +40,11 @@ def test_a_month_without_a_factor_is_left_out_with_a_warning(cli, tmp_path, row)
     assert "weighting factor: 2024-01" in said.err
 
 
-def test_a_factor_with_a_percent_sign_is_not_settled_at_a_hundredth(cli, tmp_path):
+def test_a_factor_given_as_a_fraction_is_not_settled_at_a_hundredth(cli, tmp_path):
     folder = shutil.copytree(example("capacity-year"), tmp_path / "folder")
-    (folder / "weighting_factors.csv").write_text("month,weighting_factor_percent\n2024-01,10%")
+    (folder / "weighting_factors.csv").write_text("month,weighting_factor_percent\n2024-01,0.1")
     said = cli("capacity", "settle", folder)
-    assert (said.code, "with no percent sign" in said.err) == (2, True)
+    assert (said.code, "write 8.5% as 8.5" in said.err) == (2, True)
 
 
 @pytest.mark.parametrize(
