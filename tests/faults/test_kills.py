@@ -115,9 +115,8 @@ def parts(postgres_installed, tmp_path, monkeypatch):
     with topology(tmp_path) as parts:
         for name, value in parts.worker_settings.items():
             monkeypatch.setenv(name, value)
-        for _ in range(2):
-            parts.add_web()
         for _ in range(2 if LONG else 1):
+            parts.add_web()
             parts.add_worker()
         yield parts
 
@@ -156,6 +155,8 @@ def test_every_acknowledged_bid_counts_once_and_no_late_one_does_whatever_is_kil
 
     for web in parts.webs:
         ready = httpx.get(f"{web.wait().url}/readyz", trust_env=False, timeout=30)
+        metrics = httpx.get(f"{web.url}/metrics", trust_env=False, timeout=30).text
+        assert "strikebook_database_up 1.0" in metrics
         assert (ready.status_code, web.stop()) == (200, 0)
     assert [worker.wait().stop() for worker in parts.workers] == [0] * len(parts.workers)
     logs = parts.logs()

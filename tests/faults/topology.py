@@ -19,6 +19,7 @@ class Service:
     def __init__(self, log, command, settings, greeting):
         self.log, self.command, self.greeting = log, command, greeting.encode()
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("STRIKEBOOK_")}
+        inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # or each restart compiles everything
         self.environment = inherited | settings
         self.start()
 

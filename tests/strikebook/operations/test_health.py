@@ -1,10 +1,11 @@
 import pytest
+from fastapi import FastAPI
 from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 
 from ledger.store import Row
 from strikebook.home import Home
-from strikebook.web import create_app
+from strikebook.web import health
 from tests.support import LiveRound, bidding_round
 
 
@@ -13,7 +14,8 @@ def served():
     def serve(round):
         home = Home(sealing=False)
         home.ledger.clock = round.ledger.clock
-        return home, TestClient(create_app(home), base_url="http://127.0.0.1")
+        health.install(app := FastAPI(), home.ledger)
+        return home, TestClient(app)
 
     return serve
 
