@@ -8,11 +8,15 @@ from typing import Annotated
 
 import typer
 
+import strikebook
+from strikebook.cli.contents import Contents
 from strikebook.cli.failures import reported
+from strikebook.cli.output import print_json, say
 
 # Each module has a Typer `app`. Only the one that holds the command is imported, which is what
 # lets `allocate` start without the ledger, Temporal or the web server.
 MODULES = {
+    "new": ("new",),
     "rehearse": ("demo", "rehearse"),
     "allocate": ("allocate",),
     "sweep": ("sweep",),
@@ -47,6 +51,7 @@ MODULES = {
 
 def build(arguments: list[str] | None = None) -> typer.Typer:
     app = typer.Typer(
+        cls=Contents,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,  # its tracebacks print local variables, which may be bids
@@ -54,15 +59,29 @@ def build(arguments: list[str] | None = None) -> typer.Typer:
     )
     app.callback()(_options)
     first = arguments[0] if arguments else None
+    if first == "--version":
+        return app
     for module in [name for name, held in MODULES.items() if first in held] or MODULES:
         app.add_typer(import_module(f"{__name__}.{module}").app)
     return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        say(f"strikebook {strikebook.__version__}")
+        raise typer.Exit
 
 
 def _options(
     home: Annotated[
         Path | None, typer.Option(help="Where state lives, in place of $STRIKEBOOK_HOME.")
     ] = None,
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
 ) -> None:
     """An event-sourced ledger for Great Britain's regulated energy auctions.
 
@@ -74,5 +93,12 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
-    with reported(as_json="--json" in arguments):
-        build(arguments)(args=arguments, prog_name="strikebook")
+    as_json = "--json" in arguments
+    with reported(as_json=as_json):
+        try:
+            build(arguments)(args=arguments, prog_name="strikebook")
+        except SystemExit as stop:
+            # Typer prints a usage error and exits while handling it. Its class is not public.
+            if as_json and (message := getattr(stop.__context__, "format_message", None)):
+                print_json({"error": message()})
+            raise

@@ -8,7 +8,9 @@ import typer
 from strikebook import allocating
 from strikebook.cli.output import Json, note, print_json, print_table, say
 from strikebook.cli.results import print_results
+from strikebook.cli.saving import Output, save
 from strikebook.files.round_folder import read_round
+from strikebook.reporting import check_output
 
 app = typer.Typer()
 
@@ -18,17 +20,22 @@ Seed = Annotated[str, typer.Option(help="Any text. It fixes the draw in a tiebre
 
 @app.command()
 @allocating.collector_paused()
-def allocate(folder: Folder, seed: Seed = "", as_json: Json = False) -> None:
+def allocate(folder: Folder, seed: Seed = "", output: Output = None, as_json: Json = False) -> None:
     """Clear a round from files. Needs no server and stores nothing.
 
     An application that fails a check is left out. A check with no evidence is presumed met.
 
-    Example: strikebook allocate examples/ar7a
+    Example: strikebook allocate examples/ar7a --output results.html
     """
+    check_output(output, folder)
     files = read_round(folder)
     qualification = allocating.qualify(files)
     result = allocating.clear(files, qualification, seed)
     note_qualification(qualification)
+    if output:
+        from strikebook.reporting.cfd import allocation_report  # it would slow every start
+
+        save(output, allocation_report(files, qualification, result.awards, result.pots))
     if as_json:
         extra = {"presumed": qualification.presumed, "not_qualifying": qualification.not_qualifying}
         print_json({"awards": result.awards, "pots": result.pots, "steps": result.steps} | extra)

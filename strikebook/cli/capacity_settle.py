@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
-from domain.values import rounded
-from domain.years import parse_year, year_name
+from domain.years import parse_year
 from strikebook.cli.output import Json, note, print_json, print_table
+from strikebook.cli.saving import Output, save
 from strikebook.files.capacity_folder import CapacityFolder, read_capacity
 from strikebook.files.faults import Fault, UnusableInput, quoted
+from strikebook.reporting import check_output
+from strikebook.reporting.capacity import settled_year, settlement_report
 
 Folder = Annotated[Path, typer.Argument(help="A Capacity Market folder.")]
 YearOption = Annotated[
@@ -32,22 +34,21 @@ def read_folder(folder: Path, year: str | None) -> CapacityFolder:
     return files
 
 
-def settle(folder: Folder, year: YearOption = None, as_json: Json = False) -> None:
+def settle(
+    folder: Folder, year: YearOption = None, output: Output = None, as_json: Json = False
+) -> None:
     """Settle a delivery year from files. Needs no server and stores nothing.
 
     Example: strikebook capacity settle examples/capacity-year --year 2023/24
     """
-    files = read_folder(folder, year)
-    name = year_name(files.year)
-    rows = [
-        (each.cmu, str(each.month), rounded(each.payment), rounded(each.penalty))
-        for each in files.settlement()
-    ]
+    check_output(output, folder)
+    settled = settled_year(read_folder(folder, year))
+    report = settlement_report(settled)
+    if output:
+        save(output, report)
     if as_json:
-        keys = ("cmu", "month", "payment_gbp", "penalty_gbp")
-        months = [dict(zip(keys, row, strict=True)) for row in rows]
-        print_json({"year": name, "months": months, "warnings": files.warnings})
+        print_json(settled)
     else:
-        whole = ("All", name, sum(row[2] for row in rows), sum(row[3] for row in rows))
+        whole = ("All", settled.year, settled.total("payment_gbp"), settled.total("penalty_gbp"))
         headings = ("CMU", "Month", "Payment (£)", "Penalty (£)")
-        print_table(f"Delivery year {name}", headings, [*rows, whole])
+        print_table(report.title, headings, [*report.sheets["Months"].rows, whole])

@@ -31,15 +31,18 @@ from strikebook.cli.acting import (
     report,
     with_acting,
 )
-from strikebook.cli.capfloor_assess import Folder, assess, write_workbook
+from strikebook.cli.capfloor_assess import Folder, assess
 from strikebook.cli.moments import read_moment
 from strikebook.cli.options import AsOfOption, HomeOption, inquire, stream_id
 from strikebook.cli.output import Json, note, print_json, say
 from strikebook.cli.reports import print_heading, print_tables
+from strikebook.cli.saving import save
 from strikebook.files.capfloor_folder import SERIES, read_folder, read_regime_file
 from strikebook.files.documents import validate
 from strikebook.files.ons import read_index
 from strikebook.home import Home
+from strikebook.reporting import check_output
+from strikebook.reporting.capfloor import assessment_report
 from strikebook.rounds import new_id
 
 _FILES, _AUTHORITY, _LICENSEE = "Files", Role.AUTHORITY.in_words, Role.LICENSEE.in_words
@@ -85,20 +88,21 @@ def rehearse(
 @app.command(rich_help_panel=_FILES)
 def export(
     regime_id: StreamArgument,
-    output: Annotated[Path, typer.Argument(help="The workbook (.xlsx) to write.")],
+    output: Annotated[Path, typer.Argument(help="The .xlsx, .csv or .html file to write.")],
     as_of: AsOfOption = None,
     path: HomeOption = None,
 ) -> None:
-    """Write a regime's assessment as a workbook, as it stands or as it stood.
+    """Write a regime's assessment to a file, as it stands or as it stood.
 
     Example: strikebook capfloor export latest assessment.xlsx
     """
+    check_output(output)
     inquiry = inquire(Home(path), regime_id, as_of)
     regime = views.as_regime(inquiry.state)
-    title = f"{regime.name}{' (REHEARSAL)' if regime.rehearsal else ''}"
     tables = [*views.assessment_tables(regime), *views.payment_tables(regime)]
     notes = [f"From {inquiry.stream}, at {in_words(inquiry.at)}."]
-    write_workbook(output, title, regime.years(), tables, notes)
+    years = regime.years()
+    save(output, assessment_report(regime.name, years, tables, notes, rehearsal=regime.rehearsal))
 
 
 @app.command("open", rich_help_panel=_AUTHORITY)

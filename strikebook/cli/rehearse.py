@@ -8,16 +8,21 @@ from typing import Annotated
 import typer
 
 from domain.working_days import in_words, london_date
+from projections.cfd.results import results
 from strikebook.allocating import qualify
 from strikebook.cli.audit import print_verification, verify_stream
 from strikebook.cli.moments import read_moment
 from strikebook.cli.options import HomeOption, viewing
 from strikebook.cli.output import Json, note, print_json, say
+from strikebook.cli.saving import Output, save
 from strikebook.cli.show import print_round, round_document
 from strikebook.examples import example
-from strikebook.files.round_folder import read_round
+from strikebook.files.round_folder import RoundFolder, read_round
 from strikebook.home import Home
 from strikebook.rehearsal import rounds
+from strikebook.reporting import check_output
+from strikebook.reporting.cfd import allocation_report
+from strikebook.rounds import as_round
 
 app = typer.Typer()
 
@@ -36,6 +41,7 @@ Try next{where}:
 def rehearse(
     folder: Annotated[Path, typer.Argument(help="A round folder, with or without a script.toml.")],
     until: Annotated[str | None, typer.Option(help="Stop at this date (its end) or time.")] = None,
+    output: Output = None,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -43,9 +49,13 @@ def rehearse(
 
     Example: strikebook rehearse examples/ar3 --until 2019-07-31
     """
-    home = Home(path)
-    stream = _rehearse(home, folder, read_moment(until, "--until") if until else None)
+    check_output(output, folder)
+    home, files = Home(path), read_round(folder)
+    stream = _rehearse(home, files, read_moment(until, "--until") if until else None)
     with viewing(home, stream) as view:
+        if output:
+            found = results(stream, as_round(view.state), view.events, view.at)
+            save(output, allocation_report(files, qualify(files), found.awards, found.pots, found))
         if as_json:
             print_json(round_document(view))
         else:
@@ -71,7 +81,7 @@ def demo(
         from strikebook.web.console import demo as console  # slow to import
 
         console.require_no_live_record(home)
-    stream = _rehearse(home, example("ar7a"), None)
+    stream = _rehearse(home, read_round(example("ar7a")), None)
     note("Replaying the ledger...")
     verification = verify_stream(home, stream)
     if serve and verification.passed:
@@ -97,8 +107,7 @@ def _offer(links: dict[str, str], *, as_json: bool) -> None:
     sys.stdout.flush()
 
 
-def _rehearse(home: Home, folder: Path, until: datetime | None) -> str:
-    files = read_round(folder)
+def _rehearse(home: Home, files: RoundFolder, until: datetime | None) -> str:
     note(f"Rehearsing {files.notice.name} in {home.path}")
     if presumed := qualify(files).presumed:
         note(f"{len(presumed)} qualification checks have no evidence, and are presumed met.")

@@ -12,9 +12,11 @@ from domain.refusals import Unusable
 from strikebook import allocating, charts, sweeping
 from strikebook.cli.allocate import Folder, Seed, note_qualification
 from strikebook.cli.output import Json, note, print_json, print_table
+from strikebook.cli.saving import save
 from strikebook.files.cells import parse_decimal
 from strikebook.files.round_folder import read_round
-from strikebook.files.writers import csv_bytes, write_atomically, xlsx_bytes
+from strikebook.files.writers import write_atomically
+from strikebook.reporting import Report, Sheet, check_output
 from strikebook.sweeping import MOST_POINTS, Point, Sweep, Varied
 
 app = typer.Typer()
@@ -45,7 +47,7 @@ def sweep(
     application: Annotated[str | None, typer.Option(help="Whose bid to vary.")] = None,
     bid: Annotated[str | None, typer.Option(metavar=RANGE, help="Its only bid, in £/MWh.")] = None,
     output: Annotated[
-        Path | None, typer.Option(help="A .csv or .xlsx file. An .svg chart goes beside it.")
+        Path | None, typer.Option(help="An .html report, or .csv or .xlsx with an .svg beside it.")
     ] = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, max=256, help="Processes. By default, one for each core.")
@@ -56,8 +58,7 @@ def sweep(
     varied, values = _range({Varied.BUDGET: budget, Varied.CAPACITY: capacity, Varied.BID: bid})
     if (varied is Varied.BID) != (application is not None) or (application and pot):
         raise Unusable("Give --application with --bid, and --pot with --budget or --capacity.")
-    if output:
-        _check_output(output, folder)
+    check_output(output, folder)
     files = read_round(folder)
     qualification = allocating.qualify(files)
     study = sweeping.sweep_of(files, qualification, varied, application or pot, seed)
@@ -102,14 +103,6 @@ def _amount(text: str) -> Decimal:
     text = text.strip().lower()
     suffix = next(filter(text.endswith, _MULTIPLES), "")
     return parse_decimal(text.removesuffix(suffix)) * _MULTIPLES.get(suffix, 1)
-
-
-def _check_output(output: Path, folder: Path) -> None:
-    if output.suffix.lower() not in (".csv", ".xlsx"):
-        raise Unusable("--output must end in .csv or .xlsx. The chart goes beside it, as .svg.")
-    target = output.resolve()
-    if target.parent == folder.resolve() and target.stem.lower() in ("applications", "bids"):
-        raise Unusable(f"--output would replace the round's {target.stem}. Give another name.")
 
 
 def _with_progress(points: Iterable[Point], total: int) -> Iterator[Point]:
@@ -164,8 +157,8 @@ def _chart(title: str, study: Sweep, points: Sequence[Point]) -> charts.Chart:
 
 
 def _write(output: Path, title: str, study: Sweep, points: Sequence[Point]) -> None:
-    table, chart = _table(study, points), str(_chart(title, study, points))
-    as_csv = output.suffix.lower() == ".csv"
-    write_atomically(output, csv_bytes(*table) if as_csv else xlsx_bytes({"Sweep": table}))
-    write_atomically(output.with_suffix(".svg"), chart.encode())
-    note(f"Wrote {output} and {output.with_suffix('.svg')}")
+    sheets, chart = {"Sweep": Sheet(*_table(study, points))}, _chart(title, study, points)
+    save(output, Report("Sweep", title, sheets, lambda: [chart]))
+    if output.suffix.casefold() != ".html":
+        write_atomically(output.with_suffix(".svg"), str(chart).encode())
+        note(f"Wrote {output.with_suffix('.svg')}")

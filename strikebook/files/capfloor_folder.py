@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TypeVar
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 import domain.capfloor
 from domain.capfloor.figures import (
@@ -23,7 +23,7 @@ from domain.capfloor.licence import Licence, Money, Uplift
 from domain.capfloor.year import RelevantYear
 from domain.months import Index, Month
 from domain.values import Frozen, Name, rounded
-from domain.years import parse_year, year_name
+from domain.years import year_name
 from projections.reports import listed
 from strikebook.files.documents import read_toml
 from strikebook.files.faults import Fault, UnusableInput, closest, gathering, quoted
@@ -47,7 +47,6 @@ class RegimeFile(Directions):
 
 
 class YearRow(Determined, Figures):
-    year: Annotated[Any, BeforeValidator(parse_year)]  # or the reader would look for a number
     payment_uplift: Uplift | None = None
 
 

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import AliasChoices, AwareDatetime, BaseModel
 from pydantic.fields import FieldInfo
 
+from domain.years import Year
 from strikebook.files import cells
 from strikebook.files.cells import Cell, CellError, DecimalMark, fold, parse_text
 from strikebook.files.faults import Fault, closest, quoted
@@ -40,6 +41,9 @@ class Column:
         return self.kind in (Decimal, int)
 
     def convert(self, cell: Cell, mark: DecimalMark) -> object:
+        if self.kind is Decimal and self.name.endswith("_percent") and isinstance(cell, str):
+            # The column is in per cent already, so 200% is 200.
+            return cells.parse_decimal(cell, mark).scaleb(2 if "%" in cell else 0)
         if self.kind is Decimal:
             return cells.parse_decimal(cell, mark)
         if self.kind is int:
@@ -121,7 +125,7 @@ def _column(name: str, field: FieldInfo) -> Column:
     alias = field.validation_alias
     aliases = alias.choices if isinstance(alias, AliasChoices) else [alias]
     spellings = (name, *(each for each in aliases if isinstance(each, str)))
-    kind = _bare(field.annotation)
+    kind = _bare(field.rebuild_annotation())
     return Column(name, spellings, field.is_required(), kind, _choices(kind))
 
 
@@ -129,7 +133,9 @@ def _bare(annotation: Any) -> Any:
     """The type inside Annotated, Optional and NewType."""
     origin = get_origin(annotation)
     if origin is Annotated:
-        return _bare(get_args(annotation)[0])
+        inner, *marks = get_args(annotation)
+        # A financial year is held as a number, but written as "2028/29".
+        return str if get_args(Year)[1] in marks else _bare(inner)
     if origin in (Union, UnionType):
         members = [member for member in get_args(annotation) if member is not NoneType]
         return _bare(members[0]) if len(members) == 1 else str

@@ -2,7 +2,7 @@
 
 Calamine allocates the whole rectangle around a sheet's cells, so one far-away cell could exhaust
 memory. It also gives a failed formula and the lower part of a merged cell as blanks, which would
-silently take their columns' defaults.
+silently take their columns' defaults, and it does not say which numbers are percentages.
 """
 
 import re
@@ -19,6 +19,9 @@ from strikebook.files.text import MEGABYTE
 MAX_UNPACKED_BYTES = 250 * MEGABYTE
 
 _REFERENCE = re.compile(r"([A-Za-z]{1,7})([0-9]{1,10})")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
+_PERCENT_FORMATS = ("9", "10")
+"""The built-in 0% and 0.00%."""
 _Attributes = dict[str, str]
 
 
@@ -29,6 +32,7 @@ class Layout:
     rows: int = 0
     columns: int = 0
     failed: list[tuple[int, int]] = field(default_factory=list)
+    percentages: list[tuple[int, int]] = field(default_factory=list)
     merged_down: list[tuple[int, int, int]] = field(default_factory=list)
     """The column, first row and last row of each cell that is merged downwards."""
 
@@ -98,9 +102,12 @@ class _Xlsx(_Survey):
         super().__init__(archive, file)
         self.lengths: list[int] = []
         self.kind = self.value = self.inside = ""
-        self.filled = self.formula = False
+        self.filled = self.formula = self.percentage = False
+        self.percent_styles: set[str] = set()
 
     def run(self) -> None:
+        if "xl/styles.xml" in self.parts:
+            self.percent_styles = self._percent_styles()
         if "xl/sharedstrings.xml" in self.parts:
             self.parse("xl/sharedStrings.xml", self._start_string, text=self._string_text)
         links = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
@@ -115,6 +122,22 @@ class _Xlsx(_Survey):
         found: list[_Attributes] = []
         self.parse(part, lambda tag, keys: found.append(keys) if _local(tag) == wanted else None)
         return found
+
+    def _percent_styles(self) -> set[str]:
+        """The numbers of the cell styles that show a hundred times the value."""
+        formats, styles, section = set(_PERCENT_FORMATS), [], ""
+
+        def start(tag: str, attributes: _Attributes) -> None:
+            nonlocal section
+            if (tag := _local(tag)) in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
+                section = tag
+            elif (section, tag) == ("cellXfs", "xf"):
+                styles.append(attributes.get("numFmtId"))
+            elif section == "numFmts" and "%" in _LITERAL.sub("", attributes.get("formatCode", "")):
+                formats.add(attributes["numFmtId"])
+
+        self.parse("xl/styles.xml", start)
+        return {str(number) for number, each in enumerate(styles) if each in formats}
 
     def _start_string(self, tag: str, attributes: _Attributes) -> None:
         if _local(tag) == "si":
@@ -133,6 +156,7 @@ class _Xlsx(_Survey):
             self.row, self.column = _place(place) if place else (self.row, self.column + 1)
             self.kind, self.value = attributes.get("t", ""), ""
             self.filled = self.formula = False
+            self.percentage = attributes.get("s", "0") in self.percent_styles
         elif tag in ("v", "is"):
             self.filled = True
         elif tag == "f":
@@ -159,6 +183,8 @@ class _Xlsx(_Survey):
         uncalculated = self.formula and not self.value and not (self.kind == "str" and self.filled)
         if self.kind == "e" or uncalculated:
             self.layout.failed.append((self.row, self.column))
+        elif self.percentage:
+            self.layout.percentages.append((self.row, self.column))
 
 
 class _Ods(_Survey):
@@ -196,14 +222,16 @@ class _Ods(_Survey):
             return
         self.occupy(self.row, self.column, self.length * width * self.height)
         if cell.get("calcext:value-type") == "error":
-            self.layout.failed += [
-                (self.row - up, self.column - back)
-                for up in range(self.height)
-                for back in range(width)
-            ]
+            self.layout.failed += self._repeats(width)
+        elif cell.get("office:value-type") == "percentage":
+            self.layout.percentages += self._repeats(width)
         if _count(cell, "table:number-columns-spanned") == 1:
             last = self.row + _count(cell, "table:number-rows-spanned") - 1
             self.merge(self.column, self.row, last)
+
+    def _repeats(self, width: int) -> list[tuple[int, int]]:
+        rows = range(self.row - self.height + 1, self.row + 1)
+        return [(row, self.column - back) for row in rows for back in range(width)]
 
 
 def _refuse_doctype(*declaration: object) -> None:

@@ -3,6 +3,7 @@
 import io
 import math
 from datetime import date
+from decimal import Decimal
 from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -47,6 +48,9 @@ def _grid(workbook: CalamineWorkbook, name: str, layout: Layout) -> Grid:
         row += [None] * (layout.columns - len(row))
     for number, column in layout.failed:
         rows[number - 1][column - 1] = _FAILED
+    for number, column in layout.percentages:
+        if isinstance(share := rows[number - 1][column - 1], Decimal):
+            rows[number - 1][column - 1] = f"{share.scaleb(2):f}%"
     for column, first, last in layout.merged_down:
         for row in rows[first:last] if column <= layout.columns else ():
             row[column - 1] = rows[first - 1][column - 1]

@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -53,6 +54,26 @@ def write_atomically(path: Path, data: bytes) -> None:
         advice = "; close it if it is open" if isinstance(error, PermissionError) else ""
         message = f"the file cannot be written: {error.strerror}{advice}"
         raise UnusableInput(Fault(str(path), message)) from error
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Writes every file or none, in a folder that is new or holds only hidden files."""
+    try:
+        if folder.is_dir() and any(not each.name.startswith(".") for each in folder.iterdir()):
+            raise OSError(0, "it has files in it; give a new or empty folder")
+        with ExitStack() as undo:
+            for each in [*reversed(folder.parents), folder]:
+                if not each.is_dir():
+                    each.mkdir()
+                    undo.callback(each.rmdir)
+            for name, data in files.items():
+                with (folder / name).open("xb") as file:
+                    undo.callback((folder / name).unlink)
+                    file.write(data)
+            undo.pop_all()
+    except OSError as error:
+        message = f"the folder cannot be written: {error.strerror}"
+        raise UnusableInput(Fault(str(folder), message)) from error
 
 
 def _replace(path: Path, data: bytes) -> None:

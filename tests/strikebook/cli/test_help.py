@@ -1,6 +1,8 @@
 from typer.main import get_command
 
+import strikebook
 from strikebook.cli import MODULES, build
+from strikebook.cli.contents import PANELS
 
 
 def commands(group, path=("strikebook",)):
@@ -25,3 +27,20 @@ def test_each_command_is_listed_with_the_module_that_holds_it():
 def test_help_is_not_an_error(cli):
     said = cli("--help")
     assert (said.code, "rehearse" in said.out) == (0, True)
+
+
+def test_each_command_is_in_one_panel_and_the_panels_are_in_order(cli):
+    listed = [name for lines in PANELS.values() for name in lines]
+    assert sorted(listed) == sorted(name for held in MODULES.values() for name in held)
+    places = list(map(cli("--help").out.index, PANELS))
+    assert places == sorted(places)
+
+
+def test_the_version_is_the_packages(cli):
+    assert cli("--version")[:2] == (0, f"strikebook {strikebook.__version__}\n")
+
+
+def test_a_usage_error_is_one_json_document_too(cli):
+    said = cli("allocate", "folder", "--json", "--sede", "1")
+    assert (said.code, "--sede" in said.json["error"]) == (2, True)
+    assert cli("allocate", "folder", "--sede", "1").out == ""
