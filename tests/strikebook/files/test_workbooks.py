@@ -7,7 +7,7 @@ from openpyxl import Workbook
 from pydantic import BaseModel
 
 from strikebook.files.faults import UnusableInput
-from strikebook.files.tables import read_table
+from strikebook.files.tables import read_grid, read_table
 
 HEADINGS = ["Application", "Strike price", "Start"]
 
@@ -143,3 +143,8 @@ def test_a_damaged_workbook_is_a_fault(tmp_path):
     with pytest.raises(UnusableInput, match="damaged") as caught:
         values(path)
     assert caught.value.__context__ is None
+
+
+def test_an_ods_percentage_is_read_as_it_is_shown(tmp_path):
+    cell = '<table:table-cell office:value-type="percentage" office:value="0.085"/>'
+    assert read_grid(ods(tmp_path, row(text("A") + cell)))[1][:2] == ["A", "8.5%"]
