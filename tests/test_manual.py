@@ -1,0 +1,83 @@
+"""The manual is true: its tutorial runs, its commands exist and its links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+from strikebook.cli import build
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "examples" / "README.md"]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+@pytest.fixture(scope="module")
+def program():
+    return get_command(build())
+
+
+def commands_in(text):
+    """Every `strikebook ...` on a line of its own or in backticks, as its arguments."""
+    text = text.replace("\\\n", " ")
+    lines = re.findall(r"^ *(?:\w+=\S+ +)*(?:\.venv/bin/)?strikebook (.+)$", text, re.MULTILINE)
+    quoted = re.findall(r"`strikebook ([^`]+)`", text)
+    return [shlex.split(each, comments=True) for each in lines + quoted]
+
+
+def unknown_words(command, words):
+    while words and hasattr(command, "commands") and not words[0].startswith("-"):
+        if words[0] not in command.commands:
+            return [] if words[0].isupper() else words[:1]
+        command, words = command.commands[words[0]], words[1:]
+    known = {
+        "--help",
+        *(name for each in command.params for name in each.opts + each.secondary_opts),
+    }
+    options = [word.strip("[]").partition("=")[0] for word in words]
+    return [each for each in options if each.startswith("--") and each not in known]
+
+
+def test_the_check_of_commands_catches_mistakes(program):
+    text = "`strikebook alocate x`\n    strikebook audit verify x --bundel y\n`strikebook list`"
+    found = [unknown_words(program, words) for words in commands_in(text)]
+    assert found == [["--bundel"], ["alocate"], []]
+
+
+@each_page
+def test_every_command_and_option_exists(page, program):
+    commands = commands_in(page.read_text(encoding="utf-8"))
+    assert [(words, wrong) for words in commands if (wrong := unknown_words(program, words))] == []
+
+
+@each_page
+def test_every_link_leads_to_a_file(page):
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+
+
+def test_the_reference_names_every_command(program):
+    reference = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert [name for name in program.commands if f"`{name}" not in reference] == []
+
+
+def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    for words in commands_in("".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))):
+        redirected = words[-2:-1] == [">"]
+        said = cli(*words[: -2 if redirected else None])
+        assert said.code == 0, (words, said.err)
+        if redirected:
+            Path(words[-1]).write_text(said.out, encoding="utf-8")
+    events = Path("bundle/events.jsonl")
+    events.write_bytes(events.read_bytes().replace(b"Seagreen", b"Seagreem", 1))
+    assert cli("audit", "verify", "--bundle", "bundle").code == 1
