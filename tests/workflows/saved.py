@@ -1,6 +1,6 @@
 """Histories that today's workflows must still replay, since rounds in progress hold ones like them.
 
-To save them again: STRIKEBOOK_SAVE_HISTORIES=1 pytest tests/workflows/test_live_round.py
+To save them again: STRIKEBOOK_SAVE_HISTORIES=1 pytest tests/workflows
 """
 
 import json

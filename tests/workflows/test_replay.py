@@ -6,7 +6,7 @@ from temporalio.client import WorkflowHistory
 from temporalio.worker import Replayer, UnsandboxedWorkflowRunner
 
 from tests.workflows.saved import FOLDER
-from workflows.cfd import WORKFLOWS
+from workers.worker import WORKFLOWS
 from workflows.matters import Matter
 
 
@@ -15,7 +15,7 @@ def saved(kind):
     return WorkflowHistory.from_json(fields["id"], {"events": fields["events"]})
 
 
-@pytest.mark.parametrize("kind", ["cfd", "timetable", "review", "appeal"])
+@pytest.mark.parametrize("kind", sorted(path.stem for path in FOLDER.iterdir()))
 async def test_a_saved_history_still_replays(kind):
     replayed = await Replayer(workflows=WORKFLOWS).replay_workflow(saved(kind))
     assert replayed.replay_failure is None
