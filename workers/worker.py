@@ -13,7 +13,7 @@ from workers.supervision import supervised
 from workflows import capacity, capfloor, cfd
 from workflows.matters import TASK_QUEUE
 
-WORKFLOWS = (*cfd.WORKFLOWS, *capacity.WORKFLOWS, *capfloor.WORKFLOWS)
+WORKFLOWS: tuple[type, ...] = (*cfd.WORKFLOWS, *capacity.WORKFLOWS, *capfloor.WORKFLOWS)
 
 
 @asynccontextmanager

@@ -110,4 +110,9 @@ class ModelWorkflow(Determination):
         await self.determine(matter)
 
 
-WORKFLOWS = (RegimeWorkflow, CommissioningWorkflow, OutageWorkflow, *Determination.__subclasses__())
+WORKFLOWS: tuple[type, ...] = (
+    RegimeWorkflow,
+    CommissioningWorkflow,
+    OutageWorkflow,
+    *Determination.__subclasses__(),
+)
