@@ -58,10 +58,13 @@ def _reason(line: Line, event: int | None = None) -> Reason:
 
 def _bill(market: Market, account: Account) -> Explanation:
     bill = account.bill
+    left = f"{pounds(account.outstanding)} is outstanding."
+    if account.cancelled_at:
+        left = "It was cancelled when the termination was overturned."
     summary = (
         f"{bill.bill} is {'an invoice' if account.is_invoice else 'a credit note'} to "
         f"{account.holder.party} for {pounds(account.amount)}, due by the end of "
-        f"{in_words(bill.due)}. {pounds(account.outstanding)} is outstanding."
+        f"{in_words(bill.due)}. {left}"
     )
     steps = list(_bill_steps(market, account))
     hint = f" For a CMU's own working, ask for CMU@{bill.period}@{bill.run}." if bill.run else ""

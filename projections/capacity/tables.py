@@ -106,7 +106,9 @@ class BillRow:
 
 
 def _status(sight: Sight, account: Account) -> str:
-    if not account.outstanding:
+    if account.cancelled_at:
+        status = "cancelled"
+    elif not account.outstanding:
         status = "paid late" if account.paid_late else "paid"
     elif is_withheld(sight.market, account):
         status = "withheld"

@@ -3,6 +3,7 @@
 from domain.capacity.procedure import (
     awarding,
     billing,
+    cancelling,
     charging,
     covering,
     drawing,
@@ -27,6 +28,7 @@ Market.parts = [
         drawing,
         terminating,
         billing,
+        cancelling,
         charging,
         settling,
     )

@@ -29,6 +29,7 @@ class Head(StrEnum):
     REPAYMENT = "repayment"
     INTEREST = "interest"
     SET_OFF = "set-off"
+    REFUND = "refund"
     UNFUNDED = "reconciliation shortfall"
 
 
@@ -114,6 +115,8 @@ class Account:
     interest_charged: bool = False
     disputed_at: datetime | None = None
     ruling: str | None = None
+    cancelled_at: datetime | None = None
+    refunded: bool = False
 
     @property
     def holder(self) -> Holder:
@@ -128,12 +131,22 @@ class Account:
         return abs(net(self.bill.lines))
 
     @property
+    def paid(self) -> Decimal:
+        return sum((amount for _, amount in self.payments), NO_MONEY)
+
+    @property
     def outstanding(self) -> Decimal:
-        return self.amount - sum(amount for _, amount in self.payments)
+        return NO_MONEY if self.cancelled_at else self.amount - self.paid
+
+    @property
+    def awaits_refund(self) -> bool:
+        return bool(self.cancelled_at and self.payments) and not self.refunded
 
     @property
     def paid_late(self) -> list[tuple[date, Decimal]]:
-        return [(day, amount) for day, amount in self.payments if day > self.bill.due]
+        """Nothing was ever due on a cancelled invoice."""
+        payments = [] if self.cancelled_at else self.payments
+        return [(day, amount) for day, amount in payments if day > self.bill.due]
 
     def has(self, *heads: Head) -> bool:
         return any(each.head in heads for each in self.bill.lines)

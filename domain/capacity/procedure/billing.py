@@ -41,7 +41,7 @@ class BillIssued(Event, Bill):
         for line in self.lines:
             if line.head is Head.SET_OFF:
                 pay(state, line.subject, london_date(record.at), -line.amount_gbp, record.at)
-        _retire(state, account)
+        retire(state, account)
 
 
 class StepTaken(Event):
@@ -82,7 +82,7 @@ class Biller:
 def pay(state: Market, bill: str, day: date, amount: Decimal, at: datetime) -> None:
     account = state.accounts[bill]
     account.payments.append((day, amount))
-    _retire(state, account)
+    retire(state, account)
     if not (account.is_invoice and account.bill.period):
         return
     period = state.periods[account.bill.period]
@@ -105,9 +105,9 @@ def _bears_interest(account: Account) -> bool:
     return account.is_invoice and owing and bool(account.paid_late) and not account.interest_charged
 
 
-def _retire(state: Market, account: Account) -> None:
+def retire(state: Market, account: Account) -> None:
     in_dispute = account.disputed_at and not account.ruling
-    if not (account.outstanding or in_dispute or _bears_interest(account)):
+    if not (account.outstanding or in_dispute or account.awaits_refund or _bears_interest(account)):
         state.live_accounts.pop(account.bill.bill, None)
 
 
@@ -123,6 +123,7 @@ class PaymentRecorded(Act):
     def decide(self, state: Market, context: Context) -> str:
         account = self.find(state.accounts, self.bill, "invoice or credit note")
         left = account.outstanding
+        self.check(not account.cancelled_at, "cancelled", f"{self.bill} is cancelled.")
         self.check(left, "paid", f"{self.bill} is paid.")
         self.check((self.amount_gbp or left) <= left, "too-much", f"Only £{left:,} is outstanding.")
         if self.on:
@@ -171,7 +172,7 @@ class InterestAssessed(Event):
 
     def evolve(self, state: Market, record: Record) -> None:
         state.accounts[self.bill].interest_charged = True
-        _retire(state, state.accounts[self.bill])
+        retire(state, state.accounts[self.bill])
 
 
 def _charge_interest(state: Market, account: Account, context: Context) -> Iterator[Decision]:
@@ -231,7 +232,7 @@ class DisputeDecided(Act):
 
     def evolve(self, state: Market, record: Record) -> None:
         state.accounts[self.bill].ruling = self.decision
-        _retire(state, state.accounts[self.bill])
+        retire(state, state.accounts[self.bill])
 
 
 def agenda(state: Market) -> Agenda:

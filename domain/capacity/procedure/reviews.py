@@ -8,6 +8,7 @@ from pydantic import Field
 from domain.capacity.agreements import Agreement
 from domain.capacity.eligibility import bars
 from domain.capacity.procedure.awarding import agreements
+from domain.capacity.procedure.cancelling import cancel_claims
 from domain.capacity.procedure.covering import open_cover
 from domain.capacity.procedure.entries import Award, Review
 from domain.capacity.procedure.opening import DELIVERY_BODY, PROVIDER
@@ -88,6 +89,7 @@ class Ruling(ReviewAct):
             state.notices.pop(review.obligation, None)
             if ended := state.register.ended.pop(review.obligation, None):
                 state.reopen(ended, ended.max, record.at)
+                cancel_claims(state, review.obligation, record.at)
 
 
 class ReviewRequested(Challenge):

@@ -26,10 +26,10 @@ from domain.values import Name, Prose
 from domain.working_days import ONE_DAY, cut_off, in_words, london_date
 from domain.years import Day, add_months
 
-_FEE = Formula(Head.FEE, "Regulations 43 and 43ZA", "rate x CO - cover_drawn, or nothing")
-_NON_COMPLETION = _FEE._replace(rule="Regulation 43A")
-_REPAYMENT = Formula(Head.REPAYMENT, "Regulation 43B", "WF x ACP x days / D x paid")
-_RECOVERY = _REPAYMENT._replace(rule="Regulation 43C")
+FEE = Formula(Head.FEE, "Regulations 43 and 43ZA", "rate x CO - cover_drawn, or nothing")
+_NON_COMPLETION = FEE._replace(rule="Regulation 43A")
+REPAYMENT = Formula(Head.REPAYMENT, "Regulation 43B", "WF x ACP x days / D x paid")
+_RECOVERY = REPAYMENT._replace(rule="Regulation 43C")
 
 
 class Obligation(NamedTuple):
@@ -152,11 +152,11 @@ class Terminated(Act):
         state.register.ended[self.obligation] = self.on
         state.reopen(self.on + ONE_DAY, date.max, record.at)
         if grounds.fee:
-            state.claims.append(claim(_FEE, grounds.fee))
+            state.claims.append(claim(FEE, grounds.fee))
         if grounds.repayment:
             start = {"TP1": notice.given_on, "TP2": grounds.event_on, "TP3": date.min}
             state.claims.append(
-                claim(_REPAYMENT, grounds.repayment, (start[grounds.repayment], self.on))
+                claim(REPAYMENT, grounds.repayment, (start[grounds.repayment], self.on))
             )
 
 
