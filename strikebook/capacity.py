@@ -14,6 +14,7 @@ from domain.capacity.procedure.opening import (
     OutputsRecorded,
 )
 from domain.capacity.procedure.registering import AgreementRegistered, TransferRegistered
+from domain.capacity.procedure.supplying import DemandForecast, DemandRecorded
 from domain.capacity.register import Register
 from domain.events import Command
 from domain.months import Month
@@ -83,12 +84,24 @@ def metering(outputs: Iterable[Output]) -> Iterator[OutputsRecorded]:
     )
 
 
+def demand(folder: CapacityFolder, market: Market) -> Iterator[DemandForecast | DemandRecorded]:
+    """Suppliers' forecast and actual demand, so far as they differ from the ledger's."""
+    year, known = folder.year, market.year(folder.year)
+    for each in folder.suppliers:
+        name = each.supplier
+        if known.forecasts.get(name) != each.forecast_mwh:
+            yield DemandForecast(supplier=name, delivery_year=year, demand_mwh=each.forecast_mwh)
+        if each.actual_mwh is not None and known.actuals.get(name) != each.actual_mwh:
+            yield DemandRecorded(supplier=name, delivery_year=year, demand_mwh=each.actual_mwh)
+
+
 def commands_for(folder: CapacityFolder, market: Market) -> Iterator[Command]:
     """Whatever the ledger lacks, so that a folder can be recorded again after a correction."""
     for agreement in folder.register.in_force(folder.year):
         if not is_registered(market.register, agreement):
             yield AgreementRegistered(**dict(agreement))
     yield from reference_data(folder, market)
+    yield from demand(folder, market)
     for each in transfers(folder):
         if not _same(market.register.transfers.get(each.transfer), each):
             yield each

@@ -58,7 +58,9 @@ def open_register(
 
 def _record(home: Home, stream: str, commands: Sequence[Command], acting: Acting) -> None:
     if commands:
-        act(home, stream, [(each, None) for each in commands], acting)
+        with home.ledger.reading(stream) as state:
+            owned = [(each, _owner(state, each)) for each in commands]
+        act(home, stream, owned, acting)
     elif acting.as_json:
         print_json({"id": stream, "recorded": []})
     else:
@@ -75,8 +77,6 @@ def record(acting: Acting, name: StreamArgument, folder: Folder, year: YearOptio
     stream = stream_id(home, name)
     with home.ledger.reading(stream) as state:
         commands = list(capacity.commands_for(files, as_market(state)))
-    if files.suppliers:
-        note("Suppliers are left out: each gives its own forecast, with `forecast-demand`.")
     _record(home, stream, commands, acting)
 
 

@@ -12,7 +12,6 @@ from domain.capacity.procedure.opening import StressDeclared
 from domain.capacity.procedure.registering import AgreementRegistered
 from domain.capacity.procedure.supplying import (
     DemandForecast,
-    DemandRecorded,
     SupplierCoverRecorded,
 )
 from domain.capacity.suppliers import cover_required
@@ -23,7 +22,7 @@ from domain.procedure import State
 from domain.working_days import ONE_DAY
 from domain.years import year_name
 from projections.capacity.explain import as_market
-from strikebook.capacity import metering, opening, reference_data, transfers
+from strikebook.capacity import demand, metering, opening, reference_data, transfers
 from strikebook.files.capacity_folder import CapacityFolder
 from strikebook.home import Home
 from strikebook.rehearsal.cast import at_work, player
@@ -55,13 +54,11 @@ def _script(folder: CapacityFolder, market: Market, start: datetime) -> Iterator
         for command in metering(outputs):
             month = Month.of(command.outputs[0].date)
             yield _cue(max(at, at_work(market.calendar.after(month.last_day, days))), command)
-    for each in folder.suppliers:
-        name = each.supplier
-        forecast = DemandForecast(supplier=name, delivery_year=year, demand_mwh=each.forecast_mwh)
-        yield _cue(start, forecast, name)
-        if each.actual_mwh is not None:
-            actual = DemandRecorded(supplier=name, delivery_year=year, demand_mwh=each.actual_mwh)
-            yield _cue(at_work(date(year + 1, 3, 16)), actual)
+    for given in demand(folder, market):
+        if isinstance(given, DemandForecast):
+            yield _cue(start, given, given.supplier)
+        else:
+            yield _cue(at_work(date(year + 1, 3, 16)), given)
 
 
 def cast(state: State) -> list[Cue]:

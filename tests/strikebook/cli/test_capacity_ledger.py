@@ -91,9 +91,13 @@ def test_a_statement_has_only_its_partys_affairs(cli, rehearsed, tmp_path):
 
 
 def test_recording_a_folder_again_records_nothing(cli):
-    cli("capacity", "open")
+    cli("capacity", "open", "--id", "market")
     record = ("capacity", "record", "latest", example("capacity-year"), "--json")
-    assert [len(cli(*record).json["recorded"]) for _ in range(2)] == [8, 0]
+    assert [len(cli(*record).json["recorded"]) for _ in range(2)] == [12, 0]
+    with Home().ledger.reading("market") as market:
+        year = market.year(2023)
+        assert year.forecasts == {"Supplier North": 6_000_000, "Supplier South": 4_000_000}
+        assert year.actuals == {"Supplier North": 6_150_000, "Supplier South": 3_900_000}
 
 
 def test_nesos_register_is_read_as_published(cli, tmp_path):
