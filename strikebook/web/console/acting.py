@@ -7,6 +7,7 @@ from fastapi import APIRouter, Request, Response
 
 from domain.events import Command
 from strikebook.web.auth import Caller
+from strikebook.web.console.capacity_forms import MarketForm
 from strikebook.web.console.capfloor_forms import RegimeForm
 from strikebook.web.console.cfd.forms import form_for
 from strikebook.web.console.forms import Form, Journey, Posted
@@ -19,6 +20,7 @@ from strikebook.web.views.reading import require_among
 router = APIRouter()
 
 REFINEMENTS: dict[str, Callable[[type[Command]], type[Form]]] = {
+    "capacity": lambda _: MarketForm,
     "capfloor": lambda _: RegimeForm,
     "cfd": form_for,
 }

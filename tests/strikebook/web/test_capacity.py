@@ -9,6 +9,7 @@ from strikebook.users import Users
 from strikebook.web.views.capacity import VIEWS
 from tests.domain.capacity.cases import stress
 from tests.domain.capacity.market import LiveMarket
+from tests.strikebook.web.console.posting import visit
 from tests.strikebook.web.served import Site
 
 USERS = {
@@ -79,3 +80,38 @@ def test_every_command_has_a_form(served):
         verb: served.page(users[each.roles[0]], f"act/{verb}") for verb, each in COMMANDS.items()
     }
     assert [verb for verb, form in forms.items() if form.status_code != 200] == []
+
+
+def from_agenda(site, who, verb):
+    links = visit(site, who, "/markets/market/agenda").links
+    return visit(site, who, next(each for each in links if f"/act/{verb}?" in each))
+
+
+def test_a_form_reached_from_the_agenda_has_its_subject(served):
+    form = from_agenda(served, "settler", "record-payment")
+    [bill] = form.fields["bill"]
+    form.send().confirm()
+    assert served.market.state.accounts[bill].outstanding == 0
+
+
+@pytest.mark.parametrize(
+    ("who", "verb", "subject", "filled"),
+    [
+        ("body", "prequalify", "T-4/X", {"auction": "T-4", "cmu": "X"}),
+        ("body", "decide-review", "termination/A", {"decision": "termination/A"}),
+        ("settler", "decide-dispute", "CN-4", {"bill": "CN-4", "decision": ""}),
+        ("settler", "rule-on-cover", "T-4/X 2", {"cover": "T-4/X", "instrument": "2"}),
+        ("alder", "post-cover", "T-4/X 2", {"cover": "T-4/X", "replaces": "2"}),
+        ("alder", "post-cover", "T-4/X", {"cover": "T-4/X", "replaces": ""}),
+    ],
+)
+def test_a_subject_fills_in_each_thing_that_it_names(served, who, verb, subject, filled):
+    fields = visit(served, who, f"/markets/market/act/{verb}", subject=subject).fields
+    assert {name: "".join(fields[name]) for name in filled} == filled
+
+
+def test_a_supplier_is_not_asked_its_own_name(served):
+    form = visit(served, "north", "/markets/market/act/forecast-demand", subject="N 2025/26")
+    assert "supplier" not in form.fields
+    form.send({"demand_mwh": "7"}).confirm()
+    assert served.market.state.year(2025).forecasts == {"Northlight": 7}
