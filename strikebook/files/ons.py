@@ -19,9 +19,12 @@ def read_index(path: Path, series: str | None = None) -> Index:
     A download that names a series other than `series` (a CDID, such as "D7BT") is refused.
     """
     figures: dict[Month, Decimal] = {}
-    faults = []
+    faults, month_second = [], False
     for number, row in enumerate(read_grid(path), start=1):
         first, figure, *rest = [*row, None, None]
+        month_second = month_second or parse_text(figure).casefold() == "month"
+        if month_second:
+            first, figure = figure, first
         label = parse_text(first)
         try:
             if label == "CDID":

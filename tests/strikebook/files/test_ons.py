@@ -50,3 +50,10 @@ def test_a_missing_month_is_named(tmp_path):
 def test_a_doubtful_download_is_refused(tmp_path, text, cause):
     with pytest.raises(UnusableInput, match=cause):
         read(tmp_path, text, "D7BT")
+
+
+def test_the_month_may_be_the_second_column(tmp_path):
+    (tmp_path / "cpi.csv").write_text("month,cpi\n2023-10,132.0\n")
+    usual = read_index(tmp_path / "cpi.csv")
+    (tmp_path / "cpi.csv").write_text("CPI,Month\n132.0,2023-10\n")
+    assert read_index(tmp_path / "cpi.csv") == usual
