@@ -51,9 +51,11 @@ def _in_range(day: date) -> date:
 
 
 Day = Annotated[date, AfterValidator(_in_range)]
+WRITTEN_AS_YEAR = BeforeValidator(parse_year)
+"""Marks a number that is written like "2028/29", so a table or a form must take it as text."""
 Year = Annotated[
     int,
-    BeforeValidator(parse_year),
+    WRITTEN_AS_YEAR,
     PlainSerializer(year_name, return_type=str, when_used="json"),
     WithJsonSchema({"type": "string", "examples": ["2028/29"]}),
 ]

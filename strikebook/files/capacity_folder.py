@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from operator import attrgetter
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TypeVar
 
-from pydantic import BaseModel, PlainValidator
+from pydantic import BaseModel
 
 from domain.capacity.agreements import Agreement, Factor, Output, Transfer
 from domain.capacity.register import Register
@@ -18,7 +18,7 @@ from domain.capacity.years import delivery_year, first_day, last_day, months_of,
 from domain.months import Index, Month, MonthField
 from domain.refusals import Refused
 from domain.values import Frozen, Name
-from domain.years import parse_year, year_name
+from domain.years import year_name
 from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
 from strikebook.files.ons import read_index
 from strikebook.files.tables import find_table, read_table
@@ -27,13 +27,6 @@ M = TypeVar("M", bound=BaseModel)
 CPI_SERIES = "D7BT"
 _UNNAMED = "?"
 _period = attrgetter("cmu", "date", "settlement_period")
-
-
-class _AgreementRow(Agreement):
-    """Its years are read as text, since a table would take them for numbers."""
-
-    delivery_year: Annotated[Any, PlainValidator(parse_year)]
-    base_period: Annotated[Any, PlainValidator(parse_year)] = None
 
 
 class _FactorRow(Frozen):
@@ -73,8 +66,7 @@ class CapacityFolder:
 def read_capacity(path: Path, year: int | None = None) -> CapacityFolder:
     """The year may be left out if the agreements cover only one."""
     reader = _Reader(path)
-    rows = reader.rows("agreements", _AgreementRow, needed=True)
-    agreements = [(row, Agreement(**dict(each))) for row, each in rows]
+    agreements = reader.rows("agreements", Agreement, needed=True)
     factors = reader.rows("weighting_factors", _FactorRow, needed=True)
     transfers = reader.rows("transfers", _TransferRow)
     stress, corrections = reader.rows("stress", Output), reader.rows("corrections", Output)

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import AliasChoices, AwareDatetime, BaseModel
 from pydantic.fields import FieldInfo
 
-from domain.years import Year
+from domain.years import WRITTEN_AS_YEAR
 from strikebook.files import cells
 from strikebook.files.cells import Cell, CellError, DecimalMark, fold, parse_text
 from strikebook.files.faults import Fault, closest, quoted
@@ -134,8 +134,7 @@ def _bare(annotation: Any) -> Any:
     origin = get_origin(annotation)
     if origin is Annotated:
         inner, *marks = get_args(annotation)
-        # A financial year is held as a number, but written as "2028/29".
-        return str if get_args(Year)[1] in marks else _bare(inner)
+        return str if WRITTEN_AS_YEAR in marks else _bare(inner)
     if origin in (Union, UnionType):
         members = [member for member in get_args(annotation) if member is not NoneType]
         return _bare(members[0]) if len(members) == 1 else str

@@ -9,10 +9,11 @@ from enum import Enum
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import AwareDatetime, BaseModel, BeforeValidator
+from pydantic import AwareDatetime, BaseModel
 from pydantic.fields import FieldInfo
 
 from domain.documents import Document
+from domain.years import WRITTEN_AS_YEAR
 from strikebook.web.console.wording import heading, sentence_case
 
 Answers = dict[str, list[str]]
@@ -128,15 +129,11 @@ class _Builder:
             values=self.answers.get(path, []),
         )
         kinds, limits = _unwrapped(info.annotation)
-        longest = max(
-            (getattr(m, "max_length", 0) or 0 for m in (*limits, *info.metadata)), default=0
-        )
-        self._shape(question, kinds)
+        limits += info.metadata
+        longest = max((getattr(m, "max_length", 0) or 0 for m in limits), default=0)
+        self._shape(question, [str] if WRITTEN_AS_YEAR in limits else kinds)
         if question.kind == "text" and longest > _LONGEST_LINE:
             question.kind = "prose"
-        read_by_model = any(isinstance(m, BeforeValidator) for m in (*limits, *info.metadata))
-        if question.kind == "number" and read_by_model:  # such as a year, typed as 2028/29
-            question.kind = "text"
         if info.default is False:
             question.kind = "tick"
         return question
