@@ -1,14 +1,12 @@
 """Lodged files. Knowing a file's hash gives nobody the file."""
 
 import json
-from collections.abc import Iterator
 from hashlib import sha256
-
-from pydantic import BaseModel
 
 from domain.documents import Document
 from domain.events import Command
 from domain.parties import Party
+from ledger.documents import documents_in
 from ledger.store import Row, retried
 from strikebook.home import Home
 from strikebook.web.failures import Rejected, not_found
@@ -44,7 +42,7 @@ def lodge_document(home: Home, name: str, content: bytes, party: Party) -> Docum
 
 def require_lodged(home: Home, command: Command, party: Party) -> None:
     """Otherwise an applicant could cite the hash of a rival's file, and then fetch it."""
-    cited = {document.sha256 for document in _documents_in(command)}
+    cited = {document.sha256 for document in documents_in(command)}
     if cited and not cited <= _lodged(home, party).keys():
         message = "Upload each document before citing it. Nothing was recorded."
         raise Rejected(422, "unknown-document", message)
@@ -57,14 +55,6 @@ def fetch_document(home: Home, stream: str, digest: str, party: Party) -> tuple[
     if document is None:
         raise not_found("document")
     return document, home.documents.get(digest)
-
-
-def _documents_in(value: object) -> Iterator[Document]:
-    if isinstance(value, Document):
-        yield value
-    elif isinstance(value, BaseModel | tuple):
-        for part in value if isinstance(value, tuple) else vars(value).values():
-            yield from _documents_in(part)
 
 
 def _stream(party: Party) -> str:
