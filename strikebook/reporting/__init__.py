@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from domain.refusals import Unusable
 from strikebook.files.writers import csv_bytes, write_atomically, xlsx_bytes
+from strikebook.wording import heading
 
 if TYPE_CHECKING:
     from strikebook.charts import Chart
@@ -92,8 +93,6 @@ def _page(report: Report) -> bytes:
 
 def _label(name: str) -> str:
     """A field's name in words. A heading that is in words already is kept."""
-    from strikebook.web.console.wording import heading  # slow to import
-
     return heading(name) if name.islower() else name
 
 

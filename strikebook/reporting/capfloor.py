@@ -5,13 +5,19 @@ from dataclasses import dataclass
 
 from domain.capfloor.period import periods_of
 from domain.capfloor.year import RelevantYear
-from domain.years import year_name
+from domain.years import parse_year, year_name
 from projections.capfloor import assessment
 from projections.capfloor.terms import TERMS
 from projections.reports import Table
-from strikebook.charts import Chart
+from strikebook.charts import Chart, Point, Series, line_chart
 from strikebook.files.capfloor_folder import RegimeFolder
 from strikebook.reporting import Report, Sheet, sheet_of
+
+_LINES = {
+    "Assessed Revenue": "assessed_revenue_gbp",
+    "Cap Level": "cap_level_gbp",
+    "Floor Level": "floor_level_gbp",
+}
 
 
 @dataclass(frozen=True)
@@ -61,10 +67,23 @@ def assessment_report(
 
 
 def _charts(years: list[RelevantYear]) -> Iterator[Chart]:
-    from strikebook.web.console.capfloor import revenue_chart  # slow to import
-
     if years:
         yield revenue_chart(assessment.years_table(years).rows)
+
+
+def revenue_chart(years: Sequence[assessment.YearRow]) -> Chart:
+    series = [Series(name, list(_steps(years, at)), stepped=True) for name, at in _LINES.items()]
+    across = f"Relevant Years from the start of {years[0].year}"
+    return line_chart("Revenue between the cap and the floor", series, across, "£, outturn prices")
+
+
+def _steps(years: Sequence[assessment.YearRow], field: str) -> Iterator[Point]:
+    """Each year is a level step. One that has no figures is a gap."""
+    values = {parse_year(row.year): getattr(row, field) for row in years}
+    first = min(values)
+    for year in range(first, max(values) + 1):
+        yield year - first, values.get(year)
+        yield year - first + 1, values.get(year)
 
 
 def _workings(years: list[RelevantYear]) -> dict[str, Sheet]:

@@ -67,11 +67,18 @@ def _budgets(pots: Sequence[PotResult]) -> Sheet:
 
 
 def _charts(awards: Sequence[Award], pots: Sequence[PotResult]) -> Iterator[Chart]:
-    from strikebook.web.console.cfd.figures import budget_chart  # slow to import
-
     capacity: dict[str, Decimal] = defaultdict(Decimal)
     for award in awards:
         capacity[award.technology] += award.capacity_mw
     if bars := [Bar(*each) for each in sorted(capacity.items(), key=lambda each: -each[1])]:
         yield bar_chart("Capacity awarded to each technology", bars, "MW")
     yield from map(budget_chart, pots)
+
+
+def budget_chart(pot: PotResult) -> Chart:
+    """Each year's money against its limit, or the capacity if that is the pot's only limit."""
+    if pot.budget_gbp is None:
+        bar = Bar("Awarded", pot.capacity_mw, pot.capacity_cap_mw)
+        return bar_chart(f"{pot.name}: capacity used", [bar], "MW")
+    bars = [Bar(year, used, pot.budget_gbp.get(year)) for year, used in pot.budget_used_gbp.items()]
+    return bar_chart(f"{pot.name}: budget used in each year", bars, "pounds")

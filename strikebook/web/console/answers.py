@@ -14,7 +14,7 @@ from domain.working_days import LONDON
 from strikebook.files.wording import requirement, validator_message
 from strikebook.rendering import london
 from strikebook.web.console.questions import Answers, Question, places, within
-from strikebook.web.console.wording import heading, sentence_case
+from strikebook.wording import heading, sentence_case
 
 M = TypeVar("M", bound=BaseModel)
 

@@ -25,9 +25,9 @@ from strikebook.web.console import answers as answering
 from strikebook.web.console.pages import page
 from strikebook.web.console.place import Place
 from strikebook.web.console.questions import Answers, Options, Question, Tailoring, questions
-from strikebook.web.console.wording import heading
 from strikebook.web.failures import Rejected, failure_of
 from strikebook.web.views import act, lodge_document
+from strikebook.wording import heading
 
 
 class Form:

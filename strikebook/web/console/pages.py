@@ -10,13 +10,16 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from strikebook import rendering
+from strikebook.reporting.capfloor import revenue_chart
+from strikebook.reporting.cfd import budget_chart
 from strikebook.web.auth import CSRF_FIELD, csrf_token
-from strikebook.web.console import capfloor, tables
+from strikebook.web.console import tables
 from strikebook.web.console.cfd import figures
 from strikebook.web.console.place import Place, address
-from strikebook.web.console.wording import heading, sentence_case, tone
+from strikebook.web.console.tones import tone
 from strikebook.web.downloads import tables_in
 from strikebook.web.failures import Failure
+from strikebook.wording import heading, sentence_case
 
 _FAILURES = {
     401: "Sign in to see this page",
@@ -37,8 +40,9 @@ def environment() -> Environment:
     jinja.globals = {
         **documents.globals,
         "address": address,
-        "capfloor": capfloor,
+        "budget_chart": budget_chart,
         "cfd": figures,
+        "revenue_chart": revenue_chart,
         "tables": tables,
         "tables_in": tables_in,
     }

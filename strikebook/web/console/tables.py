@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from domain.parties import Role
 from strikebook.rendering import shown
-from strikebook.web.console.wording import heading
+from strikebook.wording import heading
 
 PAGE_SIZE = 50
 _UNITS = {"strike_price": "Strike price (£/MWh)"}

@@ -10,11 +10,10 @@ from domain.cfd.procedure.state import Stage
 from projections.cfd.auction_story import WON, offer_in_words, tests_in_words
 from projections.cfd.bid_stack import StackedBid
 from projections.cfd.sentences import terms_in_words
-from strikebook.charts import Bar, Block, Chart, Level, bar_chart, merit_order
+from strikebook.charts import Block, Chart, Level, merit_order
 from strikebook.rendering import pounds
 
 __all__ = [
-    "budget_chart",
     "merit_charts",
     "offer_in_words",
     "stages",
@@ -50,15 +49,6 @@ def merit_charts(stack: Sequence[StackedBid], pots: Sequence[PotResult]) -> Iter
         ]
         if blocks:
             yield merit_order(f"{pot.name}: merit order and clearing prices", blocks, levels)
-
-
-def budget_chart(pot: PotResult) -> Chart:
-    """Each year's money against its limit, or the capacity if that is the pot's only limit."""
-    if pot.budget_gbp is None:
-        bar = Bar("Awarded", pot.capacity_mw, pot.capacity_cap_mw)
-        return bar_chart(f"{pot.name}: capacity used", [bar], "MW")
-    bars = [Bar(year, used, pot.budget_gbp.get(year)) for year, used in pot.budget_used_gbp.items()]
-    return bar_chart(f"{pot.name}: budget used in each year", bars, "pounds")
 
 
 def stated(evidence: Evidence) -> list[tuple[str, object]]:
