@@ -2,8 +2,8 @@
 
 import sys
 import textwrap
-from collections.abc import Iterable, Mapping
-from dataclasses import fields, is_dataclass
+from collections.abc import Iterable
+from dataclasses import is_dataclass
 from shutil import get_terminal_size
 
 from domain.cfd.auction.results import LimitTest, Offer
@@ -14,11 +14,8 @@ from projections.cfd.sentences import terms_in_words
 from projections.inquiry import Inquiry
 from projections.reports import Explanation, Table
 from strikebook.cli.output import print_table, say, shown
-
-_WORDS = {"mw": "(MW)", "gbp": "(£)", "yr1f": "YR1F", "tlm": "TLM", "rqm": "RQM", "chpqm": "CHPQM"}
-_WORDS |= {each: each.upper() for each in ("cfa", "icf", "pta", "wpan")}
-_WORDS |= {each: each.upper() for each in ("alfco", "ae", "pr", "spp", "sp", "mpc", "sppsa")}
-_WORDS |= {"asppa": "ASPPA", "cmu": "CMU", "kw": "kW"}
+from strikebook.tabulating import aligned, parts_of, spread
+from strikebook.wording import heading
 
 
 def print_heading(inquiry: Inquiry) -> None:
@@ -28,26 +25,18 @@ def print_heading(inquiry: Inquiry) -> None:
 
 
 def print_tables(tables: Iterable[Table]) -> None:
-    """A mapping in a row, such as a value for each year, is spread over columns."""
     for table in tables:
-        rows = [_cells(row) for row in table.rows]
-        headings = list(dict.fromkeys(heading for row in rows for heading in row))
-        if rows:
-            print_table(table.title, headings, (list(map(row.get, headings)) for row in rows))
+        if table.rows:
+            print_table(table.title, *aligned([_cells(row) for row in table.rows]))
         else:
             say(f"\n{table.title}\n{table.if_empty}")
 
 
 def _cells(row: object) -> dict[str, object]:
-    assert is_dataclass(row)
     cells: dict[str, object] = {}
-    for name, value in ((field.name, getattr(row, field.name)) for field in fields(row)):
-        heading = " ".join(_WORDS.get(word, word) for word in name.split("_"))
-        heading = heading[0].upper() + heading[1:]
-        if isinstance(value, Mapping):
-            cells |= {f"{heading} {key}": each for key, each in value.items()}
-        else:
-            cells[heading] = "; ".join(map(_item, value)) if isinstance(value, tuple) else value
+    for name, value in parts_of(row).items():
+        cell = "; ".join(map(_item, value)) if isinstance(value, tuple) else value
+        cells |= spread(heading(name), cell)
     return cells
 
 
@@ -65,8 +54,8 @@ def print_explanation(explanation: Explanation) -> None:
     say(f"\n{explanation.summary}")
     when = ""
     for index, step in enumerate(explanation.steps):
-        if (heading := in_words(step.at) if step.at else "") != when or not index:
-            when = heading
+        if (time := in_words(step.at) if step.at else "") != when or not index:
+            when = time
             say(f"\n{when}".rstrip())
         reading = f"; reading {step.reading}" if step.reading else ""
         # A line break in a party's own words must not pass for a step of the explanation.

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any, Literal
@@ -12,6 +12,7 @@ from fastapi import Response
 
 from domain.plain import plain
 from strikebook.files.writers import csv_bytes, xlsx_bytes
+from strikebook.tabulating import aligned, parts_of, spread
 from strikebook.web.failures import Rejected
 
 CSV = "text/csv"
@@ -39,7 +40,10 @@ def spreadsheet(
 ) -> Response:
     """A view's tables, or the one named. A CSV file holds only the first."""
     mark = {"rehearsal": True} if shown["rehearsal"] else {}
-    grids = {key: _grid(rows, mark) for key, rows in tables_in(shown, table).items()}
+    grids = {
+        key: aligned([_cells(row) | mark for row in rows])
+        for key, rows in tables_in(shown, table).items()
+    }
     first = next(iter(grids))
     name = f"{shown['id']}-{first}.{form}"
     if form == "csv":
@@ -47,24 +51,13 @@ def spreadsheet(
     return attachment(xlsx_bytes(grids), name, XLSX)
 
 
-def _grid(rows: Sequence[Any], mark: Mapping[str, bool]) -> tuple[list[str], list[list[object]]]:
-    cells = [{**_cells(row), **mark} for row in rows]
-    headings = list(dict.fromkeys(heading for row in cells for heading in row))
-    return headings, [list(map(row.get, headings)) for row in cells]
-
-
-def _cells(row: Any) -> dict[str, object]:
-    """A mapping, such as a value for each year, is spread over columns."""
-    if isinstance(row, str):
-        return {"text": row}
-    cells: dict[str, object] = {}
-    for name in row if isinstance(row, Mapping) else plain(row):
-        value = row[name] if isinstance(row, Mapping) else getattr(row, name)
-        if isinstance(value, Mapping):
-            cells |= {f"{name} {key}": _cell(each) for key, each in value.items()}
-        else:
-            cells[name] = _cell(value)
-    return cells
+def _cells(row: object) -> dict[str, object]:
+    parts = {"text": row} if isinstance(row, str) else parts_of(row)
+    return {
+        column: _cell(each)
+        for name, value in parts.items()
+        for column, each in spread(name, value).items()
+    }
 
 
 def _cell(value: object) -> object:

@@ -1,15 +1,14 @@
 """Any view's lists as tables, a page at a time."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 from math import ceil
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel
-
 from domain.parties import Role
 from strikebook.rendering import shown
+from strikebook.tabulating import parts_of, spread
 from strikebook.wording import heading
 
 PAGE_SIZE = 50
@@ -54,17 +53,16 @@ def facts_in(view: Mapping[str, Any]) -> list[tuple[str, Any]]:
 def grid(
     rows: Sequence[Any], only: Sequence[str] = ()
 ) -> tuple[list[Column], list[dict[str, Any]]]:
-    """A mapping in a row, such as a sum for each year, is spread over columns."""
+    """The columns that hold anything, and each row's cells."""
     headings: dict[str, str] = {}
     found = []
     for row in rows:
-        parts, cells = _parts(row) or {"value": row}, {}
+        parts, cells = parts_of(row) or {"value": row}, {}
         for name in only or parts:
             value = parts.get(name)
-            spread = value if isinstance(value, Mapping) else {"": value}
-            for key, each in spread.items():
-                cells[column := f"{name} {key}".strip()] = each
-                headings[column] = f"{_UNITS.get(name) or heading(name)} {key}".strip()
+            for column, each in spread(name, value).items():
+                cells[column] = each
+                headings[column] = (_UNITS.get(name) or heading(name)) + column.removeprefix(name)
         found.append(cells)
     columns = [
         Column(name, words, any(_is_figure(cells.get(name)) for cells in found))
@@ -79,7 +77,7 @@ def in_words(value: Any) -> str:
         return value.in_words
     if type(value) in (list, tuple):
         return "; ".join(map(in_words, value))
-    if (parts := _parts(value)) and not (
+    if (parts := parts_of(value)) and not (
         isinstance(value, tuple) and "__str__" in vars(type(value))
     ):
         given = ((name, in_words(each)) for name, each in parts.items())
@@ -89,11 +87,3 @@ def in_words(value: Any) -> str:
 
 def _is_figure(value: object) -> bool:
     return type(value) in (int, Decimal)
-
-
-def _parts(value: Any) -> dict[str, Any]:
-    if isinstance(value, Mapping | BaseModel):
-        return dict(value)
-    if is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in fields(value)}
-    return dict(value._asdict()) if hasattr(value, "_asdict") else {}
