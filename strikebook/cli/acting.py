@@ -32,6 +32,7 @@ _WHO = "Who acts"
 StreamArgument = Annotated[
     str, typer.Argument(metavar="ID", help="An id from `strikebook list`, or `latest`.")
 ]
+NewId = Annotated[str | None, typer.Option("--id", help="By default, one is made.")]
 User = Annotated[
     str | None, typer.Option(help="Your name; by default, your login.", rich_help_panel=_WHO)
 ]
@@ -80,6 +81,12 @@ def act(
     ]
     with keeping_receipts(acting):
         report(home.ledger.submit_all(stream, requests), acting)
+
+
+def open_stream(stream: str, opening: Command, acting: Acting) -> None:
+    ledger = Home(acting.path).ledger
+    with keeping_receipts(acting):
+        report([ledger.submit(stream, opening, actor_for(opening, acting), acting.key)], acting)
 
 
 def _keep(receipt: Receipt, folder: Path | None) -> None:

@@ -11,7 +11,6 @@ from domain.events import Command
 from domain.parties import Role
 from domain.procedure import State
 from domain.refusals import Unusable
-from domain.working_days import in_words, london_date
 from projections import schemes
 from projections.capacity.explain import as_market
 from projections.capacity.statement import parties, statement
@@ -19,18 +18,17 @@ from projections.capacity.tables import Sight
 from strikebook import capacity
 from strikebook.cli.acting import (
     Acting,
+    NewId,
     StreamArgument,
     act,
-    actor_for,
     add_action,
-    keeping_receipts,
-    report,
+    open_stream,
     with_acting,
 )
 from strikebook.cli.capacity_settle import Folder, YearOption, read_folder
-from strikebook.cli.moments import read_moment
 from strikebook.cli.options import AsOfOption, HomeOption, inquire, stream_id
 from strikebook.cli.output import Json, note, print_json, say
+from strikebook.cli.rehearsing import Until, note_progress, read_until
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.files.faults import suggestion
 from strikebook.files.neso import read_register
@@ -44,16 +42,15 @@ from strikebook.rounds import new_id
 def open_register(
     acting: Acting,
     name: Annotated[str, typer.Option(help="What to call it.")] = "Capacity Market",
-    stream: Annotated[str | None, typer.Option("--id", help="By default, one is made.")] = None,
+    stream: NewId = None,
 ) -> None:
     """Open a live register, which holds every auction and delivery year.
 
     Example: strikebook capacity open --id market
     """
-    command, ledger = capacity.opening(name), Home(acting.path).ledger
+    command = capacity.opening(name)
     stream = stream or new_id(name, rehearsal=False, key=acting.key)
-    with keeping_receipts(acting):
-        report([ledger.submit(stream, command, actor_for(command, acting), acting.key)], acting)
+    open_stream(stream, command, acting)
 
 
 def _record(home: Home, stream: str, commands: Sequence[Command], acting: Acting) -> None:
@@ -102,7 +99,7 @@ def import_register(
 def rehearse(
     folder: Folder,
     year: YearOption = None,
-    until: Annotated[str | None, typer.Option(help="Stop at this date (its end) or time.")] = None,
+    until: Until = None,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -112,18 +109,9 @@ def rehearse(
     """
     from strikebook.rehearsal.capacity import rehearse as play  # Temporal is slow to import
 
-    files, stop, home = (
-        read_folder(folder, year),
-        until and read_moment(until, "--until"),
-        Home(path),
-    )
+    files, stop, home = read_folder(folder, year), read_until(until), Home(path)
     note(f"Rehearsing {folder} in {home.path}")
-    stream = play(
-        home,
-        files,
-        stop or None,
-        lambda at, stage: note(f"  {in_words(london_date(at)):>17}  {stage}"),
-    )
+    stream = play(home, files, stop, note_progress)
     inquiry = inquire(home, stream)
     tables = schemes.view(inquiry)
     if as_json:

@@ -1,6 +1,5 @@
 """`strikebook capfloor`: assess an interconnector's revenue, or keep its regime on the ledger."""
 
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -23,18 +22,20 @@ from projections import schemes
 from projections.capfloor import views
 from strikebook.cli.acting import (
     Acting,
+    NewId,
     StreamArgument,
     act,
     actor_for,
     add_action,
     keeping_receipts,
+    open_stream,
     report,
     with_acting,
 )
 from strikebook.cli.capfloor_assess import Folder, assess
-from strikebook.cli.moments import read_moment
 from strikebook.cli.options import AsOfOption, HomeOption, inquire, stream_id
 from strikebook.cli.output import Json, note, print_json, say
+from strikebook.cli.rehearsing import Until, note_progress, read_until
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.saving import save
 from strikebook.files.capfloor_folder import SERIES, read_folder, read_regime_file
@@ -59,7 +60,7 @@ app.command(rich_help_panel=_FILES)(assess)
 @app.command(rich_help_panel=_FILES)
 def rehearse(
     folder: Folder,
-    until: Annotated[str | None, typer.Option(help="Stop at this date (its end) or time.")] = None,
+    until: Until = None,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -69,13 +70,9 @@ def rehearse(
     """
     from strikebook.rehearsal import capfloor  # it imports Temporal
 
-    def progress(at: datetime, stage: str) -> None:
-        note(f"  {in_words(london_date(at)):>17}  {stage}")
-
-    files, home = read_folder(folder), Home(path)
-    stop = read_moment(until, "--until") if until else None
+    files, home, stop = read_folder(folder), Home(path), read_until(until)
     note(f"Rehearsing {files.name} in {home.path}. A payment with no uplift is given none.")
-    inquiry = inquire(home, capfloor.rehearse(home, files, stop, progress))
+    inquiry = inquire(home, capfloor.rehearse(home, files, stop, note_progress))
     tables = [*schemes.view(inquiry), *schemes.view(inquiry, "payments")]
     if as_json:
         print_json(schemes.heading(inquiry) | {table.key: table.rows for table in tables})
@@ -110,7 +107,7 @@ def export(
 def open_regime(
     acting: Acting,
     file: Annotated[Path, typer.Argument(help="A regime.toml, or the folder that holds one.")],
-    regime_id: Annotated[str | None, typer.Option("--id", help="By default, one is made.")] = None,
+    regime_id: NewId = None,
 ) -> None:
     """Open a live regime. Whatever the file gives is taken as directed already.
 
@@ -119,9 +116,7 @@ def open_regime(
     given = read_regime_file(file)
     command = RegimeOpened(name=given.name, licence=given.licence, directions=given.directions)
     stream = regime_id or new_id(given.name, rehearsal=False, key=acting.key)
-    ledger = Home(acting.path).ledger
-    with keeping_receipts(acting):
-        report([ledger.submit(stream, command, actor_for(command, acting), acting.key)], acting)
+    open_stream(stream, command, acting)
 
 
 @app.command(IndexRecorded.verb, rich_help_panel=_AUTHORITY)

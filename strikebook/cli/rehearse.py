@@ -7,13 +7,12 @@ from typing import Annotated
 
 import typer
 
-from domain.working_days import in_words, london_date
 from projections.cfd.results import results
 from strikebook.allocating import qualify
 from strikebook.cli.audit import print_verification, verify_stream
-from strikebook.cli.moments import read_moment
 from strikebook.cli.options import HomeOption, viewing
 from strikebook.cli.output import Json, note, print_json, say
+from strikebook.cli.rehearsing import Until, note_progress, read_until
 from strikebook.cli.saving import Output, save
 from strikebook.cli.show import print_round, round_document
 from strikebook.examples import example
@@ -40,7 +39,7 @@ Try next{where}:
 @app.command()
 def rehearse(
     folder: Annotated[Path, typer.Argument(help="A round folder, with or without a script.toml.")],
-    until: Annotated[str | None, typer.Option(help="Stop at this date (its end) or time.")] = None,
+    until: Until = None,
     output: Output = None,
     path: HomeOption = None,
     as_json: Json = False,
@@ -51,7 +50,7 @@ def rehearse(
     """
     check_output(output, folder)
     home, files = Home(path), read_round(folder)
-    stream = _rehearse(home, files, read_moment(until, "--until") if until else None)
+    stream = _rehearse(home, files, read_until(until))
     with viewing(home, stream) as view:
         if output:
             found = results(stream, as_round(view.state), view.events, view.at)
@@ -111,8 +110,4 @@ def _rehearse(home: Home, files: RoundFolder, until: datetime | None) -> str:
     note(f"Rehearsing {files.notice.name} in {home.path}")
     if presumed := qualify(files).presumed:
         note(f"{len(presumed)} qualification checks have no evidence, and are presumed met.")
-    return rounds.rehearse(home, files, until, _progress)
-
-
-def _progress(at: datetime, stage: str) -> None:
-    note(f"  {in_words(london_date(at)):>17}  {stage}")
+    return rounds.rehearse(home, files, until, note_progress)

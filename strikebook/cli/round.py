@@ -22,11 +22,10 @@ from domain.refusals import Refusal, Refused, Unusable, require_none
 from ledger.documents import MOST_BYTES
 from strikebook.cli.acting import (
     Acting,
+    NewId,
     act,
-    actor_for,
     add_action,
-    keeping_receipts,
-    report,
+    open_stream,
     with_acting,
 )
 from strikebook.cli.options import RoundArgument, stream_id
@@ -56,7 +55,7 @@ app = typer.Typer(
 def open_round(
     acting: Acting,
     file: RoundToml,
-    round_id: Annotated[str | None, typer.Option("--id", help="By default, one is made.")] = None,
+    round_id: NewId = None,
 ) -> None:
     """Open a live round. Its budget is given separately, by the Secretary of State.
 
@@ -65,9 +64,7 @@ def open_round(
     notice, framework = read_round_file(file)
     command = opening(notice, framework)
     stream = round_id or new_id(notice.name, rehearsal=False, key=acting.key)
-    ledger = Home(acting.path).ledger
-    with keeping_receipts(acting):
-        report([ledger.submit(stream, command, actor_for(command, acting), acting.key)], acting)
+    open_stream(stream, command, acting)
 
 
 @app.command(rich_help_panel=Role.APPLICANT.in_words)
