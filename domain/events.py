@@ -6,7 +6,7 @@ and what it changes (`evolve`).
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, ClassVar, NamedTuple
 
 from domain.duties import WHOLE, Duty
@@ -14,6 +14,7 @@ from domain.parties import Party, Role
 from domain.refusals import refuse
 from domain.values import Frozen
 from domain.vault import Vault
+from domain.working_days import london_date
 
 EVENTS: dict[str, type["Event"]] = {}
 """Every event class that has been imported, by its stored name."""
@@ -58,6 +59,11 @@ class Record:
     rehearsal_offset: int | None
     """Microseconds between real time and a rehearsal's clock. None on a live stream."""
     event: Event
+
+    @property
+    def received_on(self) -> date:
+        """The date in London, whether or not it is a Working Day."""
+        return london_date(self.received_at)
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,12 @@
 """Financial years, which run from 1 April and are held as the year in which they start."""
 
 import re
-from calendar import monthrange
 from datetime import date
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer, WithJsonSchema
+
+from domain.months import Month
 
 _YEAR = re.compile(r"([12][0-9]{3})\s*[/\-\u2013]\s*([0-9]{2}|[0-9]{4})")
 EARLIEST, LATEST = date(1900, 1, 1), date(2199, 12, 31)
@@ -40,8 +41,8 @@ def days_in(year: int) -> int:
 
 def add_months(day: date, months: int) -> date:
     """The same day of a later month, or that month's last day if it is shorter."""
-    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+    month = Month.of(day).plus(months)
+    return date(*month, min(day.day, month.days))
 
 
 def _in_range(day: date) -> date:

@@ -1,6 +1,6 @@
 """A licence's values, and the Relevant Years and Assessment Periods that follow from them."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Self
@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from domain.months import Month
 from domain.values import Amount, Frozen, Name, Number, rounded
+from domain.working_days import ONE_DAY
 from domain.years import Day, Year, add_months, year_name, year_of
 
 DAYS_IN_YEAR = Fraction("365.25")
@@ -104,7 +105,7 @@ class Licence(Frozen):
 
     def last_day(self, year: int) -> date:
         if year == self.years[-1]:
-            return add_months(self.regime_start, 12 * self.relevant_years) - timedelta(days=1)
+            return add_months(self.regime_start, 12 * self.relevant_years) - ONE_DAY
         return date(year + 1, 3, 31)
 
     def year_on(self, day: date) -> int:

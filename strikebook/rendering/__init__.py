@@ -6,7 +6,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from domain.working_days import LONDON
+from domain.working_days import LONDON, in_words
 
 Amount = Decimal | int | str
 
@@ -27,7 +27,7 @@ def pounds(value: Amount, places: int | None = 2) -> str:
 def london(moment: date | datetime) -> str:
     """A date as `26 September 2025`, and a time as `26 September 2025, 17:00 BST`."""
     if not isinstance(moment, datetime):
-        return f"{moment.day} {moment:%B %Y}"
+        return in_words(moment)
     local = moment.astimezone(LONDON)
     clock = f"{local:%H:%M:%S}" if local.second else f"{local:%H:%M}"
     return f"{london(local.date())}, {clock} {local:%Z}"

@@ -14,7 +14,7 @@ from domain.capacity.procedure.registering import enter
 from domain.capacity.procedure.state import Agenda, Market
 from domain.events import Context, Record
 from domain.values import Prose
-from domain.working_days import cut_off, london_date
+from domain.working_days import cut_off
 
 
 class ResultsRecorded(AuctionAct, Results):
@@ -87,7 +87,7 @@ class AuctionAnnulled(AuctionAct):
 
     def evolve(self, state: Market, record: Record) -> None:
         auction = state.auctions[self.auction]
-        auction.annulled_on = auction.annulled_on or london_date(record.received_at)
+        auction.annulled_on = auction.annulled_on or record.received_on
         auction.reasons = self.reasons
         _end_covers(state, self.auction, "cancelled", set())
 
@@ -130,7 +130,7 @@ class ResultsPublished(AuctionAct):
     def evolve(self, state: Market, record: Record) -> None:
         auction = state.auctions[self.auction]
         assert auction.results
-        auction.published_on = london_date(record.received_at)
+        auction.published_on = record.received_on
         for agreement in agreements(auction, auction.results):
             enter(state, agreement, record.at)
         _end_covers(state, self.auction, "lost", {each.cmu for each in auction.results.awards})

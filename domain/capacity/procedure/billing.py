@@ -135,7 +135,7 @@ class PaymentRecorded(Act):
 
     def evolve(self, state: Market, record: Record) -> None:
         amount = self.amount_gbp or state.accounts[self.bill].outstanding
-        pay(state, self.bill, self.on or london_date(record.received_at), amount, record.at)
+        pay(state, self.bill, self.on or record.received_on, amount, record.at)
 
 
 def is_withheld(state: Market, account: Account) -> bool:

@@ -15,7 +15,7 @@ from domain.capacity.procedure.state import Agenda, Market
 from domain.capacity.years import first_day
 from domain.events import Context, Record
 from domain.values import Amount, Prose, rounded
-from domain.working_days import ONE_DAY, cut_off, london_date
+from domain.working_days import ONE_DAY, cut_off
 from domain.years import add_months
 
 _TIME_TO_DRAW = timedelta(days=60)
@@ -94,7 +94,7 @@ class DsrTested(CoverAct):
 
     def evolve(self, state: Market, record: Record) -> None:
         cover = state.covers[self.cover]
-        cover.proven_mw, cover.tested_on = self.proven_mw, london_date(record.received_at)
+        cover.proven_mw, cover.tested_on = self.proven_mw, record.received_on
         if self.proven_mw * 10 >= (cover.bid_mw or cover.unit.derated_mw) * 9:
             cover.ended = "tested"
 
@@ -124,7 +124,7 @@ class CoverDrawn(CoverAct):
         cover.drawn, cover.ended = cover.drawn + taken, cover.ended or "drawn"
         cover.drawn_for_dsr += taken if found.offsets_fee else NO_MONEY
         if found.bill:
-            pay(state, found.bill, london_date(record.received_at), taken, record.at)
+            pay(state, found.bill, record.received_on, taken, record.at)
 
 
 class DrawRefunded(CoverAct):

@@ -17,7 +17,7 @@ from domain.capfloor.procedure import (
     reporting,
     within_period,
 )
-from domain.capfloor.procedure.acts import AUTHORITY, CaseAction, RegimeAction, day_of
+from domain.capfloor.procedure.acts import AUTHORITY, CaseAction, RegimeAction
 from domain.capfloor.procedure.state import Case, Kind, Regime, YearFile
 from domain.duties import WHOLE, Duty
 from domain.events import EVENTS, Command, Context, Decision, Event, Opening, Record
@@ -136,7 +136,7 @@ class RegimeOpened(Opening):
         return self.basis
 
     def begin(self, record: Record) -> CapAndFloor:
-        licence, today = self.licence, day_of(record)
+        licence, today = self.licence, record.received_on
         year = licence.year_on(today)
         return CapAndFloor(
             name=self.name,

@@ -74,14 +74,10 @@ class CaseAction(RegimeAction):
     def evolve(self, state: Regime, record: Record) -> None:
         case = self.case(state)
         case.events.append(record.number)
-        self.change(state, case, day_of(record))
+        self.change(state, case, record.received_on)
 
     def change(self, regime: Regime, case: Case, today: date) -> None:
         """What the action does to its matter."""
-
-
-def day_of(record: Record) -> date:
-    return london_date(record.received_at)
 
 
 def require_by(today: date, last: date, rule: str) -> None:

@@ -16,7 +16,6 @@ from domain.capfloor.procedure.acts import (
     ForecastIndex,
     RegimeAction,
     YearAction,
-    day_of,
     estimated,
     require_by,
     require_from,
@@ -80,7 +79,7 @@ class IncomeEventNotified(YearAction):
         require(abs(self.proposed_gbp) <= self.costs_gbp, "over-costs", "Condition 7.18", message)
 
     def evolve(self, state: Regime, record: Record) -> None:
-        due = add_months(day_of(record), state.licence.limits.determination_months)
+        due = add_months(record.received_on, state.licence.limits.determination_months)
         state.open_case(Kind.INCOME_EVENT, record, self.year, due=due)
 
 

@@ -12,7 +12,6 @@ from domain.capfloor.procedure.acts import (
     LICENSEE,
     CaseAction,
     RegimeAction,
-    day_of,
     require_from,
     require_none_pending,
 )
@@ -27,7 +26,7 @@ from domain.years import Year, add_months
 
 
 def _review_due(regime: Regime, record: Record) -> date:
-    return add_months(day_of(record), regime.licence.limits.review_months)
+    return add_months(record.received_on, regime.licence.limits.review_months)
 
 
 def _require_lawful(regime: Regime, values: dict[str, object]) -> None:
@@ -58,7 +57,7 @@ class PostConstructionNoticeGiven(RegimeAction):
         _require_no_pca(regime)
 
     def evolve(self, state: Regime, record: Record) -> None:
-        state.post_construction_notice = state.post_construction_notice or day_of(record)
+        state.post_construction_notice = state.post_construction_notice or record.received_on
 
 
 class PostConstructionRequested(RegimeAction):
@@ -118,7 +117,7 @@ class OpexCalledIn(RegimeAction):
         require_none_pending(regime, Kind.OPEX, None, self.basis)
 
     def evolve(self, state: Regime, record: Record) -> None:
-        due = add_months(day_of(record), state.licence.limits.opex_submission_months)
+        due = add_months(record.received_on, state.licence.limits.opex_submission_months)
         state.open_case(Kind.OPEX, record, submission_due=due)
 
 

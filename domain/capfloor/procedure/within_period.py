@@ -15,7 +15,6 @@ from domain.capfloor.procedure.acts import (
     CaseAction,
     ForecastIndex,
     YearAction,
-    day_of,
     estimated,
     reported,
     require_by,
@@ -79,7 +78,7 @@ class AdjustmentRequested(YearAction):
         return Period([*earlier, estimated(regime, last, self.forecast_index)])
 
     def evolve(self, state: Regime, record: Record) -> None:
-        due = add_months(day_of(record), state.licence.limits.determination_months)
+        due = add_months(record.received_on, state.licence.limits.determination_months)
         state.open_case(Kind.WITHIN_PERIOD, record, self.year, due=due)
 
 
