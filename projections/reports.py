@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
+
+from domain.values import exact, rounded
 
 _MOST_NAMED = 8
 
@@ -53,6 +56,11 @@ class Question:
 
 def pounds(amount: Decimal) -> str:
     return f"{'-' if amount < 0 else ''}£{abs(amount):,f}"
+
+
+def money(amount: Decimal | Fraction) -> str:
+    """In pounds, to the nearest penny."""
+    return pounds(rounded(exact(amount)))
 
 
 def listed(names: Sequence[str]) -> str:

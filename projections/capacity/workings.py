@@ -16,7 +16,7 @@ from domain.capacity.years import winter
 from domain.months import Index, Month
 from domain.values import rounded
 from domain.years import year_name
-from projections.reports import Reason, Table, pounds
+from projections.reports import Reason, Table, money
 
 
 @dataclass(frozen=True)
@@ -35,16 +35,12 @@ class PeriodRow:
     asppa: dict[str, Decimal]
 
 
-def _money(amount: Fraction) -> str:
-    return pounds(rounded(amount))
-
-
 def _rule(paragraph: str) -> str:
     return f"Schedule 1, paragraph {paragraph}"
 
 
 def _price(agreement: Agreement, year: int, cpi: Index, price: Fraction) -> Reason:
-    cleared = _money(Fraction(agreement.price_gbp_per_kw) * 1000)
+    cleared = money(Fraction(agreement.price_gbp_per_kw) * 1000)
     opening = f"PE for {agreement.agreement} is £{figure(price)} a MW"
     if not agreement.auction.indexed or agreement.base_period is None:
         return Reason(_rule("3(6)"), f"{opening}: the cleared price, which is not indexed.")
@@ -70,11 +66,11 @@ def month_workings(
         text = (
             f"{cmu} held {figure(each.mw)} MW of {each.agreement.agreement}, {came}, for "
             f"{each.days_within(*span)} of {month.days} days. "
-            f"MW x PE is {_money(annual_value(each, settlement.prices))} a year."
+            f"MW x PE is {money(annual_value(each, settlement.prices))} a year."
         )
         steps.append(Reason(_rule("3(3A)" if each.transfer else "3(2)"), text))
     text = (
-        f"MCP is {_money(settled.payment)} = WF {figure(settlement.factors[month])} x the sum of "
+        f"MCP is {money(settled.payment)} = WF {figure(settlement.factors[month])} x the sum of "
         f"each of those x its days / {month.days}."
     )
     steps.append(Reason(_rule("3(3)"), text))
@@ -106,26 +102,26 @@ def _penalty(stress: StressMonth, workings: list[Working]) -> Iterator[Reason]:
     yield Reason(
         _rule("5"),
         "In each period, SPP = PR x (ALFCO - AE), or nothing. PR is PE / 24, weighted by MW. "
-        f"Their sum, SP, is {_money(last.sp)}. "
-        f"With no output it would be MaxSP, {_money(last.max_sp)}.",
+        f"Their sum, SP, is {money(last.sp)}. "
+        f"With no output it would be MaxSP, {money(last.max_sp)}.",
     )
     yield Reason(
         _rule("6(4)"),
-        f"MPC is {_money(last.mpc)}: MW x PE x WF x F for each obligation then held, plus what was "
+        f"MPC is {money(last.mpc)}: MW x PE x WF x F for each obligation then held, plus what was "
         "apportioned (ASPPA) to any that had left.",
     )
-    yield Reason(_rule("6(3)"), f"P is {_money(last.p)} = SP / MaxSP x min(MaxSP, MPC).")
+    yield Reason(_rule("6(3)"), f"P is {money(last.p)} = SP / MaxSP x min(MaxSP, MPC).")
     if last.annual_cap_applies:
         text = (
-            f"The annual cap applies. Q is {_money(stress.q)} = APC {_money(stress.annual_cap)} "
-            f"less {_money(stress.charged_earlier)} for earlier months, or nothing."
+            f"The annual cap applies. Q is {money(stress.q)} = APC {money(stress.annual_cap)} "
+            f"less {money(stress.charged_earlier)} for earlier months, or nothing."
         )
     else:
         text = "The annual cap does not apply until six months each have eight periods of penalty."
     yield Reason(_rule("6(2A) and (5)"), text)
     yield Reason(
         _rule("6(2)(b)"),
-        f"MPSA is {_money(last.sppsa)}: SPPSA in period {last.output.settlement_period} of "
+        f"MPSA is {money(last.sppsa)}: SPPSA in period {last.output.settlement_period} of "
         f"{last.output.date}, the last with an ALFCO above zero.",
     )
 

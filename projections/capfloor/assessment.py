@@ -9,7 +9,7 @@ from domain.capfloor.period import Period, payable, periods_of, who_pays
 from domain.capfloor.year import RelevantYear
 from domain.values import rounded
 from domain.years import year_name
-from projections.reports import Table, pounds
+from projections.reports import Table, money
 
 
 @dataclass(frozen=True)
@@ -108,12 +108,12 @@ def warnings(years: Sequence[RelevantYear]) -> Iterator[str]:
         elif not part.allows(last.determined.within_period_adjustment_gbp):
             yield (
                 f"The Within Period Adjustment for {name} is outside the ceiling on a request, "
-                f"{pounds(rounded(part.ceiling))} (Condition 6.8)."
+                f"{money(part.ceiling)} (Condition 6.8)."
             )
         if 0 < abs(Fraction(last.determined.income_adjusting_gbp)) <= last.income_event_threshold:
             yield (
                 f"An Income Adjusting Event in {name} needs costs of more than "
-                f"{pounds(rounded(last.income_event_threshold))} (Condition 7.17)."
+                f"{money(last.income_event_threshold)} (Condition 7.17)."
             )
         if last.figures.non_controllable_costs_gbp is not None and last.bncoa is None:
             yield f"{name} has no bncoa_gbp, so no difference passes through (Condition 7.14)."

@@ -1,18 +1,10 @@
 """A regime's events in words. One that is not here is said from its fields."""
 
-from decimal import Decimal
-
 from domain.capfloor.period import who_pays
-from domain.values import exact, rounded
 from domain.working_days import in_words
 from domain.years import year_name
 from projections.log import Sentences
-from projections.reports import pounds
-
-
-def _money(amount: Decimal) -> str:
-    return pounds(rounded(exact(amount)))
-
+from projections.reports import money
 
 _SAID: Sentences = {
     "regime-opened": lambda e: f"The regime of {e.licence.licensee} was opened: {e.licence.span}.",
@@ -35,24 +27,24 @@ _SAID: Sentences = {
         f"Representations were invited until {in_words(e.closes)}: {e.proposal}"
     ),
     "adjustment-requested": lambda e: (
-        f"A Within Period Adjustment of {_money(e.amount_gbp)} was requested "
+        f"A Within Period Adjustment of {money(e.amount_gbp)} was requested "
         f"for {year_name(e.year)}."
     ),
     "adjustment-directed": lambda e: (
-        f"A Within Period Adjustment of {_money(e.amount_gbp)} was directed: {e.reasons}"
+        f"A Within Period Adjustment of {money(e.amount_gbp)} was directed: {e.reasons}"
     ),
     "income-event-notified": lambda e: (
         f"An Income Adjusting Event in {year_name(e.year)} was notified, "
-        f"with a proposed value of {_money(e.proposed_gbp)}."
+        f"with a proposed value of {money(e.proposed_gbp)}."
     ),
     "income-event-deemed": lambda e: (
-        f"The Authority did not determine {e.matter} in time, so it is {_money(e.amount_gbp)}."
+        f"The Authority did not determine {e.matter} in time, so it is {money(e.amount_gbp)}."
     ),
     "period-assessed": lambda e: (
-        f"Period {e.period} was assessed: CFA is {_money(e.cfa_gbp)}, and PTA {_money(e.pta_gbp)}."
+        f"Period {e.period} was assessed: CFA is {money(e.cfa_gbp)}, and PTA {money(e.pta_gbp)}."
     ),
     "payment-notified": lambda e: (
-        f"ICF for {year_name(e.year)} was notified as {_money(e.icf_gbp)}. {who_pays(e.icf_gbp)}."
+        f"ICF for {year_name(e.year)} was notified as {money(e.icf_gbp)}. {who_pays(e.icf_gbp)}."
     ),
 }
 SENTENCES: Sentences = {f"capfloor.{kind}": say for kind, say in _SAID.items()}
