@@ -59,8 +59,8 @@ def _item(each: Duty | Task, now: datetime) -> Item:
     )
 
 
-def gathered(items: Iterable[Item], most: int = 3) -> list[Item]:
-    """One item in place of more than `most` that differ only in their application."""
+def gathered(items: Iterable[Item], scheme: str, most: int = 3) -> list[Item]:
+    """One item in place of more than `most` that differ only in their subject."""
     groups: dict[Item, list[Item]] = {}
     for item in items:
         alike = replace(item, subject=None, organisation=None, description=_about(item, ""))
@@ -68,18 +68,21 @@ def gathered(items: Iterable[Item], most: int = 3) -> list[Item]:
     return [
         item
         for group in groups.values()
-        for item in ([as_one(group)] if len(group) > most and group[0].subject else group)
+        for item in ([as_one(group, scheme)] if len(group) > most and group[0].subject else group)
     ]
 
 
-def as_one(group: list[Item]) -> Item:
+def as_one(group: list[Item], scheme: str) -> Item:
     first = group[0]
     if len(group) == 1:
         return first
     shared = all(item.organisation == first.organisation for item in group)
+    words = f"{first.subject} and {len(group) - 1:,} more"
+    if scheme == "cfd":
+        words = f"each of {len(group):,} applications"
     return replace(
         first,
-        description=_about(first, f"each of {len(group):,} applications"),
+        description=_about(first, words),
         organisation=first.organisation if shared else None,
         subject=None,
     )

@@ -8,6 +8,7 @@ _WORDS |= {each: each.upper() for each in ("cfa", "icf", "pta", "pcac", "pcaf", 
 _WORDS |= {each: each.upper() for each in ("bncoa", "dcc", "dcf", "ncoc", "wpan", "gb")}
 _WORDS |= {each: each.upper() for each in ("alfco", "ae", "pr", "spp", "sp", "mpc", "sppsa")}
 _WORDS |= {"asppa": "ASPPA", "kw": "kW"}
+_WORDS |= {"dsr": "DSR", "stor": "STOR", "cmrs": "CMRS", "great": "Great", "britain": "Britain"}
 
 
 def sentence_case(words: str) -> str:

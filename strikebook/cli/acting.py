@@ -17,6 +17,7 @@ from pydantic.fields import FieldInfo
 from domain.events import Command
 from domain.parties import Party
 from domain.procedure import State
+from domain.refusals import Unusable
 from domain.working_days import in_words
 from ledger.ledger import Accepted, RecordedRefusal, Request
 from ledger.receipts import Receipt
@@ -156,6 +157,7 @@ def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner)
     """Simple fields become options. Any other comes from a TOML file."""
     shapes = {name: _shape(field.annotation) for name, field in model.model_fields.items()}
     simple = {name: shape for name, shape in shapes.items() if shape}
+    needed = [name for name, field in model.model_fields.items() if field.is_required()]
 
     def run(
         acting: Acting, stream_name: str, fields_file: Path | None = None, **given: Any
@@ -164,6 +166,8 @@ def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner)
         for name, shape in simple.items():
             if (value := given[f"field_{name}"]) not in (None, []):
                 data[name] = _parsed(value, shape, _flag(name))
+        if missing := [_flag(name) for name in needed if name in simple and name not in data]:
+            raise Unusable(f"{model.verb} needs {', '.join(missing)}.")
         command, home = validate(data, model, model.verb), Home(acting.path)
         stream = stream_id(home, stream_name)
         with home.ledger.reading(stream) as state:
@@ -177,7 +181,6 @@ def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner)
         parameters.append(
             inspect.Parameter("fields_file", named, default=None, annotation=FieldsFile)
         )
-    needed = [name for name, field in model.model_fields.items() if field.is_required()]
     sample = [_sample(name, shapes[name]) for name in needed]
     example = " ".join(["strikebook", group, model.verb, "latest", *dict.fromkeys(sample)])
     run.__doc__ = f"{model.__doc__}\n\n{model.basis}.\n\nExample: {example}"

@@ -20,7 +20,9 @@ def agenda_command(
     round_id: RoundArgument,
     role: Annotated[Role | None, typer.Option(help="Only this role's part.")] = None,
     organisation: Annotated[str | None, typer.Option(help="Only this organisation's part.")] = None,
-    each: Annotated[bool, typer.Option("--each", help="A row for each application.")] = False,
+    each: Annotated[
+        bool, typer.Option("--each", help="A row for each application or bill.")
+    ] = False,
     ics: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the deadlines as a calendar.")
     ] = None,
@@ -34,6 +36,7 @@ def agenda_command(
     """
     with viewing(Home(path), round_id, as_of) as view:
         everything, rehearsal = agenda(view.state, view.at), view.state.rehearsal
+        scheme = view.state.scheme
         title = f"{view.state.name}{' (REHEARSAL)' if rehearsal else ''}"
     items = [
         item
@@ -43,13 +46,15 @@ def agenda_command(
     if ics:
         from strikebook.rendering.calendars import calendar_bytes  # slow to import
 
-        write_atomically(ics, calendar_bytes(items, view.stream, title, view.events, view.at))
+        calendar = calendar_bytes(items, view.stream, scheme, title, view.events, view.at)
+        write_atomically(ics, calendar)
         note(f"Wrote {ics}. Automatic tasks, and duties with no deadline, are left out.")
     if as_json:
         print_json({"id": view.stream, "rehearsal": rehearsal, "as_of": view.at, "agenda": items})
     elif items:
         headings = ["By", "Who", "", "What", "Command", "Rule"]
-        print_table(f"Agenda of {title}", headings, map(_row, items if each else gathered(items)))
+        rows = map(_row, items if each else gathered(items, scheme))
+        print_table(f"Agenda of {title}", headings, rows)
     else:
         say(f"Nothing is waiting{' for them' if everything else ''} in {title}.")
     if as_of is None and any(item.overdue and item.kind == "automatic" for item in everything):

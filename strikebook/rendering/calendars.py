@@ -10,7 +10,7 @@ from projections.agenda import Item, as_one
 
 
 def calendar_bytes(
-    items: Iterable[Item], stream: str, title: str, version: int, now: datetime
+    items: Iterable[Item], stream: str, scheme: str, title: str, version: int, now: datetime
 ) -> bytes:
     """People's deadlines. A later `version` of the file updates those that have moved."""
     calendar = Calendar()
@@ -18,7 +18,7 @@ def calendar_bytes(
     calendar.add("version", "2.0")
     calendar.add("x-wr-calname", title)
     for key, due, group in _deadlines(items):
-        item, event = as_one(group), Event()
+        item, event = as_one(group, scheme), Event()
         event.add("uid", f"{sha256(repr((stream, *key)).encode()).hexdigest()[:32]}@strikebook")
         event.add("sequence", version)
         event.add("dtstamp", now.astimezone(UTC))

@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 
 import pytest
@@ -98,6 +99,20 @@ def test_recording_a_folder_again_records_nothing(cli):
         year = market.year(2023)
         assert year.forecasts == {"Supplier North": 6_000_000, "Supplier South": 4_000_000}
         assert year.actuals == {"Supplier North": 6_150_000, "Supplier South": 3_900_000}
+
+
+def test_the_agenda_does_not_call_bills_applications(cli):
+    cli("capacity", "open", "--id", "market")
+    cli("capacity", "record", "latest", example("capacity-lccc-2023"))
+    ledger = Home().ledger
+    while ledger.do_next_task("market"):
+        pass
+    assert re.search(r"Pay credit note CN-1 and \d+ more", cli("agenda", "latest").out)
+
+
+def test_a_missing_field_is_named_as_its_option(cli):
+    refused = cli("capacity", "terminate", "latest", "--obligation", "A")
+    assert (refused.code, refused.err.strip()) == (2, "terminate needs --on.")
 
 
 def test_nesos_register_is_read_as_published(cli, tmp_path):
