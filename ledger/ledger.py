@@ -51,6 +51,13 @@ class Request(NamedTuple):
     key: str | None = None
 
 
+class _Identity(NamedTuple):
+    """A hash of the idempotency key, and a digest of the command."""
+
+    hashed: str
+    digest: str
+
+
 def real_time() -> datetime:
     return datetime.now(UTC)
 
@@ -120,17 +127,18 @@ class Ledger:
         `received` is when it arrived, if it has had to wait. `rehearsed_at` makes a new stream a
         rehearsal that starts then, and on a rehearsal is the command's exact time of receipt.
         """
-        arrived = received or self.clock()
-        hashed, digest = self._identify(Request(command, actor, key))
+        arrived, request = received or self.clock(), Request(command, actor, key)
+        identity = self._identify(request)
         moved_to = command.to if isinstance(command, ClockMoved) and actor == SYSTEM else None
 
         def attempt() -> Accepted:
             with self._current(name, new=isinstance(command, Opening)) as stream:
-                if hashed in stream.answered:
-                    return self._answer_again(stream, hashed, digest)
-                stamp = stream.stamp(actor, self.clock(), arrived, rehearsed_at, moved_to)
-                stamp = replace(stamp, key=hashed, digest=digest)
-                [written] = self._append(stream, stamp, [self._decide(stream, command, stamp)])
+                if identity.hashed in stream.answered:
+                    return self._answer_again(stream, *identity)
+                stamp, decision = self._judge(
+                    stream, request, identity, arrived, rehearsed_at, moved_to
+                )
+                [written] = self._append(stream, stamp, [decision])
                 return self._answer(stream, *written)
 
         return retried(attempt)
@@ -144,12 +152,10 @@ class Ledger:
             raise _key_reused()
 
         def batches(stream: Stream) -> Iterator[Batch]:
-            for request, (hashed, digest) in zip(requests, identities, strict=True):
-                if hashed in stream.answered:
+            for request, identity in zip(requests, identities, strict=True):
+                if identity.hashed in stream.answered:
                     continue
-                stamp = stream.stamp(request.actor, self.clock(), received)
-                stamp = replace(stamp, key=hashed, digest=digest)
-                decision = self._decide(stream, request.command, stamp)
+                stamp, decision = self._judge(stream, request, identity, received)
                 if isinstance(decision.event, CommandRefused):
                     raise _OneRefused(request, decision.event)
                 yield stamp, [decision]
@@ -170,26 +176,38 @@ class Ledger:
 
     def _record_refusal(self, name: str, one: "_OneRefused", received: datetime) -> NoReturn:
         """It is recorded only if it would be refused alone too, and not just beside the others."""
-        hashed, digest = self._identify(one.request)
+        identity = self._identify(one.request)
 
         def attempt() -> None:
             with self._current(name) as stream:
-                stamp = stream.stamp(one.request.actor, self.clock(), received)
-                stamp = replace(stamp, key=hashed, digest=digest)
-                decision = self._decide(stream, one.request.command, stamp)
-                if isinstance(decision.event, CommandRefused) and hashed not in stream.answered:
+                stamp, decision = self._judge(stream, one.request, identity, received)
+                refused = isinstance(decision.event, CommandRefused)
+                if refused and identity.hashed not in stream.answered:
                     self._answer(stream, *self._append(stream, stamp, [decision])[0])
 
         retried(attempt)
         raise Refused(*one.refused.refusals)
 
-    def _identify(self, request: Request) -> tuple[str, str]:
-        """A hash of the idempotency key, and a digest of the command."""
+    def _identify(self, request: Request) -> _Identity:
         command, actor, key = request.command, request.actor, request.key or secrets.token_hex(16)
         hashed = sha256(canonical([actor.role.value, actor.organisation, key])).hexdigest()
         # Keyed with the idempotency key too, which is never stored: a bid is easy to guess.
         content = canonical([command.verb, command.model_dump(mode="json")])
-        return hashed, hmac.new(self.keys.pepper + key.encode(), content, sha256).hexdigest()
+        digest = hmac.new(self.keys.pepper + key.encode(), content, sha256).hexdigest()
+        return _Identity(hashed, digest)
+
+    def _judge(
+        self,
+        stream: Stream,
+        request: Request,
+        identity: _Identity,
+        received: datetime,
+        rehearsed_at: datetime | None = None,
+        moved_to: datetime | None = None,
+    ) -> tuple[Stamp, Decision]:
+        stamp = stream.stamp(request.actor, self.clock(), received, rehearsed_at, moved_to)
+        stamp = replace(stamp, key=identity.hashed, digest=identity.digest)
+        return stamp, self._decide(stream, request.command, stamp)
 
     def _context(self, stream: Stream, stamp: Stamp) -> Context:
         vault = self.keys.vault(stream.name)
