@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 from time import process_time
 from typing import Any
 
+from benchmarks.measuring import seconds
 from domain.cfd.procedure import COMMANDS
 from domain.parties import Party, Role
 from domain.procedure import tasks
@@ -111,12 +112,6 @@ def application(number: int) -> Request:
 def bid(number: int, chance: Random) -> Request:
     price = f"{chance.randrange(40, 75)}.{chance.randrange(100):02}"
     return request("bid", number, bids=[{"strike_price": price, "phases": phases(number)}])
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start = process_time()
-    work()
-    return process_time() - start
 
 
 def read_parse_and_hash(leaves: Iterable[bytes]) -> None:
