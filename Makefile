@@ -1,19 +1,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# pip says which library it is fetching, and no more.
+PROGRESS := sed -n 's/^Collecting \([^ ]*\).*/  \1/p; s/^Installing collected.*/  unpacking.../p'
 
+SHELL := bash
+.SHELLFLAGS := -o pipefail -c
 .PHONY: install demo test lint lock
 
-install: .venv/installed
+install: .venv/tools-installed
 
 .venv/installed: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Strikebook needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --require-hashes -r requirements.lock
-	$(BIN)/pip install --quiet --no-deps --no-build-isolation -e .
+	@echo "Installing Strikebook into .venv. This is done once."
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/pip install --require-hashes -r requirements.lock | $(PROGRESS)
+	@$(BIN)/pip install --quiet --no-deps --no-build-isolation -e .
 	@touch $@
 
-demo: install
-	$(BIN)/strikebook demo
+.venv/tools-installed: .venv/installed requirements-dev.lock
+	@echo "Installing the tools for testing."
+	@$(BIN)/pip install --require-hashes -r requirements-dev.lock | $(PROGRESS)
+	@touch $@
+
+demo: .venv/installed
+	@$(BIN)/strikebook demo
 
 test: install
 	$(BIN)/pytest -q -n 2
@@ -25,6 +35,8 @@ lint: install
 	$(BIN)/lint-imports
 
 # Needs uv. A requirements file, unlike uv.lock, records no registry's address.
+COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 \
+	--generate-hashes --no-header --no-annotate --quiet
 lock:
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
-		--generate-hashes --no-header --no-annotate --quiet -o requirements.lock
+	$(COMPILE) --extra build --extra dev -o requirements-dev.lock
+	$(COMPILE) --extra build --constraints requirements-dev.lock -o requirements.lock

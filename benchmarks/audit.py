@@ -8,16 +8,16 @@ import tracemalloc
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import partial
 from hashlib import sha256
 from itertools import islice
 from pathlib import Path
 from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import process_time
 from typing import Any
 
-from benchmarks.measuring import seconds
+from benchmarks.measuring import seconds, verdict
 from domain.cfd.procedure import COMMANDS
 from domain.parties import Party, Role
 from domain.procedure import tasks
@@ -26,12 +26,12 @@ from ledger.keyring import Keyring
 from ledger.ledger import Ledger, Request
 from ledger.store import Store
 from projections.audit import Held, Source, Verification, check_integrity, source_of, verify
-from strikebook.allocating import collector_paused
 from strikebook.files.bundle import export, open_bundle
-from strikebook.files.frameworks import load_framework
-from strikebook.files.round_folder import RoundFile
-from strikebook.logs import configure_logs
-from strikebook.rounds import opening
+from strikebook.files.cfd.folder import RoundFile
+from strikebook.files.cfd.frameworks import load_framework
+from strikebook.installation.logs import configure_logs
+from strikebook.services.cfd.rounds import opening
+from strikebook.services.garbage_collection import collector_paused
 
 STREAM = "benchmark"
 EVENTS_PER_APPLICATION = 6.7
@@ -182,16 +182,14 @@ def appends(folder: Path, late: int, samples: int = 200) -> list[float]:
     for sample in range(samples):
         for start, round in rounds.items():
             command, actor, _ = application(start + sample)
-            before = process_time()
-            round.ledger.submit(STREAM, command, actor)
-            times[start].append(process_time() - before)
+            submit = partial(round.ledger.submit, STREAM, command, actor)
+            times[start].append(seconds(submit, collect=False))
     return [median(each) * 1e6 for each in times.values()]
 
 
 def judged(what: str, limit: str, ratio: float) -> bool:
-    holds = ratio <= MOST[limit]
-    print(f"  {what}: {ratio:.2f} times; at most {MOST[limit]}: {'holds' if holds else 'MISSED'}")
-    return holds
+    claim = f"{what}: {ratio:.2f} times; at most {MOST[limit]}"
+    return verdict(claim, holds=ratio <= MOST[limit])
 
 
 def judge_audit(now: Figures, first: Figures) -> Iterator[bool]:

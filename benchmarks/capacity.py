@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import Cost, megabytes, process_cost, seconds, verdict
 from domain.capacity.years import months_of
-from strikebook.files.capacity_folder import CapacityFolder, read_capacity
+from strikebook.files.capacity.folder import CapacityFolder, read_capacity
 
 CMUS = (200, 2_000)
 MOST_GROWTH = 12

@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import Cost, megabytes, process_cost, seconds, verdict
 from benchmarks.rounds import write_round
-from strikebook import allocating
-from strikebook.files.round_folder import read_round
+from strikebook.files.cfd.folder import read_round
+from strikebook.services.cfd import allocation
 from tests.reference.comparison import awarded, lawful_awards
 from tests.reference.generator import Case
 
@@ -24,8 +24,8 @@ MOST_MEGABYTES = 1_000
 def reference(scratch: Path) -> list[bool]:
     """A speed-up counts only if the two agree."""
     folder = read_round(write_round(scratch / "reference", APPLICATIONS))
-    qualification = allocating.qualify(folder)
-    clear = partial(allocating.clear, folder, qualification)
+    qualification = allocation.qualify(folder)
+    clear = partial(allocation.clear, folder, qualification)
     bids = {name: list(sealed) for name, sealed in folder.bids.items()}
     case = Case(folder.framework, folder.budget, qualification.qualifying, bids)
     outcomes = lawful_awards(case)  # type: ignore[no-untyped-call]
@@ -57,7 +57,7 @@ def growth(scratch: Path) -> list[bool]:
 def _engine_costs(paths: list[Path]) -> list[Cost]:
     """The sizes take turns, so that a change in the machine's load falls on all of them."""
     folders = [read_round(path) for path in paths]
-    runs = [partial(allocating.clear, each, allocating.qualify(each)) for each in folders]
+    runs = [partial(allocation.clear, each, allocation.qualify(each)) for each in folders]
     turns = [[seconds(run) for run in runs] for _ in range(3)]
     times = map(median, zip(*turns, strict=True))
     return [Cost(time, megabytes(run)) for time, run in zip(times, runs, strict=True)]

@@ -19,7 +19,7 @@ from benchmarks.measuring import verdict
 from domain.procedure import LANDING_TIME
 from ledger.receipts import Receipt
 from projections.audit import Held, source_of, verify
-from strikebook.home import Home
+from strikebook.installation.home import Home
 from tests.faults.rehearsed import BID_PATH, DEADLINE, ROUND, Rehearsed, bid
 from tests.faults.topology import web_server
 from tests.postgres import throwaway_cluster

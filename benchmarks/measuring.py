@@ -16,8 +16,10 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def seconds(work: Callable[[], object]) -> float:
-    gc.collect()
+def seconds(work: Callable[[], object], *, collect: bool = True) -> float:
+    """Collecting garbage first would empty the processor's caches, so not for very short work."""
+    if collect:
+        gc.collect()
     started = process_time()
     work()
     return process_time() - started

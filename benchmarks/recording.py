@@ -19,7 +19,7 @@ from benchmarks.measuring import verdict
 from ledger.keyring import Keyring
 from ledger.ledger import Ledger
 from ledger.store import Store
-from strikebook.logs import configure_logs
+from strikebook.installation.logs import configure_logs
 from tests.faults.rehearsed import Rehearsed, bid
 from tests.postgres import NOT_INSTALLED, programs, throwaway_cluster
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from random import Random
 
-from strikebook.files.writers import csv_bytes
+from strikebook.output.spreadsheets import csv_bytes
 
 PENCE = {"Solar PV": (4500, 7400), "Onshore Wind": (5500, 9100), "Landfill Gas": (6000, 9300)}
 TERMS = ("capacity_mw", "target_commissioning_date", "window_start")

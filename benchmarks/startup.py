@@ -5,7 +5,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import process_cost, verdict
-from strikebook.examples import example
+from strikebook.services.examples import example
 
 RUNS = 11
 MOST_RATIO = 3

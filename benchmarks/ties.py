@@ -4,11 +4,12 @@ import argparse
 import resource
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 from statistics import median
-from time import process_time
 
-from domain.cfd.auction.combinations import Candidate, Problem, TieTooLarge, choose, listing
+from benchmarks.measuring import seconds
+from domain.cfd.auction.combinations import Candidate, Problem, TieTooLarge, choose, exhaustive
 
 YEAR_DAYS = (365, 365, 366, 365, 365, 365, 366)
 DELIVERY_YEARS = 3
@@ -72,17 +73,15 @@ def _bid(shape: Shape, rates: list[list[int]], rng: Random) -> Candidate:
     return Candidate(pot + maximum, frozenset({start if shape.lift_per_year else technology}))
 
 
-def seconds(solve: Callable[[Problem, Callable[[int], int]], object], problem: Problem) -> float:
-    started = process_time()
-    solve(problem, Random(0).randrange)
-    return process_time() - started
+def timed(solve: Callable[[Problem, Callable[[int], int]], object], problem: Problem) -> float:
+    return seconds(partial(solve, problem, Random(0).randrange))
 
 
 def report(name: str, seeds: int, unit: float) -> str:
     times, refused = [], 0
     for seed in range(seeds):
         try:
-            times.append(seconds(choose, tie(SHAPES[name], Random(seed))))
+            times.append(timed(choose, tie(SHAPES[name], Random(seed))))
         except TieTooLarge:
             refused += 1
     figures = [median(times), max(times)] if times else []
@@ -95,7 +94,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--only", default="", help="run the shapes whose names contain this")
     options = parser.parse_args()
-    unit = median(seconds(listing.choose, tie(Shape(14), Random(seed))) for seed in range(5))
+    unit = median(timed(exhaustive.choose, tie(Shape(14), Random(seed))) for seed in range(5))
     print(f"1x = every combination of 14 bids = {unit:.3f} s of processor time\n")
     print("| Tie | Solved | Median | Slowest |\n|---|---|---|---|")
     for name in SHAPES:

@@ -61,3 +61,8 @@ def rounded(number: Exact, places: int = 2, *, per: int = 1) -> Decimal:
     numerator, denominator = abs(number.numerator) * 10**places, number.denominator * per
     units = (2 * numerator + denominator) // (2 * denominator)
     return Decimal(f"{-units if number < 0 else units}e-{places}")
+
+
+def pounds(amount: Decimal) -> str:
+    """Such as "-£1,250.50", with every digit that the amount has."""
+    return f"{'-' if amount < 0 else ''}£{amount.copy_abs():,f}"

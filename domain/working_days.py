@@ -6,6 +6,8 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
+from domain.refusals import require
+
 LONDON = ZoneInfo("Europe/London")
 CUT_OFF = time(17)
 ONE_DAY = timedelta(days=1)
@@ -35,6 +37,13 @@ def in_words(when: date) -> str:
         local = when.astimezone(LONDON)
         return f"{local:%H:%M} on {in_words(local.date())}"
     return f"{when.day} {when:%B %Y}"
+
+
+def require_in_time(
+    received: date, last: date, rule: str, what: str = "This", code: str = "too-late"
+) -> None:
+    """Both are times, or both are days. The last moment or day is itself in time."""
+    require(received <= last, code, rule, f"{what} had to be received by {in_words(last)}.")
 
 
 def bank_holidays(nations: Iterable[str], years: Iterable[int]) -> frozenset[date]:

@@ -9,6 +9,7 @@ from typing import Literal
 from domain.duties import WHOLE, Duty
 from domain.parties import Role
 from domain.procedure import LANDING_TIME, State, Task
+from domain.schemes import SCHEMES
 from domain.working_days import LONDON
 
 
@@ -78,8 +79,8 @@ def as_one(group: list[Item], scheme: str) -> Item:
         return first
     shared = all(item.organisation == first.organisation for item in group)
     words = f"{first.subject} and {len(group) - 1:,} more"
-    if scheme == "cfd":
-        words = f"each of {len(group):,} applications"
+    if subjects := SCHEMES[scheme].subjects:
+        words = f"each of {len(group):,} {subjects}"
     return replace(
         first,
         description=_about(first, words),

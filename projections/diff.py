@@ -8,7 +8,7 @@ from domain.refusals import Unusable
 from domain.working_days import LONDON
 from projections.inquiry import Inquiry
 from projections.log import Filter, Line, log
-from projections.schemes import scheme_of
+from projections.schemes import investigation_of
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ def diff(earlier: Inquiry, later: Inquiry) -> Difference:
             for key in after | before
             if before.get(key) != after.get(key)
         ],
-        events=list(log(later.records[first:], scheme_of(later.state).sentences, Filter())),
+        events=list(
+            log(later.records[first:], investigation_of(later.state.scheme).sentences, Filter())
+        ),
     )
 
 
@@ -53,4 +55,4 @@ def _facts(inquiry: Inquiry) -> Iterator[tuple[str, str, str]]:
     state = inquiry.state
     yield state.name, "stage", str(state.stage)
     yield from ((name, "open matter", str(at)) for name, at in state.matters().items() if name)
-    yield from scheme_of(state).facts(state)
+    yield from investigation_of(state.scheme).facts(state)

@@ -3,7 +3,7 @@
 from domain.parties import Party
 from domain.procedure import State
 from domain.vault import Vault
-from ledger.access import record_reading
+from ledger.bid_readings import record_reading
 from ledger.ledger import Ledger
 from projections.history import AsOf, replay, until
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from domain.values import exact, rounded
+from domain.values import exact, pounds, rounded
 
 _MOST_NAMED = 8
 
@@ -52,10 +52,6 @@ class Question:
     valuation: bool = False
     deadline: str | None = None
     as_applicant: bool = False
-
-
-def pounds(amount: Decimal) -> str:
-    return f"{'-' if amount < 0 else ''}£{abs(amount):,f}"
 
 
 def money(amount: Decimal | Fraction) -> str:

@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from domain.cfd.auction.combinations import TieTooLarge
     from domain.refusals import Refused, Unusable
     from strikebook.api import allocate, assess, explain, load, rehearse, settle, verify
-    from strikebook.examples import example
     from strikebook.files.faults import UnusableInput
+    from strikebook.services.examples import example
 
     __version__: str
 else:
@@ -36,7 +36,7 @@ else:
         "TieTooLarge": "domain.cfd.auction.combinations",
         "Unusable": "domain.refusals",
         "UnusableInput": "strikebook.files.faults",
-        "example": "strikebook.examples",
+        "example": "strikebook.services.examples",
     }
 
     def __getattr__(name: str) -> object:

@@ -15,20 +15,19 @@ from projections import schemes
 from projections.audit import Verification
 from projections.cfd.results import Results, results
 from projections.reports import Explanation, Question
-from strikebook import allocating
-from strikebook.auditing import verify_bundle, verify_ledger
-from strikebook.cli.capacity_settle import read_year
-from strikebook.cli.identity import operator
-from strikebook.cli.moments import read_moment
-from strikebook.cli.options import inquire, stream_id, viewing
-from strikebook.files.capacity_folder import read_capacity
-from strikebook.files.capfloor_folder import read_folder
+from strikebook.files.capacity.folder import read_capacity
+from strikebook.files.capfloor.folder import read_folder
+from strikebook.files.cfd.folder import RoundFolder, read_round
 from strikebook.files.proofs import read_held
-from strikebook.files.round_folder import RoundFolder, read_round
-from strikebook.home import Home
-from strikebook.reporting.capacity import SettledYear, settled_year
-from strikebook.reporting.capfloor import Assessment, assessment_of
-from strikebook.rounds import as_round
+from strikebook.installation.home import Home
+from strikebook.services.audit import verify_bundle, verify_ledger
+from strikebook.services.capacity.report import SettledYear, settled_year
+from strikebook.services.capfloor.report import Assessment, assessment_of
+from strikebook.services.cfd import allocation
+from strikebook.services.cfd.rounds import as_round
+from strikebook.services.identity import operator
+from strikebook.services.moments import read_moment, read_year
+from strikebook.services.streams import inquire, stream_id, viewing
 
 T = TypeVar("T")
 Place = str | PathLike[str]
@@ -42,8 +41,8 @@ class Outcome:
     pots: tuple[PotResult, ...]
     steps: tuple[Step, ...] = field(repr=False)
     """They hold bids, so a notebook does not show them unasked."""
-    presumed: list[allocating.Presumed]
-    not_qualifying: list[allocating.NotQualifying]
+    presumed: list[allocation.Presumed]
+    not_qualifying: list[allocation.NotQualifying]
 
 
 def load(folder: Place) -> RoundFolder:
@@ -54,8 +53,8 @@ def load(folder: Place) -> RoundFolder:
 def allocate(folder: Place | RoundFolder, *, seed: str = "") -> Outcome:
     """Clear a round, storing nothing. `seed` fixes the draw in a tiebreaker."""
     files = _loaded(folder)
-    qualification = allocating.qualify(files)
-    found = allocating.clear(files, qualification, seed)
+    qualification = allocation.qualify(files)
+    found = allocation.clear(files, qualification, seed)
     return Outcome(
         found.awards, found.pots, found.steps, qualification.presumed, qualification.not_qualifying
     )
@@ -65,11 +64,11 @@ def rehearse(
     folder: Place | RoundFolder, *, until: str | date | None = None, home: Place | None = None
 ) -> Results:
     """Run a round through the ledger and Temporal. The result's `round` is its id."""
-    from strikebook.rehearsal import rounds  # Temporal is slow to import
+    from strikebook.services.cfd import rehearsal  # Temporal is slow to import
 
     files, place = _loaded(folder), _home(home)
     stop = None if until is None else read_moment(_written(until), "until")
-    stream = _outside_any_loop(lambda: rounds.rehearse(place, files, stop))
+    stream = _outside_any_loop(lambda: rehearsal.rehearse(place, files, stop))
     with viewing(place, stream) as view:
         return results(stream, as_round(view.state), view.events, view.at)
 

@@ -1,43 +1,6 @@
-"""An audit from end to end, for the command line and the console alike."""
+"""The audit's own functions, as the manual offers them to programs."""
 
-import json
-from pathlib import Path
-from typing import Literal
-
-from domain.parties import Party
-from domain.plain import plain
-from ledger.access import record_reading
-from ledger.ledger import Ledger
-from projections.audit import Held, Verification, source_of, verify
-from projections.audit.report import report_of
-from strikebook.allocating import collector_paused
-from strikebook.files.bundle import export, open_bundle
-from strikebook.home import Home  # noqa: F401 (importing it registers every scheme's events)
+from strikebook.files.bundle import export
+from strikebook.services.audit import report, verify_bundle, verify_ledger
 
 __all__ = ["export", "report", "verify_bundle", "verify_ledger"]
-
-
-@collector_paused()
-def verify_ledger(
-    ledger: Ledger, stream: str, actor: Party, held: Held | None = None
-) -> Verification:
-    """It opens bids, so it is first recorded as a reading."""
-    source = source_of(ledger, stream)
-    record_reading(ledger, stream, actor, "verify")
-    return verify(source, held)
-
-
-@collector_paused()
-def verify_bundle(path: Path, held: Held | None = None) -> Verification:
-    with open_bundle(path) as source:
-        return verify(source, held)
-
-
-def report(found: Verification, form: Literal["html", "json"]) -> str:
-    """The report of regulation 36."""
-    published = report_of(found)
-    if form == "json":
-        return json.dumps(plain(published), indent=2) + "\n"
-    from strikebook.rendering import render
-
-    return render("audit_report.html", report=published, rehearsal=published.rehearsal)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pytest
 
 from strikebook.cli import main
-from strikebook.settings import Settings
+from strikebook.installation.settings import Settings
 from tests.postgres import NOT_INSTALLED, programs, throwaway_cluster
 
 

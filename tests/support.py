@@ -10,9 +10,9 @@ from domain.working_days import LONDON
 from ledger.keyring import Keyring
 from ledger.ledger import Ledger
 from ledger.store import Store
-from strikebook.files.frameworks import load_framework
-from strikebook.files.round_folder import RoundFile
-from strikebook.rounds import opening
+from strikebook.files.cfd.folder import RoundFile
+from strikebook.files.cfd.frameworks import load_framework
+from strikebook.services.cfd.rounds import opening
 
 WINDOWS = {
     "ar1": ("2014-10-16", "2014-10-30"),

@@ -10,7 +10,7 @@ from domain.duties import WHOLE
 from domain.procedure import Task, tasks
 from domain.refusals import Unusable
 from ledger.ledger import Ledger
-from workflows.matters import ATTEND, Matter, Progress
+from workflows.payloads import ATTEND, Matter, Progress
 
 _HEARTBEAT_SECONDS = 2
 

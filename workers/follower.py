@@ -10,7 +10,7 @@ from temporalio.service import RPCError
 
 from ledger.ledger import Ledger
 from ledger.store import StoreUnavailable
-from workflows.matters import TASK_QUEUE, WAKE, Matter
+from workflows.payloads import TASK_QUEUE, WAKE, Matter
 
 _PAUSE_AFTER_FAILURE = 1
 

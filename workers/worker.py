@@ -6,14 +6,16 @@ from contextlib import asynccontextmanager
 from temporalio.client import Client
 from temporalio.worker import Worker
 
+from domain.schemes import SCHEMES
 from ledger.ledger import Ledger
 from workers.activities import Activities
 from workers.follower import follow
 from workers.supervision import supervised
-from workflows import capacity, capfloor, cfd
-from workflows.matters import TASK_QUEUE
+from workflows.payloads import TASK_QUEUE
 
-WORKFLOWS: tuple[type, ...] = (*cfd.WORKFLOWS, *capacity.WORKFLOWS, *capfloor.WORKFLOWS)
+WORKFLOWS: list[type] = [
+    each for scheme in SCHEMES.values() for each in scheme.part("workflows.{}").WORKFLOWS
+]
 
 
 @asynccontextmanager

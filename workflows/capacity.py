@@ -6,7 +6,7 @@ only has to see its matter out. A settled month's workflow starts again if a cor
 
 from temporalio import workflow
 
-from workflows.matters import Matter
+from workflows.payloads import Matter
 from workflows.procedure import Procedure
 
 

@@ -2,7 +2,7 @@
 
 from temporalio import workflow
 
-from workflows.matters import Matter
+from workflows.payloads import Matter
 from workflows.procedure import Procedure
 
 

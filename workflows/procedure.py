@@ -10,7 +10,7 @@ from temporalio import workflow
 from temporalio.common import RetryPolicy
 from temporalio.exceptions import ApplicationError, WorkflowAlreadyStartedError
 
-from workflows.matters import ATTEND, WAKE, Matter, Progress
+from workflows.payloads import ATTEND, WAKE, Matter, Progress
 
 # The database may be down for hours, and a round must outlast that.
 _RETRY = RetryPolicy(maximum_interval=timedelta(seconds=30))

@@ -1,10 +1,10 @@
 """Verify a stream without trusting whoever kept it."""
 
+from projections.audit.database_source import source_of
 from projections.audit.findings import Finding, Verification
 from projections.audit.integrity import Held, check_integrity
 from projections.audit.replay import Replay
 from projections.audit.source import Source
-from projections.audit.stored import source_of
 
 __all__ = ["Finding", "Held", "Source", "Verification", "check_integrity", "source_of", "verify"]
 

@@ -1,17 +1,13 @@
 """Where a scheme adds checks of its own to the replay."""
 
 from collections.abc import Sequence
-from pkgutil import resolve_name
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from domain.events import Decision, Record
+from domain.schemes import SCHEMES
 from domain.vault import Vault
 from projections.audit.findings import Verification
-
-EXAMINERS = {
-    "cfd": "projections.cfd.examiner:RoundExaminer",
-}
-"""By scheme. One that is not listed still gets every general check."""
 
 UNLAWFUL = "It should not have been recorded, and all that rests on it is in doubt."
 
@@ -37,5 +33,8 @@ class Examiner:
 
 
 def examiner_for(scheme: str, vault: Vault, verification: Verification) -> Examiner:
-    kind: type[Examiner] = resolve_name(EXAMINERS[scheme]) if scheme in EXAMINERS else Examiner
-    return kind(vault, verification)
+    """A scheme with no examiner of its own still gets every general check."""
+    own = "projections.{}.examiner"
+    kind = SCHEMES[scheme].part(own).EXAMINER if find_spec(own.format(scheme)) else Examiner
+    examiner: Examiner = kind(vault, verification)
+    return examiner

@@ -7,11 +7,12 @@ from domain.capacity.procedure.accounts import Account, Head, Line, net
 from domain.capacity.procedure.state import Period, Run
 from domain.procedure import State
 from domain.refusals import Unusable
+from domain.values import pounds
 from domain.working_days import in_words
 from projections.capacity.tables import Sees, everyone
 from projections.capacity.workings import month_workings, over_delivery_table
 from projections.inquiry import Inquiry
-from projections.reports import Explanation, Question, Reason, Table, pounds
+from projections.reports import Explanation, Question, Reason, Table
 
 _HOW_TO_ASK = (
     "Name a bill (INV-3), or a CMU or party and a period (GAS@2024-01, GAS@2023/24), "

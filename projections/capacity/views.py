@@ -5,21 +5,22 @@ from functools import partial
 
 from domain.capacity.procedure import Market
 from domain.capacity.procedure.accounts import net
-from domain.capacity.procedure.billing import BillIssued
+from domain.capacity.procedure.invoices import BillIssued
+from domain.values import pounds
 from domain.working_days import in_words
-from projections.capacity import entry_tables, tables
+from projections.capacity import auction_tables, tables
 from projections.capacity.explain import as_market
 from projections.capacity.tables import Sight
 from projections.inquiry import Inquiry
 from projections.log import Sentences
-from projections.reports import Table, pounds
+from projections.reports import Table
 
 TABLES: dict[str, Callable[[Sight], list[Table]]] = {
     "settlement": tables.settlement,
     "register": tables.register,
     "bills": tables.bills,
-    "auctions": entry_tables.auctions,
-    "cover": entry_tables.cover,
+    "auctions": auction_tables.auctions,
+    "cover": auction_tables.cover,
     "credit-defaults": tables.credit_defaults,
     "non-payments": tables.non_payments,
 }

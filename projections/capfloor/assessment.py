@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from domain.capfloor.period import Period, payable, periods_of, who_pays
-from domain.capfloor.year import RelevantYear
+from domain.capfloor.assessment_period import Period, payable, periods_of, who_pays
+from domain.capfloor.relevant_year import RelevantYear
 from domain.values import rounded
 from domain.years import year_name
 from projections.reports import Table, money

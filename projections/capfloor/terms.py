@@ -7,8 +7,8 @@ from fractions import Fraction
 from operator import attrgetter
 from typing import Literal
 
-from domain.capfloor.period import Period
-from domain.capfloor.year import RelevantYear
+from domain.capfloor.assessment_period import Period
+from domain.capfloor.relevant_year import RelevantYear
 from domain.values import rounded
 
 Value = Fraction | Decimal | int | None

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from domain.capfloor.period import payable, who_pays
+from domain.capfloor.assessment_period import payable, who_pays
 from domain.capfloor.procedure.payments import outstanding
 from domain.capfloor.procedure.state import Case, Regime
 from domain.procedure import State
 from domain.refusals import Unusable
-from domain.values import exact, rounded
+from domain.values import exact, pounds, rounded
 from domain.working_days import LONDON
 from domain.years import year_name
 from projections.capfloor import assessment
-from projections.capfloor.sentences import SENTENCES
+from projections.capfloor.event_sentences import SENTENCES
 from projections.capfloor.workings import explain_term
 from projections.inquiry import Inquiry
 from projections.log import sentence
-from projections.reports import Explanation, Question, Reason, Table, pounds
+from projections.reports import Explanation, Question, Reason, Table
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 
-from domain.capfloor.period import Period, periods_of
-from domain.capfloor.year import RelevantYear
+from domain.capfloor.assessment_period import Period, periods_of
+from domain.capfloor.relevant_year import RelevantYear
 from domain.refusals import Unusable
+from domain.values import pounds
 from domain.years import parse_year, year_name
 from projections.capfloor.assessment import span
 from projections.capfloor.terms import TERMS, Term
-from projections.reports import Explanation, Reason, pounds
+from projections.reports import Explanation, Reason
 
 _QUESTION = re.compile(r"([A-Za-z]+)[\s@:_]*(.*)")
 _SYMBOL = re.compile(r"\b[A-Z]{2,}\b")

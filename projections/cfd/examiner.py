@@ -10,11 +10,11 @@ from pydantic import ValidationError
 
 from domain.cfd.auction.results import Award, PotResult
 from domain.cfd.procedure import deadlines
-from domain.cfd.procedure.acts import TimetableAction, find_timetable
+from domain.cfd.procedure.actions import TimetableAction, find_timetable
+from domain.cfd.procedure.allocation_runs import RunStarted
 from domain.cfd.procedure.disputes import ReviewDecided, next_steps
-from domain.cfd.procedure.running import RunStarted
-from domain.cfd.procedure.sealed import open_run
 from domain.cfd.procedure.sealed_bids import BidsOpened
+from domain.cfd.procedure.sealing import open_run
 from domain.cfd.procedure.state import Period, Round, Run, Timetable
 from domain.duties import Duty
 from domain.events import Decision, Record
@@ -149,3 +149,6 @@ class RoundExaminer(Examiner):
 def _descendants(kind: type) -> list[type]:
     children: list[type] = kind.__subclasses__()
     return [each for child in children for each in (child, *_descendants(child))]
+
+
+EXAMINER = RoundExaminer

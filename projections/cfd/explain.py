@@ -1,11 +1,11 @@
 """Answer a question about a round."""
 
 from domain.refusals import Unusable, require
-from projections.cfd.counting import explain_deadline
-from projections.cfd.opening import entry_of, round_of
-from projections.cfd.price import explain_price
-from projections.cfd.story import Story
-from projections.cfd.workings import explain_valuation
+from projections.cfd.application_history import Story
+from projections.cfd.deadline_explanation import explain_deadline
+from projections.cfd.price_explanation import explain_price
+from projections.cfd.unsealing import entry_of, round_of
+from projections.cfd.valuation_workings import explain_valuation
 from projections.inquiry import Inquiry
 from projections.reports import Explanation, Question
 

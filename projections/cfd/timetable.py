@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from domain.cfd.procedure import deadlines
-from domain.cfd.procedure.approving import takes_effect
+from domain.cfd.procedure.audit_and_directions import takes_effect
 from domain.cfd.procedure.state import Period, Round, Timetable
 from domain.working_days import LONDON
 

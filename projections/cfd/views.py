@@ -6,20 +6,21 @@ from datetime import datetime
 from decimal import Decimal
 
 from domain.cfd.auction.results import Allocation
-from domain.cfd.procedure.briefings import open_briefing
+from domain.cfd.procedure.anonymised_information import open_briefing
 from domain.cfd.procedure.state import Entry, Round, Run, Timetable
 from domain.cfd.procedure.valuations import ApplicationsValued, ApplicationValued
 from domain.cfd.terms import capacity_of
-from domain.plain import plain
+from domain.plain_json import plain
 from domain.refusals import Unusable
+from domain.values import pounds
 from domain.working_days import LONDON, in_words
 from projections.cfd.bid_stack import stack_of
-from projections.cfd.opening import SEALED, opened_runs, round_of, vault_for
+from projections.cfd.event_sentences import limit_in_words, terms_in_words
 from projections.cfd.results import award, results, standing
-from projections.cfd.sentences import limit_in_words, terms_in_words
 from projections.cfd.timetable import key_dates
+from projections.cfd.unsealing import SEALED, opened_runs, round_of, vault_for
 from projections.inquiry import Inquiry
-from projections.reports import Table, pounds
+from projections.reports import Table
 
 
 @dataclass(frozen=True)

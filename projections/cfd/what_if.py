@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 
 from domain.cfd.auction.allocation import PotProcess, allocate
 from domain.cfd.auction.results import Allocation, Award, Plan, PotResult
-from domain.cfd.bidding import faults_in_bids
+from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import Budget
 from domain.cfd.procedure.budgets import require_sound
-from domain.cfd.procedure.sealed import open_run
 from domain.cfd.procedure.sealed_bids import BidsSubmitted, unseal_bids
+from domain.cfd.procedure.sealing import open_run
 from domain.cfd.procedure.state import Entry, Round, Run, Sealed, Timetable
 from domain.cfd.terms import SealedBid
 from domain.procedure import CommandRefused
 from domain.refusals import Refused, Unusable, require, require_none
 from domain.vault import Vault
 from projections.cfd.comparison import AwardChange, PotChange, compare
-from projections.cfd.opening import SEALED, chosen_runs, entry_of, round_of, vault_for
+from projections.cfd.unsealing import SEALED, chosen_runs, entry_of, round_of, vault_for
 from projections.inquiry import Inquiry
 from projections.reports import listed
 

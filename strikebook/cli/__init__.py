@@ -9,26 +9,27 @@ from typing import Annotated
 import typer
 
 import strikebook
-from strikebook.cli.contents import Contents
+from domain.schemes import SCHEMES
 from strikebook.cli.failures import reported
-from strikebook.cli.output import print_json, say
+from strikebook.cli.help_panels import Contents
+from strikebook.cli.terminal import print_json, say
 
 # Each module has a Typer `app`. Only the one that holds the command is imported, which is what
 # lets `allocate` start without the ledger, Temporal or the web server.
 MODULES = {
     "new": ("new",),
-    "rehearse": ("demo", "rehearse"),
-    "allocate": ("allocate",),
-    "sweep": ("sweep",),
-    "framework": ("framework",),
+    "cfd.demo": ("demo",),
+    "cfd.rehearse": ("rehearse",),
+    "cfd.allocate": ("allocate",),
+    "cfd.sweep": ("sweep",),
+    "cfd.framework": ("framework",),
     "show": ("show", "list"),
     "explain": ("explain",),
     "log": ("log",),
     "diff": ("diff",),
-    "what_if": ("what-if",),
+    "cfd.what_if": ("what-if",),
     "agenda": ("agenda",),
-    "notices": ("notices", "register"),
-    "round": ("round",),
+    "cfd.notices": ("notices", "register"),
     "serve": ("serve", "worker"),
     "operations": (
         "init",
@@ -40,12 +41,11 @@ MODULES = {
         "restart-workflows",
     ),
     "users": ("user",),
-    "capfloor": ("capfloor",),
     "audit": ("audit",),
     "receipts": ("receipt",),
-    "deadline": ("deadline",),
-    "eligibility": ("eligibility",),
-    "capacity": ("capacity",),
+    "cfd.deadline": ("deadline",),
+    "cfd.eligibility": ("eligibility",),
+    **{f"{scheme.name}.commands": (scheme.command,) for scheme in SCHEMES.values()},
 }
 
 

@@ -7,10 +7,11 @@ import typer
 
 from domain.parties import Role
 from projections.agenda import Item, agenda, gathered
-from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, viewing
-from strikebook.cli.output import Json, note, print_json, print_table, say
-from strikebook.files.writers import write_atomically
-from strikebook.home import Home
+from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument
+from strikebook.cli.terminal import Json, note, print_json, print_table, say
+from strikebook.installation.home import Home
+from strikebook.output.disk import write_atomically
+from strikebook.services.streams import viewing
 
 app = typer.Typer()
 
@@ -44,7 +45,7 @@ def agenda_command(
         if role in (None, item.role) and (organisation is None or item.falls_to(organisation))
     ]
     if ics:
-        from strikebook.rendering.calendars import calendar_bytes  # slow to import
+        from strikebook.output.calendars import calendar_bytes  # slow to import
 
         calendar = calendar_bytes(items, view.stream, scheme, title, view.events, view.at)
         write_atomically(ics, calendar)

@@ -5,18 +5,20 @@ from typing import Annotated, Literal
 
 import typer
 
-from domain.plain import plain
+from domain.plain_json import plain
 from domain.refusals import Unusable
-from ledger.access import readings
+from ledger.bid_readings import readings
 from ledger.checkpoints import open_checkpoint
 from projections.audit import Finding, Held, Verification, source_of
-from strikebook.auditing import export, report, verify_bundle, verify_ledger
-from strikebook.cli.identity import operator
-from strikebook.cli.options import HomeOption, RoundArgument, stream_id
-from strikebook.cli.output import Json, note, print_json, print_table, say
+from strikebook.cli.options import HomeOption, RoundArgument
+from strikebook.cli.terminal import Json, note, print_json, print_table, say
+from strikebook.files.bundle import export
 from strikebook.files.proofs import read_held
-from strikebook.files.writers import write_atomically
-from strikebook.home import Home
+from strikebook.installation.home import Home
+from strikebook.output.disk import write_atomically
+from strikebook.services.audit import report, verify_bundle, verify_ledger
+from strikebook.services.identity import operator
+from strikebook.services.streams import stream_id
 
 app = typer.Typer(name="audit", no_args_is_help=True, help="Verify a round, as its Auditor.")
 
@@ -156,9 +158,13 @@ def verify_stream(home: Home, stream: str, held: Held | None = None) -> Verifica
     return verify_ledger(home.ledger, stream, operator(), held)
 
 
+def verdict(found: Verification) -> str:
+    word = "passed" if found.passed else "FAILED"
+    return f"Audit {word}: {found.events:,} events hashed, {found.decisions:,} decisions replayed."
+
+
 def print_verification(found: Verification) -> None:
-    verdict = "passed" if found.passed else "FAILED"
-    say(f"Audit {verdict}: {found.events:,} events hashed, {found.decisions:,} decisions replayed.")
+    say(verdict(found))
     if found.rehearsal:
         say("This is a rehearsal, with no legal effect.")
     _print_findings("- ", found.findings)

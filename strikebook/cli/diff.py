@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from domain.plain import plain
+from domain.plain_json import plain
 from domain.refusals import Unusable
 from domain.working_days import in_words
 from projections.cfd.comparison import AwardChange, PotChange, compare_runs
@@ -14,10 +14,11 @@ from projections.inquiry import Inquiry
 from projections.reports import Table
 from projections.schemes import heading
 from strikebook.cli.log import print_lines
-from strikebook.cli.options import HomeOption, RoundArgument, inquire
-from strikebook.cli.output import Json, print_json, say
+from strikebook.cli.options import HomeOption, RoundArgument
 from strikebook.cli.reports import print_heading, print_tables
-from strikebook.home import Home
+from strikebook.cli.terminal import Json, print_json, say
+from strikebook.installation.home import Home
+from strikebook.services.streams import inquire
 
 app = typer.Typer()
 

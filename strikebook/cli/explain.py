@@ -6,10 +6,11 @@ import typer
 
 from projections import schemes
 from projections.reports import Question
-from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, inquire
-from strikebook.cli.output import Json, print_json
+from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument
 from strikebook.cli.reports import print_explanation, print_heading
-from strikebook.home import Home
+from strikebook.cli.terminal import Json, print_json
+from strikebook.installation.home import Home
+from strikebook.services.streams import inquire
 
 app = typer.Typer()
 _DEADLINES = "applications, determinations, review-requests, reviews, appeals or bids"

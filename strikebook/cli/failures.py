@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.refusals import Refused, Unusable
-from strikebook.cli.output import note, print_json
+from strikebook.cli.terminal import note, print_json
 from strikebook.files.faults import UnusableInput
 
 

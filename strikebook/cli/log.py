@@ -8,11 +8,12 @@ import typer
 from domain.parties import Role
 from projections.log import Filter, Line
 from projections.log import log as lines_of
-from projections.schemes import heading, scheme_of
-from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, inquire
-from strikebook.cli.output import Json, print_json, say
+from projections.schemes import heading, investigation_of
+from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument
 from strikebook.cli.reports import print_heading
-from strikebook.home import Home
+from strikebook.cli.terminal import Json, print_json, say
+from strikebook.installation.home import Home
+from strikebook.services.streams import inquire
 
 app = typer.Typer()
 
@@ -33,7 +34,7 @@ def log(
     Example: strikebook log latest --role applicant --kind command-refused
     """
     only, inquiry = Filter(party, role, application, kind), inquire(Home(path), round_id, as_of)
-    lines = list(lines_of(inquiry.records, scheme_of(inquiry.state).sentences, only))
+    lines = list(lines_of(inquiry.records, investigation_of(inquiry.state.scheme).sentences, only))
     if as_json:
         print_json(heading(inquiry) | {"events": lines})
         return

@@ -6,15 +6,15 @@ from typing import Annotated
 
 import typer
 
-from domain.plain import plain
+from domain.plain_json import plain
 from domain.working_days import in_words
 from strikebook.cli.options import HomeOption
-from strikebook.cli.output import Json, note, print_json, print_table, say
-from strikebook.home import Home
-from strikebook.operations import restoring
-from strikebook.operations.backups import back_up
-from strikebook.operations.doctor import examine
-from strikebook.operations.survey import Surveyed, faults_in, survey
+from strikebook.cli.terminal import Json, note, print_json, print_table, say
+from strikebook.installation.home import Home
+from strikebook.installation.operations import restoration
+from strikebook.installation.operations.backups import back_up
+from strikebook.installation.operations.doctor import examine
+from strikebook.installation.operations.stream_checks import Surveyed, faults_in, survey
 
 app = typer.Typer()
 
@@ -91,9 +91,9 @@ def restore(
     Example: strikebook restore backups/2025-11-17 --home restored
     """
     if check:
-        done = restoring.verify(source)
+        done = restoration.verify(source)
     else:
-        done = restoring.restore(Home(path), source, files_only=files_only)
+        done = restoration.restore(Home(path), source, files_only=files_only)
     warnings = [f"Destroyed again, as the ledger records: {key}" for key in done.destroyed_again]
     if not (check or files_only):
         warnings += _what_is_lost(done)
@@ -103,7 +103,7 @@ def restore(
     _report(title, done.streams, as_json, plain(done) | {"warnings": warnings})
 
 
-def _what_is_lost(done: restoring.Restored) -> list[str]:
+def _what_is_lost(done: restoration.Restored) -> list[str]:
     lost = "Whatever was recorded after this backup is not here. Ask the parties for receipts."
     return [lost] + [
         f"{each.stream} has keys that have opened nothing ({each.unopened_keys:,}). Any that was "
@@ -120,7 +120,7 @@ def migrate(path: HomeOption = None, as_json: Json = False) -> None:
     Example: strikebook migrate
     """
     home = Home(path)
-    streams = restoring.migrate(home)
+    streams = restoration.migrate(home)
     _report(f"Moved to {home.store.database.name}", streams, as_json)
 
 
@@ -160,7 +160,7 @@ def restart_workflows_command(
 
     Example: strikebook restart-workflows
     """
-    from strikebook.operations.workflows import restart_workflows  # slow to import
+    from strikebook.installation.operations.workflows import restart_workflows  # slow to import
 
     restarted = asyncio.run(restart_workflows(Home(path), afresh=afresh))
     if as_json:

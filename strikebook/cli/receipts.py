@@ -10,10 +10,11 @@ from ledger.checkpoints import NotProven, open_checkpoint
 from ledger.encoding import decode
 from ledger.receipts import Proof, Receipt
 from strikebook.cli.audit import PublicKey
-from strikebook.cli.options import HomeOption, RoundArgument, stream_id
-from strikebook.cli.output import Json, print_json, say
+from strikebook.cli.options import HomeOption, RoundArgument
+from strikebook.cli.terminal import Json, print_json, say
 from strikebook.files.proofs import read_checkpoint, read_kept, read_public_key
-from strikebook.home import Home
+from strikebook.installation.home import Home
+from strikebook.services.streams import stream_id
 
 app = typer.Typer(
     name="receipt", no_args_is_help=True, help="Check that a submission is on record."

@@ -9,13 +9,13 @@ from shutil import get_terminal_size
 from domain.cfd.auction.results import LimitTest, Offer
 from domain.cfd.terms import Phase
 from domain.working_days import in_words
-from projections.cfd.auction_story import offer_in_words, tests_in_words
-from projections.cfd.sentences import terms_in_words
+from projections.cfd.auction_history import offer_in_words, tests_in_words
+from projections.cfd.event_sentences import terms_in_words
 from projections.inquiry import Inquiry
 from projections.reports import Explanation, Table
-from strikebook.cli.output import print_table, say, shown
-from strikebook.tabulating import aligned, parts_of, spread
-from strikebook.wording import heading
+from strikebook.cli.terminal import print_table, say, shown
+from strikebook.output.labels import heading
+from strikebook.output.rows import aligned, parts_of, spread
 
 
 def print_heading(inquiry: Inquiry) -> None:

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from strikebook.cli.options import HomeOption
-from strikebook.cli.output import note
-from strikebook.home import Home
-from strikebook.logs import configure_logs
+from strikebook.cli.terminal import note
+from strikebook.installation.home import Home
+from strikebook.installation.logs import configure_logs
 
 app = typer.Typer()
 
@@ -26,11 +26,11 @@ def serve(
 
     Example: strikebook serve --port 8000
     """
-    from strikebook import serving  # slow to import, and `--help` loads every command
+    from strikebook.web import server  # slow to import, and `--help` loads every command
 
     home = Home(path, sealing=worker)
     configure_logs(home.settings.log_level or "info")
-    serving.run(home, host, port, lambda url: note(f"Serving {home.path} at {url}"))
+    server.run(home, host, port, lambda url: note(f"Serving {home.path} at {url}"))
 
 
 @app.command("worker")
@@ -39,8 +39,8 @@ def worker_command(path: HomeOption = None) -> None:
 
     Example: strikebook worker
     """
-    from strikebook import serving
+    from strikebook.web import server
 
     home = Home(path)
     configure_logs(home.settings.log_level or "info")
-    asyncio.run(serving.work(home, lambda: note(f"Working on {home.store.database.name}")))
+    asyncio.run(server.work(home, lambda: note(f"Working on {home.store.database.name}")))

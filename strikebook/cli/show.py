@@ -10,12 +10,13 @@ from projections import schemes
 from projections.cfd.results import results
 from projections.cfd.timetable import key_dates
 from projections.cfd.views import VIEWS, document
-from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, RunOption, View, inquire
-from strikebook.cli.output import Json, print_json, print_table, say
+from strikebook.cli.cfd.results import print_results
+from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, RunOption
 from strikebook.cli.reports import print_heading, print_tables
-from strikebook.cli.results import print_results
-from strikebook.home import Home
-from strikebook.rounds import as_round
+from strikebook.cli.terminal import Json, print_json, print_table, say
+from strikebook.installation.home import Home
+from strikebook.services.cfd.rounds import as_round
+from strikebook.services.streams import View, inquire
 
 app = typer.Typer()
 
@@ -39,7 +40,7 @@ def show(
     inquiry, view = inquire(Home(path), round_id, as_of), "bids" if bids else view
     tables = schemes.view(inquiry, view, run)
     if as_json:
-        summary = schemes.scheme_of(inquiry.state).summary(inquiry)
+        summary = schemes.investigation_of(inquiry.state.scheme).summary(inquiry)
         print_json({**schemes.heading(inquiry), **summary, **{t.key: t.rows for t in tables}})
     elif inquiry.state.scheme == "cfd" and view in (None, "results") and run is None:
         print_round(View(inquiry.stream, inquiry.state, len(inquiry.records), inquiry.at))

@@ -8,10 +8,10 @@ import typer
 from domain.parties import Party, Role
 from domain.refusals import Unusable
 from strikebook.cli.options import HomeOption
-from strikebook.cli.output import Json, note, print_json, print_table, say, shown
-from strikebook.files.documents import validate
-from strikebook.home import Home
-from strikebook.users import LONGEST_LIFETIME, Users
+from strikebook.cli.terminal import Json, note, print_json, print_table, say, shown
+from strikebook.files.toml_files import validate
+from strikebook.installation.home import Home
+from strikebook.installation.users import LONGEST_LIFETIME, Users
 
 app = typer.Typer(
     name="user",

@@ -19,7 +19,7 @@ from domain.parties import Party
 from domain.refusals import Unusable
 from domain.values import Frozen
 from domain.vault import KeyUnavailable
-from ledger.access import record_reading
+from ledger.bid_readings import record_reading
 from ledger.checkpoints import NotProven
 from ledger.disk import sync_folder
 from ledger.encoding import NewerFormat

@@ -12,8 +12,8 @@ from domain.events import Command
 from domain.values import Frozen, Name
 from domain.working_days import LONDON
 from domain.years import EARLIEST, LATEST
-from strikebook.files.documents import read_toml
 from strikebook.files.faults import Fault, UnusableInput, closest, quoted
+from strikebook.files.toml_files import read_toml
 
 SCRIPT_FILE = "script.toml"
 USUAL_TIME = time(10)

@@ -4,12 +4,12 @@ from fastapi import FastAPI
 from pydantic import ValidationError
 
 from domain.refusals import Unusable
-from strikebook.home import Home
-from strikebook.users import Users
+from strikebook.installation.home import Home
+from strikebook.installation.users import Users
 from strikebook.web import api, console, health
 from strikebook.web.failures import EXPECTED, respond
-from strikebook.web.guard import Guard
 from strikebook.web.limits import Limits
+from strikebook.web.middleware import Guard
 
 
 def create_app(home: Home, limits: Limits | None = None) -> FastAPI:

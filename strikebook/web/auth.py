@@ -7,8 +7,8 @@ from typing import Annotated
 from fastapi import Depends, Request, Response
 
 from domain.parties import Party
-from strikebook.home import Home
-from strikebook.users import SESSION_LIFETIME, Users
+from strikebook.installation.home import Home
+from strikebook.installation.users import SESSION_LIFETIME, Users
 from strikebook.web.failures import Rejected, not_signed_in
 
 CSRF_FIELD, CSRF_HEADER = "csrf_token", "X-CSRF-Token"

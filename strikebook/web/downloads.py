@@ -10,9 +10,9 @@ from urllib.parse import quote
 
 from fastapi import Response
 
-from domain.plain import plain
-from strikebook.files.writers import csv_bytes, xlsx_bytes
-from strikebook.tabulating import aligned, parts_of, spread
+from domain.plain_json import plain
+from strikebook.output.rows import aligned, parts_of, spread
+from strikebook.output.spreadsheets import csv_bytes, xlsx_bytes
 from strikebook.web.failures import Rejected
 
 CSV = "text/csv"

@@ -9,7 +9,7 @@ from pydantic import Field, PositiveInt
 from pydantic_settings import BaseSettings
 
 from ledger.documents import MOST_BYTES
-from strikebook.settings import Settings
+from strikebook.installation.settings import Settings
 from strikebook.web.failures import Rejected
 
 _MOST_SENDERS = 100_000

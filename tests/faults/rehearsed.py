@@ -4,14 +4,14 @@ from datetime import timedelta
 from itertools import islice
 
 from domain.cfd.procedure import COMMANDS
-from domain.cfd.procedure.sealed import open_run
+from domain.cfd.procedure.sealing import open_run
 from domain.parties import SYSTEM, Party, Role
 from domain.procedure import ClockMoved, tasks
 from ledger.ledger import Request
-from strikebook.files.frameworks import load_framework
-from strikebook.files.round_folder import RoundFile
-from strikebook.rounds import opening
-from strikebook.users import Users
+from strikebook.files.cfd.folder import RoundFile
+from strikebook.files.cfd.frameworks import load_framework
+from strikebook.installation.users import Users
+from strikebook.services.cfd.rounds import opening
 from tests.support import london, party
 
 ROUND = "rehearsal"

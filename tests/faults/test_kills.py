@@ -17,7 +17,7 @@ import pytest
 
 from domain.procedure import LANDING_TIME
 from projections.audit import Held, source_of, verify
-from strikebook.home import Home
+from strikebook.installation.home import Home
 from tests.faults.bidders import Bidder
 from tests.faults.rehearsed import DEADLINE, ROUND, Rehearsed, bid
 from tests.faults.topology import topology

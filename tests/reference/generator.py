@@ -10,11 +10,11 @@ from functools import cache
 from random import Random
 from typing import NamedTuple
 
-from domain.cfd.bidding import faults_in_bids
+from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import Budget, Limit, Pot
 from domain.cfd.framework import Framework
 from domain.cfd.terms import Application, Phase, SealedBid
-from strikebook.files.frameworks import load_framework
+from strikebook.files.cfd.frameworks import load_framework
 from tests.reference.schedule import schedule
 
 PENNY = Decimal("0.01")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import strikebook
-from domain.plain import plain
+from domain.plain_json import plain
 
 MANUAL = (Path(__file__).parents[2] / "docs/python.md").read_text()
 
@@ -18,9 +18,9 @@ async def test_the_manuals_examples_run_silently_inside_an_event_loop(tmp_path, 
     assert capfd.readouterr().out == ""
     assert names["rehearsal"].rehearsal
 
-    from strikebook.auditing import export
-    from strikebook.cli.identity import operator
-    from strikebook.home import Home
+    from strikebook.files.bundle import export
+    from strikebook.installation.home import Home
+    from strikebook.services.identity import operator
 
     export(Home("scratch").ledger, names["rehearsal"].round, Path("bundle"), operator())
     assert strikebook.verify(bundle="bundle").passed

@@ -14,10 +14,10 @@ import pytest
 
 from domain.procedure import tasks
 from projections.audit import source_of, verify
-from strikebook.files.round_folder import read_round
-from strikebook.home import Home
-from strikebook.rehearsal.director import Play
-from strikebook.rehearsal.rounds import begin
+from strikebook.files.cfd.folder import read_round
+from strikebook.installation.home import Home
+from strikebook.services.cfd.rehearsal import begin
+from strikebook.services.rehearsal import Play
 from tests.processes import descendants, eventually, running
 from tests.small_round import CLEARING_PRICE, prices_in, prices_stored, small_round
 

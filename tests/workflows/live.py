@@ -18,7 +18,7 @@ from tests.support import LiveRound, ledger_in, london
 from workers import activities
 from workers.worker import working
 from workflows import procedure
-from workflows.matters import Matter
+from workflows.payloads import Matter
 
 # The server's clock starts today, so the round is set in the next year with 2025's calendar.
 YEAR = next(y for y in count(datetime.now(UTC).year + 1) if date(y, 8, 7).weekday() == 3)

@@ -7,7 +7,7 @@ import json
 import os
 from pathlib import Path
 
-from workflows.matters import TASK_QUEUE
+from workflows.payloads import TASK_QUEUE
 
 FOLDER = Path(__file__).parent / "histories"
 # A replay needs none of these, and some name the machine.

@@ -7,7 +7,7 @@ from temporalio.worker import Replayer, UnsandboxedWorkflowRunner
 
 from tests.workflows.saved import FOLDER
 from workers.worker import WORKFLOWS
-from workflows.matters import Matter
+from workflows.payloads import Matter
 
 
 def saved(kind):

@@ -1,18 +1,18 @@
 """The Capacity Market on the ledger. Importing this registers its events."""
 
 from domain.capacity.procedure import (
-    awarding,
-    billing,
-    cancelling,
-    charging,
-    covering,
-    drawing,
-    opening,
+    auction_results,
+    cover_drawdown,
+    credit_cover,
+    invoices,
+    market_data,
+    overturned_terminations,
     reviews,
-    settling,
-    terminating,
+    settlement_runs,
+    supplier_charges,
+    termination,
 )
-from domain.capacity.procedure.opening import MarketOpened
+from domain.capacity.procedure.market_data import MarketOpened
 from domain.capacity.procedure.state import Act, Market
 from domain.events import EVENTS
 
@@ -21,16 +21,16 @@ __all__ = ["COMMANDS", "Market", "MarketOpened"]
 Market.parts = [
     part.agenda
     for part in (
-        opening,
-        awarding,
+        market_data,
+        auction_results,
         reviews,
-        covering,
-        drawing,
-        terminating,
-        billing,
-        cancelling,
-        charging,
-        settling,
+        credit_cover,
+        cover_drawdown,
+        termination,
+        invoices,
+        overturned_terminations,
+        supplier_charges,
+        settlement_runs,
     )
 ]
 

@@ -18,7 +18,7 @@ from domain.events import Action, Context
 from domain.months import Index, Month
 from domain.procedure import State, Task
 from domain.refusals import refuse, require
-from domain.working_days import Calendar, in_words, london_date
+from domain.working_days import Calendar, in_words, london_date, require_in_time
 from domain.years import add_months, year_name
 
 T = TypeVar("T")
@@ -215,7 +215,7 @@ class Act(Action):
         require(condition, code, self.basis, message)
 
     def in_time(self, context: Context, due: datetime) -> None:
-        self.check(context.now <= due, "late", f"The time for this ended at {in_words(due)}.")
+        require_in_time(context.now, due, self.basis, code="late")
 
     def has_come(self, context: Context, day: date) -> None:
         self.check(day <= london_date(context.now), "too-early", f"{in_words(day)} has not come.")

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from domain.capacity.payments import total
 from domain.capacity.procedure.accounts import Formula, Head, Holder, Line, net, provider, supplier
-from domain.capacity.procedure.figures import all_receipts, receipts
+from domain.capacity.procedure.monthly_amounts import all_receipts, receipts
 from domain.capacity.procedure.state import Market, Period
 from domain.capacity.settlement import Excess, Settlement, over_delivery_rate
 from domain.capacity.suppliers import portion

@@ -7,17 +7,17 @@ from datetime import date
 from domain.capfloor.figures import Directions, faults_in_directions
 from domain.capfloor.licence import Licence
 from domain.capfloor.procedure import (
+    annual_submissions,
     availability,
-    cases,
     commissioning,
     costs,
-    models,
+    determinations,
+    financial_models,
     payments,
     reassessment,
-    reporting,
     within_period,
 )
-from domain.capfloor.procedure.acts import AUTHORITY, CaseAction, RegimeAction
+from domain.capfloor.procedure.actions import AUTHORITY, CaseAction, RegimeAction
 from domain.capfloor.procedure.state import Case, Kind, Regime, YearFile
 from domain.duties import WHOLE, Duty
 from domain.events import EVENTS, Command, Context, Decision, Event, Opening, Record
@@ -37,7 +37,7 @@ _DECIDED_BY: dict[Kind, type[CaseAction]] = {
     Kind.POST_CONSTRUCTION: reassessment.PostConstructionDirected,
     Kind.OPEX: reassessment.OpexDirected,
     Kind.TRUE_UP: payments.TrueUpDetermined,
-    Kind.MODEL: models.ModelChangeDirected,
+    Kind.MODEL: financial_models.ModelChangeDirected,
 }
 
 
@@ -90,7 +90,7 @@ class CapAndFloor(Regime):
                 yield from within_period.rights(self, year)
                 yield from costs.rights(self, year)
         yield from reassessment.agenda(self)
-        yield from reporting.agenda(self)
+        yield from annual_submissions.agenda(self)
         yield from availability.statements(self)
         yield from payments.assessments(self)
         yield from payments.agenda(self)
@@ -111,10 +111,13 @@ class CapAndFloor(Regime):
         elif case.kind is Kind.OUTAGE:
             yield from availability.outage_agenda(case)
         elif case.submission_due:
-            due, what = cases.by_end_of(case.submission_due), "Submit for the Opex Reassessment"
+            due, what = (
+                determinations.by_end_of(case.submission_due),
+                "Submit for the Opex Reassessment",
+            )
             yield reassessment.OpexRequested.duty(case.id, what, due, case.id)
         else:
-            yield from cases.agenda(self, case, _DECIDED_BY[case.kind])
+            yield from determinations.agenda(self, case, _DECIDED_BY[case.kind])
         if case.kind is Kind.INCOME_EVENT:
             yield from costs.deeming(case)
 

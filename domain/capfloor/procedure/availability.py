@@ -7,7 +7,7 @@ from fractions import Fraction
 from pydantic import Field
 
 from domain.capfloor.figures import ZERO, Quantity
-from domain.capfloor.procedure.acts import (
+from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
@@ -16,16 +16,15 @@ from domain.capfloor.procedure.acts import (
     YearAction,
     estimated,
     reported,
-    require_by,
     require_none_pending,
 )
-from domain.capfloor.procedure.cases import require_ready
+from domain.capfloor.procedure.determinations import require_ready
 from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.duties import Duty
 from domain.events import Record
 from domain.refusals import require
 from domain.values import Prose
-from domain.working_days import end_of, london_date
+from domain.working_days import end_of, london_date, require_in_time
 from domain.years import Day, year_name
 
 
@@ -114,7 +113,7 @@ class ExceptionalEventClaimed(YearAction):
     def check(self, regime: Regime, today: date) -> None:
         require_none_pending(regime, Kind.EXCEPTIONAL_EVENT, self.year, self.basis)
         if regime.cases_of(Kind.EXCEPTIONAL_EVENT, self.year):
-            require_by(today, regime.licence.window_closes(self.year), "Condition 4.25(b)")
+            require_in_time(today, regime.licence.window_closes(self.year), "Condition 4.25(b)")
         year = estimated(regime, reported(regime, self.year, self.basis), self.forecast_index)
         _require_within_outage(regime, self.year, self.reduction_mwh)
         available = regime.licence.maximum_mwh * year.pyf - Fraction(year.figures.outage_mwh)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, AwareDatetime, Field
 
-from domain.capfloor.procedure.acts import AUTHORITY, LICENSEE, CaseAction, RegimeAction
+from domain.capfloor.procedure.actions import AUTHORITY, LICENSEE, CaseAction, RegimeAction
 from domain.capfloor.procedure.state import Case, Kind, Regime, Trial
 from domain.duties import Duty
 from domain.events import Context, Decision, Event, Record

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from domain.capfloor.figures import ZERO, Figures, Quantity, faults_in_levels, faults_in_year
 from domain.capfloor.licence import Money
-from domain.capfloor.procedure.acts import (
+from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
@@ -17,17 +17,16 @@ from domain.capfloor.procedure.acts import (
     RegimeAction,
     YearAction,
     estimated,
-    require_by,
     require_from,
 )
-from domain.capfloor.procedure.cases import extended, require_ready, require_undeemed
+from domain.capfloor.procedure.determinations import extended, require_ready, require_undeemed
 from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.duties import Duty
 from domain.events import Decision, Event, Record
 from domain.procedure import LANDING_TIME, Task
 from domain.refusals import require, require_none
 from domain.values import Frozen, Name, Prose, rounded
-from domain.working_days import end_of
+from domain.working_days import end_of, require_in_time
 from domain.years import Day, Year, add_months, year_name
 
 
@@ -66,7 +65,7 @@ class IncomeEventNotified(YearAction):
 
     def check(self, regime: Regime, today: date) -> None:
         require_from(today, regime.licence.first_day(self.year), self.basis)
-        require_by(today, notice_closes(regime, self.year), "Condition 7.20")
+        require_in_time(today, notice_closes(regime, self.year), "Condition 7.20")
         # The threshold depends on none of the year's figures, which may not be known yet.
         blank = Figures(
             year=self.year, gross_revenue_gbp=ZERO, market_costs_gbp=ZERO, outage_mwh=ZERO
@@ -193,7 +192,7 @@ class DecommissioningNotified(_Decommissioning, RegimeAction):
         licence = regime.licence
         self.years(regime)
         require_from(today, self.law_changed, self.basis)
-        require_by(
+        require_in_time(
             today, licence.window_closes(licence.year_on(self.law_changed)), "Condition 7.32"
         )
 

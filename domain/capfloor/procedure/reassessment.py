@@ -7,7 +7,7 @@ from pydantic import Field
 
 from domain.capfloor.figures import faults_in_directions, faults_in_levels
 from domain.capfloor.licence import Money
-from domain.capfloor.procedure.acts import (
+from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
@@ -15,7 +15,7 @@ from domain.capfloor.procedure.acts import (
     require_from,
     require_none_pending,
 )
-from domain.capfloor.procedure.cases import by_end_of, require_ready
+from domain.capfloor.procedure.determinations import by_end_of, require_ready
 from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.duties import Duty
 from domain.events import Record

@@ -9,7 +9,7 @@ from typing import Any
 
 from domain.capfloor.figures import ZERO, Determined, Directions, Figures
 from domain.capfloor.licence import Licence
-from domain.capfloor.year import RelevantYear
+from domain.capfloor.relevant_year import RelevantYear
 from domain.events import Record
 from domain.months import Index
 from domain.procedure import State

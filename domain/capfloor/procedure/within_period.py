@@ -6,10 +6,10 @@ from typing import Literal
 
 from pydantic import Field
 
+from domain.capfloor.assessment_period import Period
 from domain.capfloor.figures import Determined, Figures, faults_in_figures
 from domain.capfloor.licence import Licence, Money
-from domain.capfloor.period import Period
-from domain.capfloor.procedure.acts import (
+from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
@@ -17,17 +17,16 @@ from domain.capfloor.procedure.acts import (
     YearAction,
     estimated,
     reported,
-    require_by,
     require_from,
     require_none_pending,
 )
-from domain.capfloor.procedure.cases import require_ready
+from domain.capfloor.procedure.determinations import require_ready
 from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.duties import Duty
 from domain.events import Record
 from domain.refusals import require, require_none
 from domain.values import Prose, rounded
-from domain.working_days import ONE_DAY, end_of, in_words
+from domain.working_days import ONE_DAY, end_of, in_words, require_in_time
 from domain.years import add_months, year_name
 
 
@@ -55,7 +54,7 @@ class AdjustmentRequested(YearAction):
             self.year != licence.period_of(self.year)[-1], "last-year", "Condition 1.5", message
         )
         require_from(today, window_opens(licence, self.year), "Condition 6.7(a)")
-        require_by(today, licence.window_closes(self.year), "Condition 6.7(b)")
+        require_in_time(today, licence.window_closes(self.year), "Condition 6.7(b)")
         require_none_pending(regime, Kind.WITHIN_PERIOD, self.year, self.basis)
         granted = regime.files[self.year].determined.within_period_adjustment_gbp
         require(not granted, "granted", self.basis, "That year has an adjustment already.")

@@ -8,21 +8,21 @@ from pydantic import Field, model_validator
 from domain.cfd.auction.allocation import RULEBOOKS
 from domain.cfd.framework import Framework
 from domain.cfd.procedure import (
-    applying,
-    approving,
-    briefings,
+    allocation_runs,
+    anonymised_information,
+    applications,
+    audit_and_directions,
     budgets,
-    commencing,
+    commencement,
     disputes,
-    notifying,
-    running,
+    draw_seed,
+    extensions,
+    notifications,
     sealed_bids,
-    seeding,
-    upsets,
     valuations,
     variations,
 )
-from domain.cfd.procedure.acts import DELIVERY_BODY, RoundAction
+from domain.cfd.procedure.actions import DELIVERY_BODY, RoundAction
 from domain.cfd.procedure.state import Round, Timetable
 from domain.cfd.technologies import TechnologyName
 from domain.duties import WHOLE, Duty
@@ -34,26 +34,26 @@ from domain.working_days import Calendar, cut_off
 from domain.years import Day
 
 _PARTS = (
-    applying,
+    applications,
     disputes,
     valuations,
     budgets,
-    commencing,
+    commencement,
     variations,
     sealed_bids,
-    seeding,
-    briefings,
-    running,
-    approving,
-    notifying,
+    draw_seed,
+    anonymised_information,
+    allocation_runs,
+    audit_and_directions,
+    notifications,
 )
 
 COMMANDS: dict[str, type[Command]] = {
     command.verb: command
     for command in (
-        applying.ApplicationSubmitted,
-        applying.ApplicationWithdrawn,
-        applying.QualificationDetermined,
+        applications.ApplicationSubmitted,
+        applications.ApplicationWithdrawn,
+        applications.QualificationDetermined,
         disputes.ReviewRequested,
         disputes.ReviewDecided,
         disputes.AppealMade,
@@ -63,29 +63,29 @@ COMMANDS: dict[str, type[Command]] = {
         disputes.JudgmentRecorded,
         budgets.BudgetNoticeGiven,
         budgets.BudgetRevised,
-        commencing.StartDirected,
+        commencement.StartDirected,
         variations.VariationRequired,
         variations.VariationNoticeGiven,
         variations.TargetDatesVaried,
-        commencing.NoticeOfAuction,
+        commencement.NoticeOfAuction,
         sealed_bids.SubmitBids,
         sealed_bids.BidsWithdrawn,
         sealed_bids.DeclarationMade,
-        seeding.DrawValueCommitted,
-        seeding.DrawValueRevealed,
-        briefings.BidInformationDirected,
-        briefings.EstimatedBudgetGiven,
-        briefings.BidInformationAssured,
-        briefings.BudgetConfirmed,
-        approving.AuditReported,
-        approving.ProceedNoticeGiven,
-        approving.RerunNoticeGiven,
-        approving.DirectionGiven,
-        approving.FullRerunOrdered,
-        approving.RoundTerminated,
-        upsets.DeadlineExtended,
-        upsets.BankHolidayDeclared,
-        upsets.IrregularityNotified,
+        draw_seed.DrawValueCommitted,
+        draw_seed.DrawValueRevealed,
+        anonymised_information.BidInformationDirected,
+        anonymised_information.EstimatedBudgetGiven,
+        anonymised_information.BidInformationAssured,
+        anonymised_information.BudgetConfirmed,
+        audit_and_directions.AuditReported,
+        audit_and_directions.ProceedNoticeGiven,
+        audit_and_directions.RerunNoticeGiven,
+        audit_and_directions.DirectionGiven,
+        audit_and_directions.FullRerunOrdered,
+        audit_and_directions.RoundTerminated,
+        extensions.DeadlineExtended,
+        extensions.BankHolidayDeclared,
+        extensions.IrregularityNotified,
     )
 }
 """What parties may ask of an open round, by verb."""
@@ -94,7 +94,7 @@ COMMANDS: dict[str, type[Command]] = {
 class AllocationRound(Round):
     def agenda(self) -> Iterator[Duty | Task]:
         if running_now := [each for each in self.timetables.values() if not each.terminated]:
-            yield from applying.round_agenda(self)
+            yield from applications.round_agenda(self)
         for timetable in running_now:
             for part in _PARTS:
                 yield from part.agenda(self, timetable)

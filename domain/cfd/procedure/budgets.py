@@ -5,7 +5,7 @@ from datetime import date, datetime
 from fractions import Fraction
 
 from domain.cfd.budget import Budget, Limit, Pot, faults_in_budget
-from domain.cfd.procedure.acts import SECRETARY_OF_STATE, TimetableAction, require_before
+from domain.cfd.procedure.actions import SECRETARY_OF_STATE, TimetableAction, require_before
 from domain.cfd.procedure.state import Round, Stage, Timetable
 from domain.duties import Duty
 from domain.events import Record

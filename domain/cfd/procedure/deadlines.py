@@ -7,8 +7,7 @@ extension or a new bank holiday moves everything that depends on it.
 from datetime import date, datetime, timedelta
 
 from domain.cfd.procedure.state import Entry, Period, Round, Timetable, Window
-from domain.refusals import require
-from domain.working_days import cut_off, end_of, in_words, london_date, start_of
+from domain.working_days import cut_off, end_of, london_date, start_of
 from domain.years import add_months
 
 _BEFORE = {
@@ -22,11 +21,6 @@ _FIELDS = {
     Period.REVIEWS: "review",
     Period.APPEALS: "appeal",
 }
-
-
-def require_in_time(now: datetime, deadline: datetime, what: str, rule: str) -> None:
-    message = f"{what} had to be received by {in_words(deadline)}."
-    require(now <= deadline, "too-late", rule, message)
 
 
 def _extended(round: Round, day: date, working_days: int) -> datetime:

@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import Field
 
 from domain.cfd.procedure import deadlines
-from domain.cfd.procedure.acts import (
+from domain.cfd.procedure.actions import (
     APPLICANT,
     AUTHORITY,
     DELIVERY_BODY,
@@ -21,6 +21,7 @@ from domain.events import Context, Decision, Record
 from domain.procedure import LANDING_TIME, KeyDestroyed, Task
 from domain.refusals import require
 from domain.values import Prose
+from domain.working_days import require_in_time
 
 
 class _Step(ApplicationAction):
@@ -32,7 +33,7 @@ class _Step(ApplicationAction):
         message = f"That is not the next step. What is open now: {waiting}."
         require(self.verb in steps, "out-of-turn", self.basis, message)
         if (duty := steps[self.verb]).optional and duty.due:
-            deadlines.require_in_time(now, duty.due, "This", self.basis)
+            require_in_time(now, duty.due, self.basis)
 
 
 class _Challenge(_Step):

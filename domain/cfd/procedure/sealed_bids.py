@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from pydantic import AwareDatetime, Field, TypeAdapter, ValidationError
 
-from domain.cfd.bidding import faults_in_bids
+from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.procedure import deadlines
-from domain.cfd.procedure.acts import (
+from domain.cfd.procedure.actions import (
     APPLICANT,
     ApplicationAction,
     ApplicationEvent,
@@ -23,7 +23,7 @@ from domain.procedure import LANDING_TIME, Task
 from domain.refusals import refuse, require, require_none
 from domain.values import Name
 from domain.vault import SealBroken, Vault
-from domain.working_days import in_words, london_date
+from domain.working_days import in_words, london_date, require_in_time
 from domain.years import Day
 
 _BIDS = TypeAdapter(tuple[SealedBid, ...])
@@ -96,7 +96,7 @@ class DeclarationMade(ApplicationAction):
         if not (days and process and process.window and _must_declare(round, entry, process)):
             raise refuse("out-of-turn", self.basis, f"{entry.id} owes no declaration.")
         due = deadlines.declaration(round, timetable, process.window)
-        deadlines.require_in_time(now, due, "The declaration", self.basis)
+        require_in_time(now, due, self.basis, "The declaration")
         closes = deadlines.bids_close(round, timetable, process.window).date()
         first = round.calendar.after(closes, -days)
         message = f"Have the Director sign it on or after {in_words(first)}, and date it truly."
@@ -161,7 +161,7 @@ def _require_bidding(round: Round, entry: Entry, now: datetime) -> None:
     opens = deadlines.bids_open(process.window)
     require(now >= opens, "too-early", rule, f"Bidding opens at {in_words(opens)}.")
     closes, rule = deadlines.bids_close(round, entry.timetable, process.window), "late bid"
-    deadlines.require_in_time(now, closes, "A bid", round.framework.cite(rule))
+    require_in_time(now, closes, round.framework.cite(rule), "A bid")
     require(process.bidding, "too-late", round.framework.cite(rule), "Bidding has closed.")
 
 

@@ -9,7 +9,7 @@ from domain.cfd.auction.limits import Bound
 from domain.cfd.auction.tally import Placing, Tally
 from domain.cfd.budget import Limit
 from domain.cfd.procedure import deadlines
-from domain.cfd.procedure.acts import ApplicationEvent, TimetableEvent
+from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent
 from domain.cfd.procedure.disputes import in_dispute, next_steps
 from domain.cfd.procedure.state import Entry, Period, Round, Timetable
 from domain.cfd.valuation import Valuer, shown_mw

@@ -6,9 +6,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from domain.cfd.lawful import faults_in_terms
 from domain.cfd.procedure import deadlines
-from domain.cfd.procedure.acts import (
+from domain.cfd.procedure.actions import (
     APPLICANT,
     DELIVERY_BODY,
     SECRETARY_OF_STATE,
@@ -19,12 +18,13 @@ from domain.cfd.procedure.acts import (
 from domain.cfd.procedure.state import Entry, Round, Stage, Timetable, Variation
 from domain.cfd.procedure.valuations import valuation
 from domain.cfd.terms import Phases
+from domain.cfd.unit_requirements import faults_in_terms
 from domain.cfd.valuation import delivery_year
 from domain.duties import Duty
 from domain.events import Record
 from domain.procedure import LANDING_TIME, Task
 from domain.refusals import refuse, require, require_none
-from domain.working_days import in_words, london_date, start_of
+from domain.working_days import in_words, london_date, require_in_time, start_of
 
 MostDays = Annotated[int, Field(ge=1, le=3650, description="How many days dates may be put back.")]
 
@@ -81,7 +81,7 @@ class TargetDatesVaried(ApplicationAction):
         if (offer := invitation(round, entry)) is None:
             raise refuse("out-of-turn", rule, "There is no invitation to vary these dates.")
         deadline, most_days = offer
-        deadlines.require_in_time(now, deadline, "A variation", rule)
+        require_in_time(now, deadline, rule, "A variation")
         before = entry.application.phases
         same = [phase.capacity_mw for phase in before] == [each.capacity_mw for each in self.phases]
         require(same, "capacity-varied", rule, "Keep each phase's capacity. Only dates can vary.")

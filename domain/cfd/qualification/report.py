@@ -7,10 +7,10 @@ from functools import lru_cache
 from domain.cfd.citations import RulebookName, cite
 from domain.cfd.evidence import Evidence
 from domain.cfd.framework import Framework
-from domain.cfd.lawful import faults_in_application
 from domain.cfd.qualification import applicant, connection, exclusions, planning, technology
 from domain.cfd.qualification.checks import Check, Criterion, Kind, Status, Unit
 from domain.cfd.terms import Application, capacity_of
+from domain.cfd.unit_requirements import faults_in_application
 
 CRITERIA = (
     *planning.CRITERIA,

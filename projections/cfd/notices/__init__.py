@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from domain.cfd.procedure.acts import TimetableEvent, find_timetable
+from domain.cfd.procedure.actions import TimetableEvent, find_timetable
 from domain.cfd.procedure.state import Round
 from domain.events import Event, Record
 from domain.parties import Role

@@ -2,8 +2,14 @@
 
 from collections.abc import Iterator
 
-from domain.cfd.procedure import approving, commencing, deadlines, upsets, variations
-from domain.cfd.procedure.acts import TimetableEvent, find_timetable
+from domain.cfd.procedure import (
+    audit_and_directions,
+    commencement,
+    deadlines,
+    extensions,
+    variations,
+)
+from domain.cfd.procedure.actions import TimetableEvent, find_timetable
 from domain.cfd.procedure.sealed_bids import may_bid
 from domain.cfd.procedure.state import Entry, Period, Round, Window
 from domain.working_days import LONDON, in_words
@@ -25,22 +31,22 @@ _FORM_AND_MANNER = (
 )
 
 
-@writes(commencing.StartDirected)
-def _start(event: commencing.StartDirected, scene: Scene) -> Iterator[Letter]:
+@writes(commencement.StartDirected)
+def _start(event: commencement.StartDirected, scene: Scene) -> Iterator[Letter]:
     words = "The direction to commence the allocation process is withdrawn."
     if event.on:
         words = f"Commence allocation on {in_words(event.on)}, whatever appeals are outstanding."
     yield Letter("Direction on commencement", [DELIVERY_BODY], [words])
 
 
-@writes(commencing.AuctionsAssessed)
-def _auction_needed(event: commencing.AuctionsAssessed, scene: Scene) -> Iterator[Letter]:
+@writes(commencement.AuctionsAssessed)
+def _auction_needed(event: commencement.AuctionsAssessed, scene: Scene) -> Iterator[Letter]:
     if facts := [Fact(plan.pot, ", ".join(plan.auctions)) for plan in event.plans if plan.auctions]:
         words = "The Qualifying Applications exceed these limits, so an auction is needed."
         yield Letter("Notification that an auction is needed", [SECRETARY_OF_STATE], [words], facts)
 
 
-@writes(commencing.NoticeOfAuction)
+@writes(commencement.NoticeOfAuction)
 def _notice_of_auction(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
     """AR7 Rule 11.2; AR3 Rule 10.5; AR1 Rule 10.2."""
     timetable = find_timetable(scene.round, event.timetable)
@@ -80,9 +86,9 @@ def _variation_required(event: variations.VariationRequired, scene: Scene) -> It
     yield Letter("Direction to give a variation notice", [DELIVERY_BODY], [words])
 
 
-@writes(variations.VariationNoticeGiven, approving.FullRerunOrdered)
+@writes(variations.VariationNoticeGiven, audit_and_directions.FullRerunOrdered)
 def _variation(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
-    if isinstance(event, approving.FullRerunOrdered):
+    if isinstance(event, audit_and_directions.FullRerunOrdered):
         words = "The delay period has ended, so the whole allocation process will be run again."
         yield Letter("Notice of a full re-run", [SECRETARY_OF_STATE], [words])
     for entry in find_timetable(scene.round, event.timetable).live():
@@ -96,8 +102,8 @@ def _variation(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
             )
 
 
-@writes(upsets.DeadlineExtended)
-def _extension(event: upsets.DeadlineExtended, scene: Scene) -> Iterator[Letter]:
+@writes(extensions.DeadlineExtended)
+def _extension(event: extensions.DeadlineExtended, scene: Scene) -> Iterator[Letter]:
     round, facts = scene.round, [Fact("Working Days added", event.working_days)]
     deadline = deadlines.applications_close(round)
     if event.period is not Period.APPLICATIONS:
@@ -113,14 +119,14 @@ def _extension(event: upsets.DeadlineExtended, scene: Scene) -> Iterator[Letter]
     yield Letter("Notice of extension", [], [words], facts, public=True)
 
 
-@writes(upsets.BankHolidayDeclared)
-def _holiday(event: upsets.BankHolidayDeclared, scene: Scene) -> Iterator[Letter]:
+@writes(extensions.BankHolidayDeclared)
+def _holiday(event: extensions.BankHolidayDeclared, scene: Scene) -> Iterator[Letter]:
     words = f"{in_words(event.day)} ({event.name}) is not a Working Day. Deadlines move to match."
     yield Letter("Notice of a new bank holiday", [], [words], public=True)
 
 
-@writes(upsets.IrregularityNotified)
-def _irregularity(event: upsets.IrregularityNotified, scene: Scene) -> Iterator[Letter]:
+@writes(extensions.IrregularityNotified)
+def _irregularity(event: extensions.IrregularityNotified, scene: Scene) -> Iterator[Letter]:
     yield Letter(
         "Notice of irregularity",
         [AUTHORITY, SECRETARY_OF_STATE],

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from domain.cfd.budget import Budget, Limit
 from domain.cfd.framework import Framework
-from domain.cfd.procedure import briefings, budgets, valuations
-from domain.cfd.procedure.acts import TimetableEvent, find_timetable
+from domain.cfd.procedure import anonymised_information, budgets, valuations
+from domain.cfd.procedure.actions import TimetableEvent, find_timetable
 from domain.values import rounded
 from domain.working_days import london_date
 from domain.years import year_name
@@ -48,8 +48,8 @@ def _budget(
     )
 
 
-@writes(briefings.EstimatedBudgetGiven)
-def _estimate(event: briefings.EstimatedBudgetGiven, scene: Scene) -> Iterator[Letter]:
+@writes(anonymised_information.EstimatedBudgetGiven)
+def _estimate(event: anonymised_information.EstimatedBudgetGiven, scene: Scene) -> Iterator[Letter]:
     yield Letter(
         "Estimated budget notice",
         [DELIVERY_BODY],
@@ -59,13 +59,13 @@ def _estimate(event: briefings.EstimatedBudgetGiven, scene: Scene) -> Iterator[L
     )
 
 
-@writes(briefings.BidInformationDirected)
+@writes(anonymised_information.BidInformationDirected)
 def _information_directed(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
     words = "Send Anonymised Bid Information, once the Auditor has assured it."
     yield Letter("Direction to send bid information", [DELIVERY_BODY], [words])
 
 
-@writes(briefings.BidInformationSent)
+@writes(anonymised_information.BidInformationSent)
 def _information_sent(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
     sent = [each for each in find_timetable(scene.round, event.timetable).briefings if each.sent]
     what = "Estimated budget run" if sent[-1].estimate else "Anonymised Bid Information"

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from domain.cfd.particulars import notification_particulars
-from domain.cfd.procedure import approving, notifying, running
-from domain.cfd.procedure.acts import TimetableEvent, find_timetable
+from domain.cfd.notification_particulars import notification_particulars
+from domain.cfd.procedure import allocation_runs, audit_and_directions, notifications
+from domain.cfd.procedure.actions import TimetableEvent, find_timetable
 from domain.cfd.procedure.state import Run
 from domain.working_days import in_words
 from projections.cfd.notices.budgets import by_year
@@ -41,21 +41,22 @@ def _report(run: Run) -> list[Fact]:
     ]
 
 
-@writes(running.RunCompleted)
+@writes(allocation_runs.RunCompleted)
 def _completion(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
     words = f"Run {_last_run(event, scene).number} of the allocation is complete, and awaits audit."
     yield Letter("Notice of completion", [SECRETARY_OF_STATE, AUDITOR], [words])
 
 
-@writes(approving.AuditReported)
+@writes(audit_and_directions.AuditReported)
 def _audit(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
     words = "The Auditor has examined the calculations of the allocation process."
     yield Letter("Audit report", [DELIVERY_BODY], [words], _report(_last_run(event, scene)))
 
 
-@writes(approving.ProceedNoticeGiven, approving.RerunNoticeGiven)
+@writes(audit_and_directions.ProceedNoticeGiven, audit_and_directions.RerunNoticeGiven)
 def _course(
-    event: approving.ProceedNoticeGiven | approving.RerunNoticeGiven, scene: Scene
+    event: audit_and_directions.ProceedNoticeGiven | audit_and_directions.RerunNoticeGiven,
+    scene: Scene,
 ) -> Iterator[Letter]:
     round = scene.round
     due = round.calendar.deadline(scene.record.received_at, round.framework.periods.direction)
@@ -67,22 +68,22 @@ def _course(
     yield Letter(title, [SECRETARY_OF_STATE], paragraphs, report)
 
 
-@writes(approving.DirectionGiven)
-def _direction(event: approving.DirectionGiven, scene: Scene) -> Iterator[Letter]:
+@writes(audit_and_directions.DirectionGiven)
+def _direction(event: audit_and_directions.DirectionGiven, scene: Scene) -> Iterator[Letter]:
     when = f" on {in_words(event.on)}" if event.on and event.course != "halt" else ""
     words = f"The Secretary of State directs you to {_COURSES[event.course]}{when}."
     yield Letter(f"Direction to {event.course}", [DELIVERY_BODY], [words])
 
 
-@writes(approving.RoundTerminated)
-def _termination(event: approving.RoundTerminated, scene: Scene) -> Iterator[Letter]:
+@writes(audit_and_directions.RoundTerminated)
+def _termination(event: audit_and_directions.RoundTerminated, scene: Scene) -> Iterator[Letter]:
     words = "The allocation round is terminated. No CFD Notification will be given."
     reasons = [Fact("Reasons", event.reasons)]
     yield Letter("Notice of termination", [DELIVERY_BODY], [words], reasons, public=True)
 
 
-@writes(notifying.CfdNotificationGiven)
-def _notification(event: notifying.CfdNotificationGiven, scene: Scene) -> Iterator[Letter]:
+@writes(notifications.CfdNotificationGiven)
+def _notification(event: notifications.CfdNotificationGiven, scene: Scene) -> Iterator[Letter]:
     """AR7 Rule 24.1; Rule 20.1 before."""
     entry, framework = scene.round.entries[event.application], scene.round.framework
     rule, terms = framework.cite("notification"), event.terms
@@ -103,8 +104,8 @@ def _notification(event: notifying.CfdNotificationGiven, scene: Scene) -> Iterat
     yield Letter(f"CFD Notification{phase}", to, [words], facts, about=entry)
 
 
-@writes(notifying.UnsuccessfulNoticeGiven)
-def _unsuccessful(event: notifying.UnsuccessfulNoticeGiven, scene: Scene) -> Iterator[Letter]:
+@writes(notifications.UnsuccessfulNoticeGiven)
+def _unsuccessful(event: notifications.UnsuccessfulNoticeGiven, scene: Scene) -> Iterator[Letter]:
     entry = scene.round.entries[event.application]
     yield Letter(
         "Notice to an unsuccessful applicant",
@@ -115,8 +116,8 @@ def _unsuccessful(event: notifying.UnsuccessfulNoticeGiven, scene: Scene) -> Ite
     )
 
 
-@writes(notifying.ResultsPublished)
-def _results(event: notifying.ResultsPublished, scene: Scene) -> Iterator[Letter]:
+@writes(notifications.ResultsPublished)
+def _results(event: notifications.ResultsPublished, scene: Scene) -> Iterator[Letter]:
     """The audit report is public only from now (regulation 36)."""
     used = [((pot.name, pot.capacity_mw), pot.budget_used_gbp) for pot in event.pots]
     yield Letter(

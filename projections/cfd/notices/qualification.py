@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from domain.cfd.procedure import applying, disputes, sealed_bids
-from domain.cfd.procedure.acts import ApplicationEvent
+from domain.cfd.procedure import applications, disputes, sealed_bids
+from domain.cfd.procedure.actions import ApplicationEvent
 from domain.cfd.procedure.state import Entry, Round
 from domain.cfd.procedure.variations import invitation
 from domain.parties import Role
@@ -27,8 +27,8 @@ _JUDGMENTS = {
 }
 
 
-@writes(applying.ApplicationSubmitted)
-def _receipt(event: applying.ApplicationSubmitted, scene: Scene) -> Iterator[Letter]:
+@writes(applications.ApplicationSubmitted)
+def _receipt(event: applications.ApplicationSubmitted, scene: Scene) -> Iterator[Letter]:
     entry = scene.round.entries[event.application]
     phases = Table(
         "What was applied for",
@@ -50,7 +50,7 @@ def _receipt(event: applying.ApplicationSubmitted, scene: Scene) -> Iterator[Let
     )
 
 
-@writes(applying.ApplicationWithdrawn, sealed_bids.DeemedWithdrawn)
+@writes(applications.ApplicationWithdrawn, sealed_bids.DeemedWithdrawn)
 def _withdrawal(event: ApplicationEvent, scene: Scene) -> Iterator[Letter]:
     entry, words = scene.round.entries[event.application], "You have withdrawn your application."
     if isinstance(event, sealed_bids.DeemedWithdrawn):
@@ -61,8 +61,8 @@ def _withdrawal(event: ApplicationEvent, scene: Scene) -> Iterator[Letter]:
     )
 
 
-@writes(applying.QualificationDetermined)
-def _determination(event: applying.QualificationDetermined, scene: Scene) -> Iterator[Letter]:
+@writes(applications.QualificationDetermined)
+def _determination(event: applications.QualificationDetermined, scene: Scene) -> Iterator[Letter]:
     title = "Notice of qualification" if event.qualifying else "Non-qualification determination"
     words = f"The Delivery Body has determined that {_finding(event.qualifying)}."
     yield _outcome(scene.round, event, title, words, event.reasons)

@@ -15,7 +15,7 @@ from ledger.receipts import Receipt
 from strikebook.web.api.routing import StreamId, belonging_to, built, in_words
 from strikebook.web.auth import Caller, HomeDep
 from strikebook.web.views import act, open_round
-from strikebook.web.views.model import Scheme
+from strikebook.web.views.definitions import Scheme
 
 Key = Annotated[
     str | None,

@@ -12,7 +12,7 @@ from strikebook.web.api.routing import StreamId, belonging_to
 from strikebook.web.auth import Caller, HomeDep
 from strikebook.web.downloads import BYTES, attachment
 from strikebook.web.views import export_bundle, fetch_document, fetch_receipt, lodge_document
-from strikebook.web.views.model import Scheme
+from strikebook.web.views.definitions import Scheme
 
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
 _ZIP = "application/zip"

@@ -8,13 +8,13 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
-from domain.plain import plain
+from domain.plain_json import plain
 from domain.values import Frozen
 from strikebook.web.api.routing import StreamId, belonging_to, built, in_words
 from strikebook.web.auth import HomeDep, Visitor
 from strikebook.web.downloads import CSV, XLSX, spreadsheet, tables_in
 from strikebook.web.views import list_streams, read_view
-from strikebook.web.views.model import Scheme, Shown, View
+from strikebook.web.views.definitions import Scheme, Shown, View
 
 
 class Page(Frozen, defer_build=False):

@@ -13,7 +13,7 @@ from pydantic import BaseModel, create_model
 from strikebook.web.auth import HomeDep
 from strikebook.web.failures import not_found
 from strikebook.web.views import scheme_of
-from strikebook.web.views.model import Audience, Scheme
+from strikebook.web.views.definitions import Audience, Scheme
 
 BEARER = Depends(HTTPBearer(auto_error=False))
 """It only documents the header, which `auth` reads."""

@@ -2,16 +2,17 @@
 
 from fastapi import FastAPI
 
-from strikebook.web.console import acting, entrance, opening, reading
+from strikebook.web.console import action_pages, front_pages, view_pages
+from strikebook.web.console.cfd import open_round
 from strikebook.web.console.pages import failure_page
 from strikebook.web.views import SCHEMES
 
 
 def install(app: FastAPI) -> None:
     app.state.failure_page = failure_page
-    for router in (entrance.router, opening.router):
+    for router in (front_pages.router, open_round.router):
         app.include_router(router, include_in_schema=False)
     for scheme in SCHEMES.values():
-        for router in (acting.router, reading.router):
+        for router in (action_pages.router, view_pages.router):
             prefix = f"/{scheme.collection}/{{stream}}"
             app.include_router(router, prefix=prefix, include_in_schema=False)

@@ -11,10 +11,10 @@ from pydantic_core import ErrorDetails
 
 from domain.refusals import Refusal
 from domain.working_days import LONDON
-from strikebook.files.wording import requirement, validator_message
-from strikebook.rendering import london
+from strikebook.files.validation_messages import requirement, validator_message
+from strikebook.output.html import london
+from strikebook.output.labels import heading, sentence_case
 from strikebook.web.console.questions import Answers, Question, places, within
-from strikebook.wording import heading, sentence_case
 
 M = TypeVar("M", bound=BaseModel)
 

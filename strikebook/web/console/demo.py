@@ -5,10 +5,10 @@ from datetime import timedelta
 
 from domain.parties import Party, Role
 from domain.refusals import Unusable
-from strikebook import serving
-from strikebook.home import Home
-from strikebook.users import Users
-from strikebook.web.console.place import address
+from strikebook.installation.home import Home
+from strikebook.installation.users import Users
+from strikebook.web import server
+from strikebook.web.console.current_stream import address
 from strikebook.web.views import read_view
 
 _ROLES = (Role.APPLICANT, Role.DELIVERY_BODY, Role.SECRETARY_OF_STATE, Role.AUTHORITY, Role.AUDITOR)
@@ -24,7 +24,7 @@ def require_no_live_record(home: Home) -> None:
 
 
 def serve(home: Home, stream: str, port: int, offer: Callable[[dict[str, str]], None]) -> None:
-    serving.run(home, "127.0.0.1", port, lambda url: offer(_links(home, stream, url)))
+    server.run(home, "127.0.0.1", port, lambda url: offer(_links(home, stream, url)))
 
 
 def _links(home: Home, stream: str, url: str) -> dict[str, str]:

@@ -19,15 +19,15 @@ from domain.events import Command
 from domain.parties import Party
 from domain.refusals import Refusal, Refused, Unusable
 from ledger.ledger import Accepted, RecordedRefusal
-from strikebook.home import Home
+from strikebook.installation.home import Home
+from strikebook.output.labels import heading
 from strikebook.web.auth import CSRF_FIELD
 from strikebook.web.console import answers as answering
+from strikebook.web.console.current_stream import Place
 from strikebook.web.console.pages import page
-from strikebook.web.console.place import Place
 from strikebook.web.console.questions import Answers, Options, Question, Tailoring, questions
 from strikebook.web.failures import Rejected, failure_of
 from strikebook.web.views import act, lodge_document
-from strikebook.wording import heading
 
 
 class Form:

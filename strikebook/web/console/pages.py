@@ -9,17 +9,17 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
-from strikebook import rendering
-from strikebook.reporting.capfloor import revenue_chart
-from strikebook.reporting.cfd import budget_chart
+from strikebook.output import html
+from strikebook.output.labels import heading, sentence_case
+from strikebook.services.capfloor.report import revenue_chart
+from strikebook.services.cfd.report import budget_chart
 from strikebook.web.auth import CSRF_FIELD, csrf_token
 from strikebook.web.console import tables
-from strikebook.web.console.cfd import figures
-from strikebook.web.console.place import Place, address
-from strikebook.web.console.tones import tone
+from strikebook.web.console.cfd import charts
+from strikebook.web.console.current_stream import Place, address
+from strikebook.web.console.status_colours import tone
 from strikebook.web.downloads import tables_in
 from strikebook.web.failures import Failure
-from strikebook.wording import heading, sentence_case
 
 _FAILURES = {
     401: "Sign in to see this page",
@@ -33,7 +33,7 @@ _FAILURES = {
 
 @cache
 def environment() -> Environment:
-    documents = rendering.environment()
+    documents = html.environment()
     jinja = documents.overlay(loader=PackageLoader(__package__))
     words = {"heading": heading, "sentence_case": sentence_case, "tone": tone}
     jinja.filters = documents.filters | words | {"in_words": tables.in_words}
@@ -41,7 +41,7 @@ def environment() -> Environment:
         **documents.globals,
         "address": address,
         "budget_chart": budget_chart,
-        "cfd": figures,
+        "cfd": charts,
         "revenue_chart": revenue_chart,
         "tables": tables,
         "tables_in": tables_in,

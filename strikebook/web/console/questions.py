@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 
 from domain.documents import Document
 from domain.years import WRITTEN_AS_YEAR
-from strikebook.wording import heading, sentence_case
+from strikebook.output.labels import heading, sentence_case
 
 Answers = dict[str, list[str]]
 """What a browser sent, by a path such as `bids.0.strike_price`. A date has three values."""

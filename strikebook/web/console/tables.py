@@ -7,9 +7,9 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from domain.parties import Role
-from strikebook.rendering import shown
-from strikebook.tabulating import parts_of, spread
-from strikebook.wording import heading
+from strikebook.output.html import shown
+from strikebook.output.labels import heading
+from strikebook.output.rows import parts_of, spread
 
 PAGE_SIZE = 50
 _UNITS = {"strike_price": "Strike price (£/MWh)"}

@@ -1,13 +1,13 @@
 """Who may see what and do what. The API and the console reach the ledger only through this.
 
-A view gives a dict of immutable records with exact values, which `domain.plain.plain` turns into
-JSON. Each list in it is a table. Whatever fails here, `failures.failure_of` can describe.
+A view gives a dict of immutable records with exact values, which `plain` turns into JSON. Each list
+in it is a table. Whatever fails here, `failures.failure_of` can describe.
 """
 
-from strikebook.web.views.acting import act, commands_for, open_round
+from strikebook.web.views.access import list_streams, read_view, views_for
+from strikebook.web.views.commands import act, commands_for, open_round
 from strikebook.web.views.evidence import fetch_document, lodge_document
 from strikebook.web.views.proofs import export_bundle, fetch_receipt
-from strikebook.web.views.reading import list_streams, read_view, views_for
 from strikebook.web.views.schemes import SCHEMES, scheme_of
 
 __all__ = [

@@ -16,7 +16,7 @@ from projections.capacity.views import TABLES
 from projections.reports import Question, Table
 from strikebook.web.failures import not_found
 from strikebook.web.views import common
-from strikebook.web.views.model import (
+from strikebook.web.views.definitions import (
     AUDITOR,
     AUTHORITY,
     OVERSEERS,
@@ -109,4 +109,4 @@ VIEWS = (
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )
 
-CAPACITY = Scheme("capacity", "markets", VIEWS, COMMANDS)
+SCHEME = Scheme("capacity", "markets", VIEWS, COMMANDS)

@@ -16,7 +16,7 @@ from projections.capfloor import views
 from projections.reports import Question, Table
 from strikebook.web.failures import Rejected
 from strikebook.web.views import common
-from strikebook.web.views.model import (
+from strikebook.web.views.definitions import (
     AUDITOR,
     AUTHORITY,
     PUBLIC,
@@ -96,4 +96,4 @@ VIEWS = (
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )
 
-CAPFLOOR = Scheme("capfloor", "regimes", VIEWS, COMMANDS)
+SCHEME = Scheme("capfloor", "regimes", VIEWS, COMMANDS)

@@ -5,14 +5,14 @@ from pydantic import Field
 from domain.events import Record
 from domain.parties import Party, Role
 from domain.values import Frozen, Name
-from ledger.access import readings as readings_of
+from ledger.bid_readings import readings as readings_of
 from ledger.checkpoints import open_checkpoint
 from projections.agenda import agenda as agenda_of
 from projections.audit.report import report_of
 from projections.log import Filter, log
-from projections.schemes import scheme_of
-from strikebook.auditing import verify_ledger
-from strikebook.web.views.model import OVERSEERS, Look, NoParameters, Shown
+from projections.schemes import investigation_of
+from strikebook.services.audit import verify_ledger
+from strikebook.web.views.definitions import OVERSEERS, Look, NoParameters, Shown
 
 
 class EventsWanted(Frozen):
@@ -43,13 +43,17 @@ def agenda(look: Look, _: NoParameters) -> Shown:
 def events(look: Look, wanted: EventsWanted) -> Shown:
     """Every event, as a sentence. Nothing is unsealed."""
     only = Filter(wanted.actor, wanted.role, wanted.application, wanted.kind)
-    return {"events": list(log(look.inquiry.records, scheme_of(look.state).sentences, only))}
+    return {
+        "events": list(
+            log(look.inquiry.records, investigation_of(look.state.scheme).sentences, only)
+        )
+    }
 
 
 def receipts(look: Look, _: NoParameters) -> Shown:
     """Your organisation's commands, taken or refused. Each event's number fetches its receipt."""
     own = (record for record in look.inquiry.records if is_own(record, look.party))
-    return {"receipts": list(log(own, scheme_of(look.state).sentences, Filter()))}
+    return {"receipts": list(log(own, investigation_of(look.state.scheme).sentences, Filter()))}
 
 
 def checkpoints(look: Look, *, published: bool) -> Shown:

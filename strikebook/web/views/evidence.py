@@ -8,10 +8,10 @@ from domain.events import Command
 from domain.parties import Party
 from ledger.documents import documents_in
 from ledger.store import Row, retried
-from strikebook.home import Home
+from strikebook.installation.home import Home
 from strikebook.web.failures import Rejected, not_found
-from strikebook.web.views.model import APPLICANT
-from strikebook.web.views.reading import glancing, require_among
+from strikebook.web.views.access import glancing, require_among
+from strikebook.web.views.definitions import APPLICANT
 from strikebook.web.views.schemes import scheme_of
 
 MOST_BYTES_LODGED, MOST_FILES_LODGED = 5_000_000_000, 5_000

@@ -6,12 +6,12 @@ from tempfile import TemporaryDirectory
 from domain.parties import Party
 from ledger.encoding import decode
 from ledger.receipts import Receipt
-from strikebook.auditing import export
-from strikebook.home import Home
+from strikebook.files.bundle import export
+from strikebook.installation.home import Home
 from strikebook.web.failures import not_found
+from strikebook.web.views.access import require_among
 from strikebook.web.views.common import is_own
-from strikebook.web.views.model import AUDITOR, among
-from strikebook.web.views.reading import require_among
+from strikebook.web.views.definitions import AUDITOR, among
 from strikebook.web.views.schemes import scheme_of
 
 

@@ -1,16 +1,12 @@
 """The schemes that the web serves. A stream of any other is not found."""
 
-from strikebook.home import Home
+from domain import schemes
+from strikebook.installation.home import Home
 from strikebook.web.failures import not_found
-from strikebook.web.views.capacity import CAPACITY
-from strikebook.web.views.capfloor import CAPFLOOR
-from strikebook.web.views.cfd import CFD
-from strikebook.web.views.model import Scheme
+from strikebook.web.views.definitions import Scheme
 
-SCHEMES = {
-    "cfd": CFD,
-    "capacity": CAPACITY,
-    "capfloor": CAPFLOOR,
+SCHEMES: dict[str, Scheme] = {
+    name: scheme.part("strikebook.web.views.{}").SCHEME for name, scheme in schemes.SCHEMES.items()
 }
 
 

@@ -8,8 +8,8 @@ from domain.duties import Duty
 from domain.parties import Role
 from domain.refusals import Refused
 from domain.working_days import LONDON
-from strikebook.auditing import verify_ledger
-from strikebook.capacity import opening
+from strikebook.services.audit import verify_ledger
+from strikebook.services.capacity.register import opening
 from tests.domain.capacity.cases import agreement
 from tests.support import Clock, LiveRound, ledger_in, london, party
 

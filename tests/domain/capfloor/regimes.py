@@ -6,13 +6,13 @@ import pytest
 
 from domain.capfloor.figures import Determined, Directions, Figures
 from domain.capfloor.procedure import COMMANDS, RegimeOpened
-from domain.capfloor.year import RelevantYear
+from domain.capfloor.relevant_year import RelevantYear
 from domain.duties import Duty
 from domain.months import Index, Month
 from domain.parties import Role
 from domain.refusals import Refused
 from domain.working_days import london_date
-from strikebook.files.capfloor_folder import load_licence
+from strikebook.files.capfloor.folder import load_licence
 from tests.support import Clock, LiveRound, ledger_in, london, party
 
 IFA2 = load_licence("ifa2")

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 from pydantic import ValidationError
 
-from domain.capfloor.period import Period, payable, periods_of, who_pays
+from domain.capfloor.assessment_period import Period, payable, periods_of, who_pays
 from domain.months import Index, Month
 from domain.values import rounded
 from tests.domain.capfloor.regimes import FLAT, IFA2, year

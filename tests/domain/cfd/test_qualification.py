@@ -5,7 +5,7 @@ import pytest
 from domain.cfd.evidence import Evidence
 from domain.cfd.qualification import Status, basis_of_checks
 from domain.cfd.qualification.report import CRITERIA
-from tests.domain.cfd.applying import FRAMEWORKS, report, status
+from tests.domain.cfd.applications import FRAMEWORKS, report, status
 
 MET, FAILED, UNKNOWN = Status.MET, Status.FAILED, Status.NO_EVIDENCE
 WIND, SCOTTISH, FLOATING = "Offshore Wind", "Offshore Wind Scotland", "Floating Offshore Wind"

@@ -6,7 +6,7 @@ from functools import cache
 
 from domain.cfd.budget import Budget, Pot
 from domain.cfd.terms import Application, Phase, SealedBid
-from strikebook.files.frameworks import load_framework
+from strikebook.files.cfd.frameworks import load_framework
 from tests.reference.generator import Case
 
 framework = cache(load_framework)

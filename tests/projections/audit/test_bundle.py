@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from domain.parties import Role
 from domain.refusals import Unusable
-from ledger.access import readings
-from strikebook.auditing import export, verify_bundle
+from ledger.bid_readings import readings
 from strikebook.files import bundle as bundles
-from tests.projections.audit.forging import audit, edited
+from strikebook.files.bundle import export
+from strikebook.services.audit import verify_bundle
+from tests.projections.audit.forgeries import audit, edited
 from tests.support import bidding_round, party
 
 AUDITOR = party(Role.AUDITOR)

@@ -2,7 +2,7 @@ import pytest
 
 from ledger.checkpoints import Signer
 from projections.audit import Held
-from tests.projections.audit.forging import audit, changed, codes, edited, number_of, signed
+from tests.projections.audit.forgeries import audit, changed, codes, edited, number_of, signed
 
 UPDATE, DELETE = "UPDATE stored_events SET", "DELETE FROM stored_events"
 

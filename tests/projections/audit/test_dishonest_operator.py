@@ -6,16 +6,16 @@ from decimal import Decimal
 import pytest
 
 from domain.cfd.auction.results import Award, Outcome, Step
-from domain.cfd.procedure.sealed import seal, unseal
 from domain.cfd.procedure.sealed_bids import BidsSubmitted
+from domain.cfd.procedure.sealing import seal, unseal
 from domain.parties import SYSTEM, Role
 from domain.procedure import CommandRefused
 from domain.refusals import Refusal, Refused
 from ledger.encoding import NewerFormat, encode
 from ledger.keys import GivenKeys
 from projections.audit import source_of, verify
-from strikebook.auditing import report
-from tests.projections.audit.forging import audit, changed, codes, followed_by, number_of, signed
+from strikebook.services.audit import report
+from tests.projections.audit.forgeries import audit, changed, codes, followed_by, number_of, signed
 from tests.support import bidding_round, london, party
 
 APPLICANT = party(Role.APPLICANT, "A Ltd")

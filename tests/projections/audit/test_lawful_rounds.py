@@ -6,8 +6,9 @@ import pytest
 
 from domain.cfd.procedure.sealed_bids import BidsSubmitted
 from domain.parties import Role
-from strikebook.auditing import export, verify_bundle
-from tests.projections.audit.forging import audit, codes
+from strikebook.files.bundle import export
+from strikebook.services.audit import verify_bundle
+from tests.projections.audit.forgeries import audit, codes
 from tests.support import LiveRound, bidding_round, party
 
 

@@ -3,12 +3,12 @@ from fractions import Fraction
 
 import pytest
 
-from domain.plain import plain
+from domain.plain_json import plain
 from domain.refusals import Refused, Unusable
 from domain.values import rounded
-from ledger.access import readings
+from ledger.bid_readings import readings
 from projections import schemes
-from tests.projections.investigating import (
+from tests.projections.investigations import (
     auctioned,
     bid_late,
     decide_appeal,

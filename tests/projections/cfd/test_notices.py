@@ -4,14 +4,14 @@ from decimal import Decimal
 
 import pytest
 
-from domain.cfd.particulars import notification_particulars
+from domain.cfd.notification_particulars import notification_particulars
 from domain.parties import Role
-from domain.plain import plain
+from domain.plain_json import plain
+from projections.cfd.appeals_register import register
 from projections.cfd.notices import notices
-from projections.cfd.register import register
 from projections.history import replay, until
-from strikebook.examples import example
-from tests.rehearsing import play
+from strikebook.services.examples import example
+from tests.rehearsals import play
 from tests.support import LiveRound, bidding_round, london, party
 
 

@@ -5,11 +5,11 @@ import pytest
 from domain.cfd.budget import Budget
 from domain.cfd.terms import SealedBid
 from domain.refusals import Refused, Unusable
-from ledger.access import readings
+from ledger.bid_readings import readings
 from ledger.sealing import SealingVault
 from projections.cfd.comparison import compare_runs
 from projections.cfd.what_if import Supposition, what_if
-from tests.projections.investigating import (
+from tests.projections.investigations import (
     auctioned,
     bid_late,
     decide_appeal,

@@ -1,8 +1,9 @@
+import pytest
 from typer.main import get_command
 
 import strikebook
 from strikebook.cli import MODULES, build
-from strikebook.cli.contents import PANELS
+from strikebook.cli.help_panels import PANELS
 
 
 def commands(group, path=("strikebook",)):
@@ -44,3 +45,10 @@ def test_a_usage_error_is_one_json_document_too(cli):
     said = cli("allocate", "folder", "--json", "--sede", "1")
     assert (said.code, "--sede" in said.json["error"]) == (2, True)
     assert cli("allocate", "folder", "--sede", "1").out == ""
+
+
+@pytest.mark.parametrize("command", ["", "new", "audit", "audit export", "round determine"])
+def test_a_flag_is_not_shown_as_taking_a_value(cli, command):
+    shown = cli(*command.split(), "--help").out
+    assert "--help" in shown
+    assert "bool" not in shown

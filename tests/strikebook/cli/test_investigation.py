@@ -6,10 +6,10 @@ import pytest
 from domain.events import Opening
 from domain.parties import Role
 from domain.procedure import State
-from ledger.access import readings
+from ledger.bid_readings import readings
 from projections.cfd.views import VIEWS
 from strikebook.cli import main
-from tests.projections.investigating import bid_late, decide_appeal, give_notice, with_pending
+from tests.projections.investigations import bid_late, decide_appeal, give_notice, with_pending
 from tests.support import Clock, LiveRound, ledger_in, london, party
 
 PRICES = ("61.37", "77.19", "43.21")

@@ -3,10 +3,11 @@ from datetime import date
 import pytest
 
 import strikebook
-from strikebook import starters
+from strikebook.files.cfd.frameworks import BUILT_IN
 from strikebook.files.faults import UnusableInput
-from strikebook.files.frameworks import BUILT_IN
-from strikebook.files.writers import write_folder
+from strikebook.output.disk import write_folder
+from strikebook.services import starters
+from strikebook.services.cfd.starter import starter
 
 
 @pytest.mark.parametrize(
@@ -37,7 +38,7 @@ def test_a_starter_round_has_winners_and_a_loser_in_any_framework(cli, tmp_path,
 @pytest.mark.parametrize(("framework", "live"), [("ar7", True), ("ar3", False)])
 def test_a_starter_round_is_ahead_only_if_its_delivery_years_are(tmp_path, framework, live):
     today = date(2026, 1, 1)
-    write_folder(tmp_path, starters.files_of(starters.round_starter(framework, today), as_csv=True))
+    write_folder(tmp_path, starters.files_of(starter(framework, today), as_csv=True))
     assert (strikebook.load(tmp_path).notice.dates.applications_open > today) is live
 
 

@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 import strikebook
-from domain.plain import plain
+from domain.plain_json import plain
 
 
 def retype(path, **cells):

@@ -5,8 +5,8 @@ from datetime import timedelta
 from fastapi.testclient import TestClient
 
 from domain.parties import Party, Role
-from strikebook.home import Home
-from strikebook.users import Users
+from strikebook.installation.home import Home
+from strikebook.installation.users import Users
 from strikebook.web import create_app
 from strikebook.web.limits import Limits
 from strikebook.web.views import lodge_document

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from structlog.testing import capture_logs
 
 from ledger.receipts import Receipt
-from strikebook.files.frameworks import BUILT_IN
+from strikebook.files.cfd.frameworks import BUILT_IN
 from strikebook.web.api import commands
 from strikebook.web.views import SCHEMES, evidence
 from tests.strikebook.web.served import ROUND, ROUND_TOML, phases

@@ -4,12 +4,12 @@ import pytest
 
 from domain.capacity.procedure import COMMANDS
 from domain.parties import Party, Role
-from strikebook.home import Home
-from strikebook.users import Users
+from strikebook.installation.home import Home
+from strikebook.installation.users import Users
 from strikebook.web.views.capacity import VIEWS
 from tests.domain.capacity.cases import stress
 from tests.domain.capacity.market import LiveMarket
-from tests.strikebook.web.console.posting import visit
+from tests.strikebook.web.console.form_posts import visit
 from tests.strikebook.web.served import Site
 
 USERS = {

@@ -7,7 +7,7 @@ import pytest
 from domain.capfloor.procedure import COMMANDS
 from domain.parties import Party, Role
 from tests.domain.capfloor.regimes import IFA2, LiveRegime
-from tests.strikebook.web.console.posting import visit
+from tests.strikebook.web.console.form_posts import visit
 from tests.strikebook.web.served import EVERYONE, Site
 
 API, CONSOLE = "/api/regimes/ifa2", "/regimes/ifa2"

@@ -5,8 +5,8 @@ import pytest
 
 from domain.parties import SYSTEM
 from domain.refusals import Unusable
-from strikebook.home import Home
-from strikebook.users import STREAM, Users
+from strikebook.installation.home import Home
+from strikebook.installation.users import STREAM, Users
 from tests.strikebook.web.served import PARTIES
 from tests.support import ledger_in
 

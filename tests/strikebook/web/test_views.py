@@ -3,10 +3,10 @@ import zipfile
 
 import pytest
 
-from ledger.access import readings
+from ledger.bid_readings import readings
 from ledger.keyring import Keyring
 from ledger.ledger import Ledger
-from strikebook.auditing import verify_bundle
+from strikebook.services.audit import verify_bundle
 from tests.small_round import prices_in
 from tests.strikebook.web.served import ROUND
 

@@ -1,11 +1,11 @@
 """Find the best combination of tied bids, drawing uniformly among equals."""
 
-from domain.cfd.auction.combinations import halves, listing
+from domain.cfd.auction.combinations import exhaustive, meet_in_the_middle
 from domain.cfd.auction.combinations.axis import find_axis
 from domain.cfd.auction.combinations.knapsack import Knapsack, knapsacks
-from domain.cfd.auction.combinations.pool import Pool, draw
 from domain.cfd.auction.combinations.problem import Below, Candidate, Choice, Problem, TieTooLarge
-from domain.cfd.auction.combinations.work import Work
+from domain.cfd.auction.combinations.uniform_draw import Pool, draw
+from domain.cfd.auction.combinations.work_limit import Work
 
 __all__ = ["Candidate", "Choice", "Problem", "TieTooLarge", "choose"]
 
@@ -17,7 +17,7 @@ MOST_HALVED = 30
 def choose(problem: Problem, below: Below) -> Choice:
     """Draw one of the best non-empty combinations that fit, or raise `TieTooLarge`."""
     if len(problem.candidates) <= MOST_LISTED:
-        return listing.choose(problem, below)
+        return exhaustive.choose(problem, below)
     work = Work(len(problem.candidates))
     best: list[Pool] = []
     for knapsack in knapsacks(problem, work):
@@ -35,7 +35,7 @@ def _better(best: list[Pool], pool: Pool | None) -> list[Pool]:
 def _solve(knapsack: Knapsack, floor: int | None, work: Work) -> Pool | None:
     if len(knapsack.members) > MOST_HALVED and (axis := find_axis(knapsack)):
         # Imported here so that ordinary ties do not pay for loading numpy.
-        from domain.cfd.auction.combinations import totals
+        from domain.cfd.auction.combinations import axis_solver
 
-        return totals.solve(axis, floor, work)
-    return halves.solve(knapsack, work)
+        return axis_solver.solve(axis, floor, work)
+    return meet_in_the_middle.solve(knapsack, work)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import gcd
 
 from domain.cfd.auction.combinations.problem import Problem
-from domain.cfd.auction.combinations.work import INTERPRETED, Work
+from domain.cfd.auction.combinations.work_limit import INTERPRETED, Work
 
 Lifts = frozenset[Hashable]
 

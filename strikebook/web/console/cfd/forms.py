@@ -5,26 +5,25 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from domain.cfd.bidding import faults_in_bids
+from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import faults_in_budget
 from domain.cfd.framework import Framework
-from domain.cfd.lawful import faults_in_application
-from domain.cfd.procedure.applying import ApplicationSubmitted
+from domain.cfd.procedure.applications import ApplicationSubmitted
 from domain.cfd.procedure.sealed_bids import SubmitBids
 from domain.cfd.qualification import Check, eligibility_report
 from domain.cfd.terms import Application
+from domain.cfd.unit_requirements import faults_in_application
 from domain.cfd.valuation import PER_POUND, administrative_strike_price
 from domain.events import Command
 from domain.refusals import Refusal
-from domain.values import rounded
+from domain.values import pounds, rounded
 from domain.years import year_name
-from strikebook.rendering import pounds
-from strikebook.web.console.cfd import wording
+from strikebook.web.console.cfd import form_labels
+from strikebook.web.console.current_stream import Place
 from strikebook.web.console.forms import Form
-from strikebook.web.console.place import Place
 from strikebook.web.console.questions import Options, Tailoring
 from strikebook.web.failures import not_found
-from strikebook.web.views.model import Shown
+from strikebook.web.views.definitions import Shown
 
 
 def _as_options(names: Iterable[str]) -> Options:
@@ -36,7 +35,7 @@ class RoundForm(Form):
 
     @classmethod
     def title_of(cls, command: type[Command]) -> str:
-        return wording.TITLES.get(command.verb) or super().title_of(command)
+        return form_labels.TITLES.get(command.verb) or super().title_of(command)
 
     @cached_property
     def rules(self) -> Shown:
@@ -56,7 +55,9 @@ class RoundForm(Form):
         return {"timetable": _as_options(self.timetables), "technology": _as_options(technologies)}
 
     def tailoring(self) -> Tailoring:
-        return Tailoring(wording.LABELS, wording.HINTS, self.options(), blamed=wording.BLAMED)
+        return Tailoring(
+            form_labels.LABELS, form_labels.HINTS, self.options(), blamed=form_labels.BLAMED
+        )
 
     def given(self) -> Mapping[str, object]:
         alone = "timetable" in self.command.model_fields and len(self.timetables) == 1
@@ -66,15 +67,15 @@ class RoundForm(Form):
         return {"timetable": self.subject}
 
     def alternative(self) -> tuple[str, str] | None:
-        verb = wording.ALTERNATIVES.get(self.command.verb)
-        return (verb, wording.TITLES[verb]) if verb else None
+        verb = form_labels.ALTERNATIVES.get(self.command.verb)
+        return (verb, form_labels.TITLES[verb]) if verb else None
 
 
 class ApplyForm(RoundForm):
     beneath = "cfd/eligibility.html"
 
     def tailoring(self) -> Tailoring:
-        return replace(super().tailoring(), sections=wording.SECTIONS)
+        return replace(super().tailoring(), sections=form_labels.SECTIONS)
 
     def faults(self, answer: ApplicationSubmitted) -> Iterable[Refusal]:
         return faults_in_application(self.framework, answer.terms(self.party.organisation))

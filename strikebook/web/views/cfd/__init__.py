@@ -2,10 +2,10 @@
 
 from domain.cfd.procedure import COMMANDS
 from strikebook.web.views import common
-from strikebook.web.views.cfd import affairs, published, rules, sealed
-from strikebook.web.views.cfd.affairs import OneApplication, Questioned
+from strikebook.web.views.cfd import applications, published, rules, sealed
+from strikebook.web.views.cfd.applications import OneApplication, Questioned
 from strikebook.web.views.cfd.sealed import OneRun
-from strikebook.web.views.model import (
+from strikebook.web.views.definitions import (
     APPLICANT,
     AUDITOR,
     AUTHORITY,
@@ -28,14 +28,14 @@ VIEWS = (
     View("audit-report", "Audit report", PUBLIC, published.audit_report, quick=True),
     View("appeals", "Appeals register", PUBLIC, published.appeals, quick=True),
     View("checkpoints", "Checkpoints", PUBLIC, published.checkpoints, quick=True),
-    View("notices", "Notices", PUBLIC, affairs.notices),
+    View("notices", "Notices", PUBLIC, applications.notices),
     View("rules", "Rules", SIGNED_IN, rules.rules, quick=True),
     View("agenda", "Agenda", SIGNED_IN, common.agenda, quick=True),
     View("receipts", "Receipts", SIGNED_IN, common.receipts),
-    View("applications", "Applications", _CASE, affairs.applications, quick=True),
-    View("application", "Application", _CASE, affairs.application, OneApplication, quick=True),
-    View("explanation", "Explanation", OVERSEERS | APPLICANT, affairs.explanation, Questioned),
-    View("valuations", "Valuations", _MONEY | APPLICANT, affairs.valuations),
+    View("applications", "Applications", _CASE, applications.applications, quick=True),
+    View("application", "Application", _CASE, applications.application, OneApplication, quick=True),
+    View("explanation", "Explanation", OVERSEERS | APPLICANT, applications.explanation, Questioned),
+    View("valuations", "Valuations", _MONEY | APPLICANT, applications.valuations),
     View("runs", "Runs", _MONEY, sealed.runs),
     View("briefings", "Anonymised information", AUDITOR | SECRETARY_OF_STATE, sealed.briefings),
     View("events", "Events", OVERSEERS, common.events, common.EventsWanted),
@@ -46,4 +46,4 @@ VIEWS = (
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )
 
-CFD = Scheme("cfd", "rounds", VIEWS, COMMANDS, affairs.documents, sealed.bidding)
+SCHEME = Scheme("cfd", "rounds", VIEWS, COMMANDS, applications.documents, sealed.bidding)

@@ -7,12 +7,12 @@ from domain.cfd.procedure.state import Round, Stage, Timetable
 from domain.values import rounded
 from domain.working_days import LONDON
 from domain.years import year_name
-from projections.cfd.register import Appeal, register
+from projections.cfd.appeals_register import Appeal, register
 from projections.cfd.results import results as results_of
 from projections.cfd.timetable import key_dates
-from strikebook.rounds import as_round
+from strikebook.services.cfd.rounds import as_round
 from strikebook.web.views import common
-from strikebook.web.views.model import (
+from strikebook.web.views.definitions import (
     AUTHORITY,
     OVERSEERS,
     SECRETARY_OF_STATE,

@@ -1,8 +1,8 @@
 """What a party needs in order to check a command before sending it."""
 
 from domain.cfd.procedure import deadlines
-from strikebook.rounds import as_round
-from strikebook.web.views.model import Look, NoParameters, Shown
+from strikebook.services.cfd.rounds import as_round
+from strikebook.web.views.definitions import Look, NoParameters, Shown
 
 
 def rules(look: Look, _: NoParameters) -> Shown:

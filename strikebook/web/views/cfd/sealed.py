@@ -2,13 +2,13 @@
 
 from pydantic import Field
 
-from domain.cfd.procedure.briefings import open_briefing
+from domain.cfd.procedure.anonymised_information import open_briefing
 from domain.cfd.procedure.state import Briefing, Round
 from domain.values import Frozen
 from projections import schemes
-from projections.cfd.opening import opened_runs, vault_for
-from strikebook.rounds import as_round
-from strikebook.web.views.model import AUDITOR, OVERSEERS, Look, NoParameters, Shown
+from projections.cfd.unsealing import opened_runs, vault_for
+from strikebook.services.cfd.rounds import as_round
+from strikebook.web.views.definitions import AUDITOR, OVERSEERS, Look, NoParameters, Shown
 
 
 class OneRun(Frozen):

@@ -16,9 +16,9 @@ import pytest
 
 from domain.cfd import auction
 from domain.cfd.auction.allocation import allocate
-from domain.cfd.bidding import faults_in_bids
+from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import faults_in_budget
-from domain.cfd.lawful import faults_in_application
+from domain.cfd.unit_requirements import faults_in_application
 from tests import reference
 from tests.domain.cfd import worked
 from tests.reference.citable import CITABLE, FIRST_SEEDS, RARE_SEEDS, cited, cleared

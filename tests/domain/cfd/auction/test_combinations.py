@@ -16,17 +16,17 @@ from domain.cfd.auction.combinations import (
     Choice,
     Problem,
     TieTooLarge,
+    axis_solver,
     choose,
-    diagram,
-    table,
-    tilt,
-    totals,
-    work,
+    decision_diagram,
+    sampling_odds,
+    subset_counts,
+    work_limit,
 )
 from domain.cfd.auction.combinations.axis import find_axis
 from domain.cfd.auction.combinations.knapsack import knapsacks
-from domain.cfd.auction.combinations.pool import Pool, draw
-from domain.cfd.auction.combinations.tickets import Tickets
+from domain.cfd.auction.combinations.subset_numbering import Tickets
+from domain.cfd.auction.combinations.uniform_draw import Pool, draw
 
 Combination = tuple[int, ...]
 
@@ -92,8 +92,8 @@ def every_outcome(problem: Problem, monkeypatch: pytest.MonkeyPatch) -> list[Com
         return draw(pools, Random(0).randrange)
 
     monkeypatch.setattr(solver, "draw", redeem_all)
-    monkeypatch.setattr(tilt, "ODDS_BITS", 1)
-    monkeypatch.setattr(tilt, "SWEEPS", 3)
+    monkeypatch.setattr(sampling_odds, "ODDS_BITS", 1)
+    monkeypatch.setattr(sampling_odds, "SWEEPS", 3)
     choice = choose(problem, Random(0).randrange)
     assert choice.drawn == (len(outcomes) > 1)
     assert choice.chosen in (outcomes or [()])
@@ -103,9 +103,13 @@ def every_outcome(problem: Problem, monkeypatch: pytest.MonkeyPatch) -> list[Com
 METHODS: dict[str, list[tuple[object, str, int]]] = {
     "halves": [],
     "table": [(solver, "MOST_HALVED", 0)],
-    "blanks": [(solver, "MOST_HALVED", 0), (totals, "QUICK_PROBE", 4), (totals, "ENOUGH_HITS", 2)],
-    "rounded": [(solver, "MOST_HALVED", 0), (table, "COUNT_BITS", 4)],
-    "diagram": [(solver, "MOST_HALVED", 0), (totals, "QUICK_PROBE", 0)],
+    "blanks": [
+        (solver, "MOST_HALVED", 0),
+        (axis_solver, "QUICK_PROBE", 4),
+        (axis_solver, "ENOUGH_HITS", 2),
+    ],
+    "rounded": [(solver, "MOST_HALVED", 0), (subset_counts, "COUNT_BITS", 4)],
+    "diagram": [(solver, "MOST_HALVED", 0), (axis_solver, "QUICK_PROBE", 0)],
 }
 
 
@@ -138,27 +142,27 @@ def test_the_diagram_and_the_halves_agree_when_early_years_bind(
     problems = [one_technology(rng, 20, (30, 40, rng.randint(30, 80))) for _ in range(12)]
     expected = [every_outcome(problem, monkeypatch) for problem in problems]
     monkeypatch.setattr(solver, "MOST_HALVED", 0)
-    monkeypatch.setattr(totals, "QUICK_PROBE", 0)
+    monkeypatch.setattr(axis_solver, "QUICK_PROBE", 0)
     assert [every_outcome(problem, monkeypatch) for problem in problems] == expected
 
 
 def tilted_tickets(problem: Problem, final: tuple[int, int]) -> Tickets:
-    budget = work.Work(len(problem.candidates))
+    budget = work_limit.Work(len(problem.candidates))
     (knapsack,) = knapsacks(problem, budget)
     axis = find_axis(knapsack)
     assert axis
-    odds = tilt.towards(axis, final, budget)
+    odds = sampling_odds.towards(axis, final, budget)
     assert odds.copies > 1
     assert len(set(odds.odds)) > 2
-    return Tickets(table.Table(axis, axis.windows(final), axis.loose_bands(), odds, budget))
+    return Tickets(subset_counts.Table(axis, axis.windows(final), axis.loose_bands(), odds, budget))
 
 
 @pytest.mark.parametrize("count_bits", [61, 7])
 def test_a_tilt_leaves_each_combination_the_same_number_of_tickets(
     count_bits: int, monkeypatch: pytest.MonkeyPatch
 ) -> None:
-    monkeypatch.setattr(tilt, "ODDS_BITS", 2)
-    monkeypatch.setattr(table, "COUNT_BITS", count_bits)
+    monkeypatch.setattr(sampling_odds, "ODDS_BITS", 2)
+    monkeypatch.setattr(subset_counts, "COUNT_BITS", count_bits)
     problem = plain([(day, 1) for day in (1, 2, 3, 5, 6, 8, 9)], (12, 3), 1)
     tickets = tilted_tickets(problem, (3, 3))
     held = Counter(tuple(sorted(x)) for x in tickets.redeem(range(tickets.count)).values())
@@ -197,11 +201,11 @@ def test_the_first_ticket_that_is_not_blank_wins() -> None:
 
 
 def test_counts_beyond_64_bits_are_rounded_up_only_slightly() -> None:
-    budget = work.Work(100)
+    budget = work_limit.Work(100)
     (knapsack,) = knapsacks(plain([(7,)] * 100, (353,), 0), budget)
     axis = find_axis(knapsack)
     assert axis
-    pool = totals.solve(axis, None, budget)
+    pool = axis_solver.solve(axis, None, budget)
     assert pool
     assert 0 <= pool.tickets - comb(100, 50) < comb(100, 50) // 10**12
     rng = Random(4)
@@ -257,7 +261,7 @@ def test_a_tie_past_the_memory_limit_is_refused_before_any_draw() -> None:
 
 
 def test_a_tie_past_the_step_limit_is_refused(monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.setattr(work, "MOST_STEPS", 100_000)
+    monkeypatch.setattr(work_limit, "MOST_STEPS", 100_000)
     with pytest.raises(TieTooLarge, match="100,000 steps"):
         choose(one_technology(Random(13), 100, (100, 100, 50)), Random(13).randrange)
 
@@ -265,9 +269,9 @@ def test_a_tie_past_the_step_limit_is_refused(monkeypatch: pytest.MonkeyPatch) -
 def test_a_tie_that_can_be_neither_counted_nor_sampled_is_refused(
     monkeypatch: pytest.MonkeyPatch,
 ) -> None:
-    monkeypatch.setattr(diagram, "MOST_STATES", 1000)
-    monkeypatch.setattr(totals, "QUICK_PROBE", 3)
-    monkeypatch.setattr(totals, "LONG_PROBE", 3)
+    monkeypatch.setattr(decision_diagram, "MOST_STATES", 1000)
+    monkeypatch.setattr(axis_solver, "QUICK_PROBE", 3)
+    monkeypatch.setattr(axis_solver, "LONG_PROBE", 3)
     with pytest.raises(TieTooLarge, match="too many to count within 1,000 states"):
         choose(one_technology(Random(14), 100, (15, 15, 50)), Random(14).randrange)
 

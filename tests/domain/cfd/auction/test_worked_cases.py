@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from strikebook.allocating import allocate
-from strikebook.files.round_folder import read_round
+from strikebook.files.cfd.folder import read_round
+from strikebook.services.cfd.allocation import allocate
 from tests.domain.cfd import worked
 from tests.reference.process import clear, every_outcome
 

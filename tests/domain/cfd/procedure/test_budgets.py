@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from domain.cfd.budget import Budget
-from domain.cfd.procedure.briefings import AnonymousBid, open_briefing
+from domain.cfd.procedure.anonymised_information import AnonymousBid, open_briefing
 from domain.procedure import LANDING_TIME
 from tests.domain.cfd.procedure.stories import each_framework, refused
 

@@ -3,12 +3,12 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from domain.refusals import Unusable
-from strikebook import serving
+from strikebook.web import server
 from strikebook.web.console import demo
 
 
 def test_each_link_signs_its_role_in_and_the_applicant_is_a_winner(site, monkeypatch):
-    monkeypatch.setattr(serving, "run", lambda home, host, port, ready: ready(f"http://{host}"))
+    monkeypatch.setattr(server, "run", lambda home, host, port, ready: ready(f"http://{host}"))
     links = {}
     demo.serve(site.notified().home, "round", 0, links.update)
     assert links.pop("Public") == "http://127.0.0.1/rounds/round"

@@ -13,7 +13,7 @@ from domain.years import Year
 from strikebook.web.console.answers import answers_for, read
 from strikebook.web.console.questions import Tailoring, questions
 from tests.small_round import prices_in, prices_stored
-from tests.strikebook.web.console.posting import visit
+from tests.strikebook.web.console.form_posts import visit
 from tests.support import london
 
 PRICE = "bids.0.strike_price"

@@ -8,12 +8,12 @@ import pytest
 from domain.parties import Party, Role
 from domain.procedure import tasks
 from ledger.receipts import Receipt
-from strikebook.auditing import verify_bundle
-from strikebook.home import Home
+from strikebook.installation.home import Home
+from strikebook.services.audit import verify_bundle
 from strikebook.web import create_app
 from strikebook.web.limits import Limits
 from tests.small_round import prices_in
-from tests.strikebook.web.console.browsing import DESKTOP, PHONE, Person, chromium, served
+from tests.strikebook.web.console.browser import DESKTOP, PHONE, Person, chromium, served
 from tests.strikebook.web.served import GENEROUS
 from tests.support import Clock, ledger_in, london
 

@@ -11,7 +11,7 @@ from domain.parties import Role
 from strikebook.web.console.tables import PAGE_SIZE
 from strikebook.web.views import SCHEMES, lodge_document
 from tests.small_round import prices_in
-from tests.strikebook.web.console.posting import ROUND, Page, visit
+from tests.strikebook.web.console.form_posts import ROUND, Page, visit
 from tests.strikebook.web.served import EVERYONE, PARTIES, Site
 from tests.support import london, party
 

@@ -1,0 +1,255 @@
+"""Invoices and credit notes: issue, payment, withholding, interest and disputes."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import partial
+from itertools import count
+from typing import Annotated
+
+from pydantic import Field
+
+from domain.capacity.fees import base_rate_day, late_interest
+from domain.capacity.procedure.accounts import Account, Bill, Formula, Head, Line, by_holder, net
+from domain.capacity.procedure.market_data import SETTLEMENT_BODY, BaseRateRecorded
+from domain.capacity.procedure.state import Act, Agenda, Market, Period, Step
+from domain.duties import Duty
+from domain.events import Context, Decision, Event, Record
+from domain.parties import Role
+from domain.procedure import Task
+from domain.values import Name, Number, Prose
+from domain.working_days import cut_off, end_of, in_words, london_date
+from domain.years import Day, year_name
+
+DAYS_TO_PAY = 3
+"""The fewest Working Days that an invoice may allow (regulation 38(2); SP 5)."""
+Money = Annotated[Number, Field(gt=0, decimal_places=2)]
+_TIME_TO_DISPUTE = timedelta(days=28)
+_INTEREST = Formula(
+    Head.INTEREST, "Regulation 46; SP 11", "balance x (base_rate_percent + 5)% x days / 365"
+)
+
+
+class BillIssued(Event, Bill):
+    kind = "capacity.bill-issued"
+
+    def evolve(self, state: Market, record: Record) -> None:
+        account = state.accounts[self.bill] = Account(self, record.at)
+        state.live_accounts[self.bill] = account
+        if self.period:
+            state.periods[self.period].accounts.append(account)
+        for line in self.lines:
+            if line.head is Head.SET_OFF:
+                pay(state, line.subject, london_date(record.at), -line.amount_gbp, record.at)
+        retire(state, account)
+
+
+class StepTaken(Event):
+    kind = "capacity.step-taken"
+    period: str
+    step: Step
+
+    def evolve(self, state: Market, record: Record) -> None:
+        state.periods[self.period].done.add(self.step)
+
+
+def step_taken(period: Period, step: Step, rule: str) -> Decision:
+    return Decision(StepTaken(period=period.name, step=step), rule)
+
+
+class Biller:
+    """Numbers the bills of one task. A party gets one for all its lines in each `issue`."""
+
+    def __init__(self, state: Market, context: Context, period: Period | None = None) -> None:
+        self.period, self.today = period, london_date(context.now)
+        self._soonest = state.calendar.after(state.calendar.day_of(context.now), DAYS_TO_PAY)
+        self._numbers = count(len(state.accounts) + 1)
+
+    def issue(self, lines: Iterable[Line], rule: str, due: date = date.min) -> Iterator[Decision]:
+        period = self.period
+        for _, own in by_holder(each for each in lines if each.amount_gbp):
+            invoice = net(own) < 0
+            bill = BillIssued(
+                bill=f"{'INV' if invoice else 'CN'}-{next(self._numbers)}",
+                period=period.name if period else None,
+                run=len(period.runs) if period and period.runs else None,
+                due=max(due, self._soonest if invoice else self.today),
+                lines=tuple(own),
+            )
+            yield Decision(bill, rule)
+
+
+def pay(state: Market, bill: str, day: date, amount: Decimal, at: datetime) -> None:
+    account = state.accounts[bill]
+    account.payments.append((day, amount))
+    retire(state, account)
+    if not (account.is_invoice and account.bill.period):
+        return
+    period = state.periods[account.bill.period]
+    if account.has(Head.PENALTY, Head.CHARGE):
+        state.periods[year_name(period.year)].reopen(at)
+    if account.bill.run is None:
+        mutualised = (period.name, account.holder.party) in state.defaults
+        uncounted = day > state.working_day(period, 26) or (period.settled and account.paid_late)
+        passed_on = account.has(Head.CHARGE) and (mutualised or uncounted)
+    else:
+        passed_on = any(each.has(Head.UNFUNDED) for each in period.accounts)
+    if passed_on:  # someone bore its lack, and the next run repays them
+        period.reopen(at)
+
+
+def _bears_interest(account: Account) -> bool:
+    """Regulation 45(1) leaves out repayments. Interest is simple, so it bears none itself."""
+    exempt = (Head.REPAYMENT, Head.FORFEIT, Head.INTEREST)
+    owing = any(line.head not in exempt for line in account.bill.lines)
+    return account.is_invoice and owing and bool(account.paid_late) and not account.interest_charged
+
+
+def retire(state: Market, account: Account) -> None:
+    in_dispute = account.disputed_at and not account.ruling
+    if not (account.outstanding or in_dispute or account.awaits_refund or _bears_interest(account)):
+        state.live_accounts.pop(account.bill.bill, None)
+
+
+class PaymentRecorded(Act):
+    """Record money received on an invoice, or paid on a credit note."""
+
+    kind = "capacity.payment-recorded"
+    verb, roles, basis = "record-payment", SETTLEMENT_BODY, "Regulations 46 and 48; SP 11 and 13"
+    bill: Name
+    amount_gbp: Money | None = Field(None, description="By default, all that is outstanding.")
+    on: Day | None = Field(None, description="By default, today.")
+
+    def decide(self, state: Market, context: Context) -> str:
+        account = self.find(state.accounts, self.bill, "invoice or credit note")
+        left = account.outstanding
+        self.check(not account.cancelled_at, "cancelled", f"{self.bill} is cancelled.")
+        self.check(left, "paid", f"{self.bill} is paid.")
+        self.check((self.amount_gbp or left) <= left, "too-much", f"Only £{left:,} is outstanding.")
+        if self.on:
+            self.has_come(context, self.on)
+            issued = london_date(account.issued_at)
+            self.check(self.on >= issued, "too-early", f"It was issued on {in_words(issued)}.")
+        self.check(not is_withheld(state, account), "withheld", "This credit is being withheld.")
+        return self.basis
+
+    def evolve(self, state: Market, record: Record) -> None:
+        amount = self.amount_gbp or state.accounts[self.bill].outstanding
+        pay(state, self.bill, self.on or record.received_on, amount, record.at)
+
+
+def is_withheld(state: Market, account: Account) -> bool:
+    role, party = account.holder
+    return not account.is_invoice and role is Role.CAPACITY_PROVIDER and party in state.withheld
+
+
+class CreditWithheld(Act):
+    """Hold back a provider's credit during a data default or insolvency, or stop doing so."""
+
+    kind = "capacity.credit-withheld"
+    verb, roles, basis = "withhold", SETTLEMENT_BODY, "Regulations 51 and 52"
+    provider: Name
+    reason: Prose
+    lifted: bool = False
+
+    def decide(self, state: Market, context: Context) -> str:
+        known = any(self.provider in each.values() for each in state.register.providers.values())
+        self.check(known, "not-found", f"There is no provider {self.provider}.")
+        message = f"Its credit is {'not' if self.lifted else 'already'} being withheld."
+        self.check((self.provider in state.withheld) == self.lifted, "no-change", message)
+        return self.basis
+
+    def evolve(self, state: Market, record: Record) -> None:
+        if self.lifted:
+            del state.withheld[self.provider]
+        else:
+            state.withheld[self.provider] = self.reason
+
+
+class InterestAssessed(Event):
+    kind = "capacity.interest-assessed"
+    bill: str
+
+    def evolve(self, state: Market, record: Record) -> None:
+        state.accounts[self.bill].interest_charged = True
+        retire(state, state.accounts[self.bill])
+
+
+def _charge_interest(state: Market, account: Account, context: Context) -> Iterator[Decision]:
+    name, due = account.bill.bill, account.bill.due
+    rate = state.base_rates[base_rate_day(due)]
+    lines = [
+        _INTEREST.line(
+            account.holder,
+            name,
+            -late_interest(amount, rate, due, day),
+            balance=amount,
+            base_rate_percent=rate,
+            days=(day - due).days,
+        )
+        for day, amount in account.paid_late
+    ]
+    yield Decision(InterestAssessed(bill=name), _INTEREST.rule)
+    yield from Biller(state, context).issue(lines, _INTEREST.rule)
+
+
+def _in_28_days(state: Market, since: datetime) -> datetime:
+    return cut_off(state.calendar.day_of(since) + _TIME_TO_DISPUTE)
+
+
+class BillDisputed(Act):
+    """Dispute an invoice or a credit note. It must still be paid."""
+
+    kind = "capacity.bill-disputed"
+    verb, roles, basis = "dispute", (Role.CAPACITY_PROVIDER, Role.SUPPLIER), "Regulation 75"
+    bill: Name
+    grounds: Prose
+
+    def decide(self, state: Market, context: Context) -> str:
+        account = self.find(state.accounts, self.bill, "invoice or credit note")
+        self.own(context, account.holder.party)
+        self.check(not account.disputed_at, "already-disputed", "It has been disputed already.")
+        self.in_time(context, _in_28_days(state, account.issued_at))
+        return self.basis
+
+    def evolve(self, state: Market, record: Record) -> None:
+        account = state.live_accounts[self.bill] = state.accounts[self.bill]
+        account.disputed_at = record.received_at
+
+
+class DisputeDecided(Act):
+    """Decide a dispute. To change a figure, correct its data, which makes a new run."""
+
+    kind = "capacity.dispute-decided"
+    verb, roles, basis = "decide-dispute", SETTLEMENT_BODY, "Regulation 76"
+    bill: Name
+    decision: Prose
+
+    def decide(self, state: Market, context: Context) -> str:
+        account = self.find(state.accounts, self.bill, "invoice or credit note")
+        self.check(account.disputed_at and not account.ruling, "no-dispute", "No dispute is open.")
+        return self.basis
+
+    def evolve(self, state: Market, record: Record) -> None:
+        state.accounts[self.bill].ruling = self.decision
+        retire(state, state.accounts[self.bill])
+
+
+def agenda(state: Market) -> Agenda:
+    for name, account in state.live_accounts.items():
+        (role, party), due = account.holder, end_of(account.bill.due)
+        if account.outstanding and account.is_invoice:
+            rule = "SP 11(1)" if role is Role.SUPPLIER else "Regulation 46(1)"
+            yield Duty(role, "pay", name, f"Pay invoice {name}", rule, due, organisation=party)
+        elif account.outstanding and not is_withheld(state, account):
+            yield PaymentRecorded.duty(name, f"Pay credit note {name}", due)
+        elif not account.outstanding and _bears_interest(account):
+            if (day := base_rate_day(account.bill.due)) in state.base_rates:
+                work = partial(_charge_interest, state, account)
+                yield Task(f"Charge interest on {name}", state.latest, work)
+            else:
+                what = f"Record the base rate of {in_words(day)}, for interest on {name}"
+                yield BaseRateRecorded.duty(name, what, None)
+        if account.disputed_at and not account.ruling:
+            due = _in_28_days(state, account.disputed_at)
+            yield DisputeDecided.duty(name, f"Decide the dispute over {name}", due)

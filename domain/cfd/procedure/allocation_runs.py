@@ -1,0 +1,123 @@
+"""A run of the allocation: every step and award is an event, sealed until notification."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from domain.cfd.auction.allocation import allocate
+from domain.cfd.auction.combinations import TieTooLarge
+from domain.cfd.procedure.actions import TimetableEvent
+from domain.cfd.procedure.budgets import BudgetRevised
+from domain.cfd.procedure.draw_seed import awaited_until, draw_seed
+from domain.cfd.procedure.sealed_bids import open_bids
+from domain.cfd.procedure.sealing import seal
+from domain.cfd.procedure.state import Process, Round, Run, Timetable
+from domain.duties import Duty
+from domain.events import Context, Decision, Record
+from domain.procedure import LANDING_TIME, Task
+
+RULE = "Regulation 33"
+"""A step's own rule is sealed with it, since the run of rules would show how the auction went."""
+
+
+class RunStarted(TimetableEvent):
+    """It reveals the committed secret, so that anyone can check the seed."""
+
+    kind = "cfd.run-started"
+    run: int
+    secret: str
+    seed: str
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        process, key = timetable.process, _key(timetable, self.run)
+        assert process
+        assert timetable.budget
+        plans, seed_key = process.plans or (), process.seed_key if self.secret else None
+        process.run = Run(self.run, key, timetable.budget, plans, seed_key, seed=self.seed)
+        timetable.runs.append(process.run)
+
+
+class AuctionStepTaken(TimetableEvent):
+    kind = "cfd.auction-step-taken"
+    sealed: str
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        timetable.runs[-1].steps.append(self.sealed)
+
+
+class AwardDetermined(TimetableEvent):
+    kind = "cfd.award-determined"
+    sealed: str
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        timetable.runs[-1].awards.append(self.sealed)
+
+
+class RunCompleted(TimetableEvent):
+    """The notice of completion (regulation 35)."""
+
+    kind = "cfd.run-completed"
+    sealed: str
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        timetable.runs[-1].pots, timetable.runs[-1].completed = self.sealed, record.number
+
+
+class RunStopped(TimetableEvent):
+    """A tie was too large to settle exactly. A budget revision lets the run be tried again."""
+
+    kind = "cfd.run-stopped"
+    reason: str
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        assert timetable.process
+        timetable.process.stopped = self.reason
+
+
+def _key(timetable: Timetable, number: int) -> str:
+    return f"run/{timetable.name}/{number}"
+
+
+def _run(
+    round: Round, timetable: Timetable, process: Process, context: Context
+) -> Iterator[Decision]:
+    vault, name, number = context.vault, timetable.name, len(timetable.runs) + 1
+    assert timetable.budget
+    bids, opened = open_bids(round, timetable, vault, f"run {number}")
+    yield Decision(opened, RULE)
+    secret, seed = draw_seed(round, process, vault)
+    applications = [entry.application for entry in timetable.entrants()]
+    try:
+        result = allocate(
+            round.framework, timetable.budget, applications, bids, seed.encode(), process.plans
+        )
+    except TieTooLarge as error:
+        yield Decision(RunStopped(timetable=name, reason=str(error)), RULE)
+        return
+    key = _key(timetable, number)
+    yield Decision(RunStarted(timetable=name, run=number, secret=secret, seed=seed), RULE)
+    for index, step in enumerate(result.steps, 1):
+        sealed = seal(vault, key, f"step {index}", step)
+        yield Decision(AuctionStepTaken(timetable=name, sealed=sealed), RULE)
+    for index, award in enumerate(result.awards, 1):
+        sealed = seal(vault, key, f"award {index}", award)
+        yield Decision(AwardDetermined(timetable=name, sealed=sealed), RULE)
+    sealed = seal(vault, key, "pots", result.pots)
+    yield Decision(RunCompleted(timetable=name, sealed=sealed), "Regulation 35")
+
+
+def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
+    process = timetable.process
+    if not (process and process.plans is not None and timetable.budget_effective):
+        return
+    if process.stopped:
+        description = f"Revise the budget or terminate the round. {process.stopped}"
+        yield BudgetRevised.duty(timetable.name, description, None, timetable.matter)
+    if process.run or process.stopped or process.needs_notice or process.bidding:
+        return
+    if timetable.varying or (process.bids_closed and timetable.budget_awaited):
+        return
+    times = [process.commenced, timetable.budget_effective, process.bids_closed]
+    if awaited := awaited_until(round, timetable):
+        times.append(awaited + 2 * LANDING_TIME)  # after the Auditor is recorded as overdue
+    work = partial(_run, round, timetable, process)
+    yield Task("Run the allocation", max(filter(None, times)), work, timetable.matter)

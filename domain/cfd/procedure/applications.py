@@ -1,0 +1,197 @@
+"""Applications, their withdrawal and their determination (regulations 16 to 22)."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any, Self
+
+from pydantic import AwareDatetime, Field, field_serializer
+
+from domain.cfd.evidence import Evidence
+from domain.cfd.procedure import deadlines
+from domain.cfd.procedure.actions import (
+    APPLICANT,
+    DELIVERY_BODY,
+    ApplicationAction,
+    RoundAction,
+    require_running,
+)
+from domain.cfd.procedure.state import Entry, Finding, Period, Round, Timetable
+from domain.cfd.qualification import Check, Status, eligibility_report
+from domain.cfd.technologies import TechnologyName
+from domain.cfd.terms import Application, Phases
+from domain.cfd.unit_requirements import faults_in_application
+from domain.documents import Document
+from domain.duties import Duty
+from domain.events import Context, Decision, Event, Record
+from domain.procedure import LANDING_TIME, KeyIssued, Task
+from domain.refusals import refuse, require, require_none
+from domain.values import Name, Prose
+from domain.working_days import in_words, require_in_time
+
+
+class ApplicationsOpened(Event):
+    kind = "cfd.applications-opened"
+
+    def evolve(self, state: Round, record: Record) -> None:
+        state.opened = True
+
+
+class ApplicationsClosed(Event):
+    kind = "cfd.applications-closed"
+    deadline: AwareDatetime
+
+    def evolve(self, state: Round, record: Record) -> None:
+        state.closed = self.deadline
+
+
+class ApplicationSubmitted(RoundAction):
+    """Apply for a CFD. The receipt is the notice of the date on which it was received."""
+
+    kind = "cfd.application-submitted"
+    verb, roles, basis = "apply", APPLICANT, "Regulation 16"
+    application: Name = Field(description="An id of your choice, unique in the round.")
+    project: Name
+    technology: TechnologyName
+    phases: Phases
+    evidence: Evidence = Field(default_factory=Evidence)
+    documents: tuple[Document, ...] = Field((), max_length=100)
+
+    @field_serializer("evidence")
+    def _only_what_was_given(self, evidence: Evidence) -> dict[str, Any]:
+        return evidence.model_dump(mode="json", exclude_none=True)
+
+    @classmethod
+    def of(cls, application: Application, documents: Iterable[Document] = ()) -> Self:
+        return cls(
+            application=application.id,
+            project=application.project,
+            technology=application.technology,
+            phases=application.phases,
+            evidence=application.evidence,
+            documents=tuple(documents),
+        )
+
+    def terms(self, applicant: str) -> Application:
+        return Application(
+            id=self.application,
+            applicant=applicant,
+            project=self.project,
+            technology=self.technology,
+            phases=self.phases,
+            evidence=self.evidence,
+        )
+
+    def decide(self, state: Round, context: Context) -> str:
+        opens, application = (
+            deadlines.applications_open(state),
+            self.terms(context.actor.organisation),
+        )
+        message = f"Applications open on {in_words(state.applications_open)}."
+        require(context.now >= opens, "too-early", self.basis, message)
+        closes = deadlines.applications_close(state)
+        require_in_time(context.now, closes, self.basis, "An application")
+        require(not state.closed, "too-late", self.basis, "Applications have closed.")
+        message = f"The id {self.application} is taken. Choose another."
+        require(self.application not in state.entries, "id-taken", self.basis, message)
+        if (earlier := state.units.get(_unit(application))) and not earlier.withdrawn:
+            message = f"{earlier.id} is already an application for this project. Withdraw it first."
+            raise refuse("second-application", "Regulation 21", message)
+        require_none(faults_in_application(state.framework, application))
+        require_running(self._timetable(state))
+        return self.basis
+
+    def _timetable(self, round: Round) -> Timetable:
+        for timetable in round.timetables.values():
+            if self.technology in timetable.technologies:
+                return timetable
+        message = f"This round is not open to {self.technology}."
+        raise refuse("technology-not-in-round", self.basis, message)
+
+    def evolve(self, state: Round, record: Record) -> None:
+        application, timetable = self.terms(record.actor.organisation), self._timetable(state)
+        entry = Entry(application, timetable, self.documents, record.received_at)
+        state.entries[entry.id] = timetable.entries[entry.id] = entry
+        state.units[_unit(application)] = entry
+        timetable.undetermined.add(entry.id)
+
+
+def _unit(application: Application) -> tuple[str, str]:
+    return application.applicant, application.project.casefold()
+
+
+class ApplicationWithdrawn(ApplicationAction):
+    """Withdraw an application, before applications close or while a Notice of Auction runs."""
+
+    kind = "cfd.application-withdrawn"
+    verb, roles, basis = "withdraw", APPLICANT, "Regulation 16"
+
+    def check(self, round: Round, entry: Entry, now: datetime) -> str:
+        rule, process = round.framework.cite("withdrawal"), entry.timetable.process
+        if process and process.window and process.bidding:
+            deadline = deadlines.bids_close(round, entry.timetable, process.window)
+        else:
+            message = "An application can be withdrawn now only while a Notice of Auction runs."
+            require(not round.closed, "too-late", rule, message)
+            deadline = deadlines.applications_close(round)
+        require_in_time(now, deadline, rule, "A withdrawal")
+        return rule
+
+    def change(self, entry: Entry, record: Record) -> None:
+        entry.withdrawn = record.received_at
+        entry.timetable.undetermined.discard(entry.id)
+
+
+class QualificationDetermined(ApplicationAction):
+    """Determine whether an application qualifies."""
+
+    kind = "cfd.qualification-determined"
+    verb, roles, basis = "determine", DELIVERY_BODY, "Regulation 19"
+    qualifying: bool
+    reasons: Prose | None = Field(None, description="Needed unless every check is met.")
+
+    def check(self, round: Round, entry: Entry, now: datetime) -> None:
+        closed = now > deadlines.applications_close(round)
+        require(closed, "too-early", self.basis, "Wait until applications have closed.")
+        message = f"{entry.id} has been determined. Only a review can change that."
+        require(not entry.determination, "already-done", self.basis, message)
+        if not self.reasons:
+            require(self.qualifying, "reasons-needed", self.basis, "Give reasons for a refusal.")
+            met = all(check.status is Status.MET for check in report(round, entry.application))
+            message = "Not every eligibility check is met. Give reasons for qualifying it."
+            require(met, "reasons-needed", round.framework.cite("eligibility"), message)
+
+    def change(self, entry: Entry, record: Record) -> None:
+        entry.determination = Finding(self.qualifying, self.reasons, record.received_at)
+        entry.timetable.undetermined.discard(entry.id)
+
+
+def report(round: Round, application: Application) -> tuple[Check, ...]:
+    closing_date = deadlines.applications_close(round).date()
+    return eligibility_report(round.framework, application, closing_date)
+
+
+def round_agenda(round: Round) -> Iterator[Duty | Task]:
+    closes = deadlines.applications_close(round)
+
+    def close(context: Context) -> Iterator[Decision]:
+        yield Decision(ApplicationsClosed(deadline=closes), "Regulation 16")
+        # Keys are made months early, so that bidding does not depend on a worker being up.
+        for entry in round.entries.values():
+            if not entry.withdrawn:
+                issued = KeyIssued(name=entry.key, public_key=context.vault.issue(entry.key))
+                yield Decision(issued, round.framework.cite("sealed bid"))
+
+    if not round.opened:
+        opened = [Decision(ApplicationsOpened(), "Regulation 16")]
+        yield Task("Open applications", deadlines.applications_open(round), lambda _: opened)
+    if not round.closed:
+        yield ApplicationSubmitted.right("", "Apply, or withdraw an application", closes)
+        yield Task("Close applications", closes + LANDING_TIME, close)
+
+
+def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
+    if round.closed and timetable.undetermined:
+        due = deadlines.scheduled(round, timetable, Period.DETERMINATIONS)
+        for name in sorted(timetable.undetermined):
+            description = f"Determine whether {name} qualifies"
+            yield QualificationDetermined.duty(name, description, due, timetable.matter)

@@ -1,0 +1,103 @@
+"""The seed of the tiebreak draw.
+
+It mixes a secret that was committed to before bids opened, the ledger as bids closed, and a value
+of the Auditor's. The Auditor commits before the close and reveals after it, so the operator has
+fixed all of its own part before it can know the Auditor's.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime
+from hashlib import sha256
+
+from pydantic import Field
+
+from domain.cfd.procedure import deadlines
+from domain.cfd.procedure.actions import AUDITOR, TimetableAction
+from domain.cfd.procedure.state import Process, Round, Timetable
+from domain.documents import Sha256
+from domain.duties import Duty
+from domain.events import Context, Record
+from domain.procedure import Task
+from domain.refusals import refuse, require
+from domain.values import Name
+from domain.vault import SealBroken, Vault
+from domain.working_days import require_in_time
+
+REVEAL_WORKING_DAYS = 5
+"""Not a legal period. It stops a silent Auditor from holding up the auction for ever."""
+
+
+class DrawValueCommitted(TimetableAction):
+    """Commit to a value for the tiebreak seed, while a Notice of Auction runs."""
+
+    kind = "cfd.draw-value-committed"
+    verb, roles, basis = "commit-draw-value", AUDITOR, "Regulation 36"
+    sha256: Sha256 = Field(description="The SHA-256 of a long random text, in hex.")
+
+    def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
+        process = timetable.process
+        if not (process and process.window and process.bidding):
+            raise refuse("out-of-turn", self.basis, "Commit while a Notice of Auction runs.")
+        closes = deadlines.bids_close(round, timetable, process.window)
+        require_in_time(now, closes, self.basis, "The commitment")
+        require(not process.draw_commitment, "already-done", self.basis, "You have committed.")
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        assert timetable.process
+        timetable.process.draw_commitment = self.sha256
+
+
+class DrawValueRevealed(TimetableAction):
+    """Reveal the committed value, once bidding has closed."""
+
+    kind = "cfd.draw-value-revealed"
+    verb, roles, basis = "reveal-draw-value", AUDITOR, "Regulation 36"
+    value: Name
+
+    def prepare(self, state: Round, context: Context) -> "DrawValueRevealed":
+        """Checked here, since a refusal at `decide` would put an early value on record."""
+        self.require_role(context.actor)
+        self.decide(state, context)
+        return self
+
+    def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
+        process = timetable.process
+        due = awaited_until(round, timetable)
+        if not (process and due):
+            raise refuse("out-of-turn", self.basis, "Reveal once, after bidding has closed.")
+        require_in_time(now, due, self.basis, "The value")
+        matches = sha256(self.value.encode()).hexdigest() == process.draw_commitment
+        require(matches, "wrong-value", self.basis, "That is not the value that was committed to.")
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        assert timetable.process
+        timetable.process.draw_value = self.value
+
+
+def awaited_until(round: Round, timetable: Timetable) -> datetime | None:
+    process = timetable.process
+    if not (process and process.bids_closed and process.draw_commitment) or process.draw_value:
+        return None
+    if any(run.seed_key == process.seed_key for run in timetable.runs):
+        return None
+    return round.calendar.deadline(process.bids_closed, REVEAL_WORKING_DAYS)
+
+
+def draw_seed(round: Round, process: Process, vault: Vault) -> tuple[str, str]:
+    """The secret and the seed, in hex. Both are empty where there was no bidding."""
+    if process.seed_key is None or process.bids_closed is None:
+        return "", ""
+    secret = vault.reveal(process.seed_key)
+    if sha256(secret).hexdigest() != round.commitments[process.seed_key]:
+        raise SealBroken(f'The key "{process.seed_key}" is not the one that was committed to.')
+    mixed = secret + bytes.fromhex(process.root_at_close) + (process.draw_value or "").encode()
+    return secret.hex(), sha256(mixed).hexdigest()
+
+
+def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
+    process, name, matter = timetable.process, timetable.name, timetable.matter
+    if process and process.window and process.bidding and not process.draw_commitment:
+        closes = deadlines.bids_close(round, timetable, process.window)
+        yield DrawValueCommitted.right(name, "Commit to a value for the draw", closes, matter)
+    if due := awaited_until(round, timetable):
+        yield DrawValueRevealed.duty(name, "Reveal the value for the draw", due, matter)

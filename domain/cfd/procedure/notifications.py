@@ -1,0 +1,139 @@
+"""CFD Notifications, notices to the unsuccessful, and late decisions (regulations 42 and 51)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from domain.cfd.auction.pending import decide_pending
+from domain.cfd.auction.results import Award, Outcome, PotResult, Step
+from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent
+from domain.cfd.procedure.audit_and_directions import takes_effect
+from domain.cfd.procedure.sealed_bids import unseal_bids
+from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.state import Entry, Notification, Round, Run, Timetable
+from domain.cfd.procedure.variations import invitation
+from domain.cfd.terms import Phase
+from domain.duties import Duty
+from domain.events import Context, Decision, Record
+from domain.procedure import LANDING_TIME, Task
+from domain.values import Number
+
+RULE = "Regulation 42"
+_REASONS = {
+    Outcome.STRUCK_OUT: "would by itself have exceeded {limits}",
+    Outcome.UNSUCCESSFUL: "could not be accepted within {limits}",
+    Outcome.SET_ASIDE: "could not be accepted within {limits}",
+    Outcome.NOT_CONFIRMED: "was held during interleaving, which failed",
+    Outcome.NOT_REACHED: "was not reached, as the auction had closed to it",
+}
+
+
+class CfdNotificationGiven(ApplicationEvent):
+    """One for each phase. The rest of its content is the application's particulars."""
+
+    kind = "cfd.notification-given"
+    pot: str
+    strike_price: Number
+    delivery_year: str
+    phase: int
+    terms: Phase
+
+    def change(self, entry: Entry, record: Record) -> None:
+        notified = Notification(self.pot, self.strike_price, self.delivery_year, self.terms)
+        entry.notifications.append(notified)
+
+
+class UnsuccessfulNoticeGiven(ApplicationEvent):
+    kind = "cfd.unsuccessful-notice-given"
+    reasons: str
+
+    def change(self, entry: Entry, record: Record) -> None:
+        entry.unsuccessful = self.reasons
+
+
+class ResultsPublished(TimetableEvent):
+    kind = "cfd.results-published"
+    pots: tuple[PotResult, ...]
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        timetable.results, timetable.notified = self.pots, record.at
+
+
+class PendingBidsOpened(ApplicationEvent):
+    kind = "cfd.pending-bids-opened"
+
+    def change(self, entry: Entry, record: Record) -> None:
+        entry.bids_opened = True
+
+
+def _notifications(award: Award, rule: str) -> Iterator[Decision]:
+    for number, terms in enumerate(award.phases, 1):
+        notification = CfdNotificationGiven(
+            application=award.application,
+            pot=award.pot,
+            strike_price=award.strike_price,
+            delivery_year=award.delivery_year,
+            phase=number,
+            terms=terms,
+        )
+        yield Decision(notification, rule)
+
+
+def _reason(step: Step) -> str:
+    """With no figure, since one could give away a rival's bid."""
+    limits = dict.fromkeys(test.limit for test in step.tests if test.exceeded)
+    why = _REASONS[step.outcome].format(limits=" and ".join(limits) or "the limits of the auction")
+    return f"A bid {why} ({step.rule})."
+
+
+def _notify(round: Round, timetable: Timetable, run: Run, context: Context) -> Iterator[Decision]:
+    result = open_run(context.vault, run)
+    for award in result.awards:
+        yield from _notifications(award, round.framework.cite("notification"))
+    won = {award.application for award in result.awards}
+    reasons: dict[str, list[str]] = {e.id: [] for e in timetable.entrants() if e.id not in won}
+    for step in result.steps:
+        for offer in step.bids if step.outcome in _REASONS else ():
+            reasons.get(offer.application, []).append(_reason(step))
+    for name, found in reasons.items():
+        text = " ".join(dict.fromkeys(found))
+        yield Decision(UnsuccessfulNoticeGiven(application=name, reasons=text), RULE)
+    # A Minimum's own clearing price is a bid, and is paid to nobody if the pot's is higher.
+    pots = tuple(replace(pot, clearing_prices=()) for pot in result.pots)
+    yield Decision(ResultsPublished(timetable=timetable.name, pots=pots), RULE)
+
+
+def _decide_alone(round: Round, entry: Entry, run: Run, context: Context) -> Iterator[Decision]:
+    held, application = entry.bids, entry.application
+    bids = unseal_bids(round, entry, context.vault, held) if held else ()
+    if held:
+        yield Decision(PendingBidsOpened(application=entry.id), "Regulation 51")
+        # A bid on the application's own terms follows its dates (regulation 51(6)).
+        moved = {"phases": application.phases}
+        own_terms = held.application.phases
+        bids = tuple(b.model_copy(update=moved) if b.phases == own_terms else b for b in bids)
+    pot = run.budget.pot_for(round.framework, application.technology)
+    assert pot
+    result = open_run(context.vault, run)
+    rule, award = decide_pending(round.framework, run.budget, pot, result, application, bids)
+    if award:
+        yield from _notifications(award, rule)
+    else:
+        reasons = f"No bid was at or below the price that the round reached ({rule})."
+        yield Decision(UnsuccessfulNoticeGiven(application=entry.id, reasons=reasons), rule)
+
+
+def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
+    run, matter = timetable.run, timetable.matter
+    if run is None:
+        return
+    if timetable.results is None:
+        if due := takes_effect(round, run, "proceed"):
+            work = partial(_notify, round, timetable, run)
+            yield Task("Give CFD Notifications", due, work, matter)
+        return
+    for entry in timetable.live():
+        if entry.qualified_late and not (entry.notifications or entry.unsuccessful):
+            offer, work = invitation(round, entry), partial(_decide_alone, round, entry, run)
+            due = offer[0] + LANDING_TIME if offer else entry.qualified_late
+            yield Task(f"Decide {entry.id} alone", due, work, matter)

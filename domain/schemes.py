@@ -1,0 +1,60 @@
+"""The schemes that the ledger keeps. This is the only list of them.
+
+Each layer has a module or package under the scheme's name, and asks for it with `part`, so
+nothing of a scheme is imported until it is wanted.
+"""
+
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+
+class Scheme(NamedTuple):
+    name: str
+    """The prefix of its events, the type of its workflow, and the name of its packages."""
+    command: str
+    """Its name on the command line."""
+    purpose: str
+    tables: frozenset[str]
+    """The tables that its folders can hold."""
+    subjects: str | None = None
+    """What its duties are about, if that is always one kind of thing."""
+
+    def part(self, module: str) -> ModuleType:
+        """One layer's part of this scheme, such as "domain.{}.procedure"."""
+        return import_module(module.format(self.name))
+
+
+SCHEMES = {
+    scheme.name: scheme
+    for scheme in (
+        Scheme(
+            name="cfd",
+            command="round",
+            purpose="Act in a live round.",
+            tables=frozenset({"applications", "bids"}),
+            subjects="applications",
+        ),
+        Scheme(
+            name="capacity",
+            command="capacity",
+            purpose="Keep and settle the Capacity Market.",
+            tables=frozenset(
+                {"agreements", "weighting_factors", "cpi", "stress"}
+                | {"corrections", "transfers", "suppliers"}
+            ),
+        ),
+        Scheme(
+            name="capfloor",
+            command="capfloor",
+            purpose="Assess an interconnector's cap and floor.",
+            tables=frozenset({"years", "rpi"}),
+        ),
+    )
+}
+
+
+def register_events() -> None:
+    """A stored event can be read only once its class has been imported."""
+    for scheme in SCHEMES.values():
+        scheme.part("domain.{}.procedure")

@@ -1,0 +1,146 @@
+"""Decide a party's command, and record it or its refusal, once."""
+
+import hmac
+import secrets
+from dataclasses import dataclass, replace
+from datetime import datetime
+from hashlib import sha256
+from typing import NamedTuple
+
+from domain.events import Action, Command, Decision, Opening, Record
+from domain.parties import SYSTEM, Party
+from domain.procedure import ClockMoved, CommandRefused, decide
+from domain.refusals import Refused, refuse
+from ledger.encoding import canonical, decode
+from ledger.receipts import Receipt, issue_receipt
+from ledger.store import retried
+from ledger.stream_cache import NotFound, StreamCache
+from ledger.streams import Stamp, Stream
+
+
+class RecordedRefusal(Refused):
+    """A refusal that is now an event, with the receipt that proves the attempt."""
+
+    def __init__(self, refused: CommandRefused, receipt: Receipt) -> None:
+        super().__init__(*refused.refusals)
+        self.receipt = receipt
+
+
+@dataclass(frozen=True)
+class Accepted:
+    record: Record
+    receipt: Receipt
+
+
+class Request(NamedTuple):
+    command: Command
+    actor: Party
+    key: str | None = None
+
+
+class Identity(NamedTuple):
+    """A hash of the idempotency key, and a digest of the command."""
+
+    hashed: str
+    digest: str
+
+
+def submit(
+    streams: StreamCache,
+    name: str,
+    command: Command,
+    actor: Party,
+    key: str | None = None,
+    *,
+    received: datetime | None = None,
+    rehearsed_at: datetime | None = None,
+) -> Accepted:
+    """Decide a command and record the outcome, once for each idempotency `key`.
+
+    `received` is when it arrived, if it has had to wait. `rehearsed_at` makes a new stream a
+    rehearsal that starts then, and on a rehearsal is the command's exact time of receipt.
+    """
+    arrived, request = received or streams.clock(), Request(command, actor, key)
+    identity = identify(streams, request)
+    moved_to = command.to if isinstance(command, ClockMoved) and actor == SYSTEM else None
+
+    def attempt() -> Accepted:
+        with streams.current(name, new=isinstance(command, Opening)) as stream:
+            if identity.hashed in stream.answered:
+                return answer_again(streams, stream, *identity)
+            stamp, decision = judge(
+                streams, stream, request, identity, arrived, rehearsed_at, moved_to
+            )
+            [written] = streams.append(stream, stamp, [decision])
+            return answer(streams, stream, *written)
+
+    return retried(attempt)
+
+
+def identify(streams: StreamCache, request: Request) -> Identity:
+    command, actor, key = request.command, request.actor, request.key or secrets.token_hex(16)
+    hashed = sha256(canonical([actor.role.value, actor.organisation, key])).hexdigest()
+    # Keyed with the idempotency key too, which is never stored: a bid is easy to guess.
+    content = canonical([command.verb, command.model_dump(mode="json")])
+    digest = hmac.new(streams.keys.pepper + key.encode(), content, sha256).hexdigest()
+    return Identity(hashed, digest)
+
+
+def judge(
+    streams: StreamCache,
+    stream: Stream,
+    request: Request,
+    identity: Identity,
+    received: datetime,
+    rehearsed_at: datetime | None = None,
+    moved_to: datetime | None = None,
+) -> tuple[Stamp, Decision]:
+    stamp = stream.stamp(request.actor, streams.clock(), received, rehearsed_at, moved_to)
+    stamp = replace(stamp, key=identity.hashed, digest=identity.digest)
+    return stamp, _decide(streams, stream, request.command, stamp)
+
+
+def _decide(streams: StreamCache, stream: Stream, command: Command, stamp: Stamp) -> Decision:
+    context = streams.context(stream, stamp)
+    if stream.state and command.scheme not in (None, stream.state.scheme):
+        raise NotFound(f"{stream.name} is not a {command.scheme} stream.")
+    action: Action | None = None
+    try:
+        action = command.prepare(stream.state, context)
+        return decide(stream.state, action, context)
+    except Refused as refused:
+        if isinstance(command, Opening):
+            raise
+        event = CommandRefused(
+            verb=command.verb,
+            refusals=refused.refusals,
+            attempted=action.kind if action else None,
+            attempt=action.model_dump(mode="json") if action else _subject(command),
+        )
+        return Decision(event, refused.refusals[0].rule)
+
+
+def answer(streams: StreamCache, stream: Stream, record: Record, leaf: bytes) -> Accepted:
+    number = record.number
+    receipt = issue_receipt(streams.keys.signer, stream.tree, stream.name, number, leaf, number)
+    if isinstance(record.event, CommandRefused):
+        raise RecordedRefusal(record.event, receipt)
+    return Accepted(record, receipt)
+
+
+def answer_again(streams: StreamCache, stream: Stream, hashed: str, digest: str) -> Accepted:
+    earlier = stream.answered[hashed]
+    if earlier.digest != digest:
+        raise key_reused()
+    leaf = streams.leaf(stream, earlier.number)
+    return answer(streams, stream, decode(leaf), leaf)
+
+
+def key_reused() -> Refused:
+    message = "This idempotency key was used for a different command. Use a new key."
+    return refuse("key-reused", "Idempotency", message)
+
+
+def _subject(command: Command) -> dict[str, object] | None:
+    """All that may be kept of a command whose secrets were never sealed."""
+    return command.model_dump(mode="json", include={"application"}) or None

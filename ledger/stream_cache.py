@@ -1,0 +1,110 @@
+"""The streams that a process holds, each caught up and locked before it is read or added to."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
+
+import structlog
+
+from domain.events import Context, Decision, Record
+from domain.procedure import State
+from domain.refusals import Unusable
+from ledger.encoding import decode
+from ledger.keyring import Keyring
+from ledger.store import Conflict, Row, Store, StoreUnavailable
+from ledger.streams import MICROSECOND, Stamp, Stream, Written, checkpoints
+
+STREAM_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,79}")
+
+log = structlog.get_logger()
+
+
+class NotFound(Unusable):
+    """There is no such stream."""
+
+
+def real_time() -> datetime:
+    return datetime.now(UTC)
+
+
+class StreamCache:
+    def __init__(self, store: Store, keys: Keyring, clock: Callable[[], datetime] = real_time):
+        self.store, self.keys, self.clock = store, keys, clock
+        self._streams: dict[str, Stream] = {}
+
+    @contextmanager
+    def current(self, name: str, *, new: bool = False) -> Iterator[Stream]:
+        if name not in self._streams and not (
+            STREAM_ID.fullmatch(name) and (new or self.store.get(name))
+        ):
+            problem = "is not an id: use letters, digits and hyphens" if new else "is not recorded"
+            raise NotFound(f'"{name}" {problem}.')
+        stream = self._streams.setdefault(name, Stream(name))
+        with stream.lock:
+            size = stream.tree.size
+            try:
+                stream.catch_up(self.store, self.keys.signer)
+            except BaseException as error:
+                # An outage that changed nothing here need not cost a replay afterwards.
+                if not isinstance(error, StoreUnavailable) or stream.tree.size != size:
+                    stream.forget()
+                raise
+            if stream.state is None and not new:
+                raise NotFound(f'"{name}" is not recorded.')
+            yield stream
+
+    @contextmanager
+    def reading(self, name: str) -> Iterator[State]:
+        """The present state. It is shared, so read it inside the block and do not change it."""
+        with self.current(name) as stream:
+            assert stream.state
+            yield stream.state
+
+    def records(self, name: str, after: int = 0) -> Iterator[Record]:
+        self.now(name)  # so that nothing is read from a stream that is missing or altered
+        return (decode(row.data) for row in self.store.read(name, after))
+
+    def now(self, name: str) -> datetime:
+        with self.current(name) as stream:
+            return stream.time_at(self.clock())
+
+    def offset(self, name: str) -> timedelta:
+        """How far the stream's clock is ahead of real time."""
+        with self.current(name) as stream:
+            return (stream.offset or 0) * MICROSECOND
+
+    def size(self, name: str) -> int:
+        with self.current(name) as stream:
+            return stream.tree.size
+
+    def context(self, stream: Stream, stamp: Stamp) -> Context:
+        vault = self.keys.vault(stream.name)
+        return Context(stamp.actor, stamp.received_at, vault, lambda: stream.tree.root().hex())
+
+    def append(self, stream: Stream, stamp: Stamp, decisions: list[Decision]) -> list[Written]:
+        with self.marking_stages(stream):
+            return stream.append(self.store, self.keys.signer, (stamp, decisions))
+
+    @contextmanager
+    def marking_stages(self, stream: Stream) -> Iterator[None]:
+        """Publish a checkpoint if the block takes the stream to a new stage."""
+        stage = stream.state.stage if stream.state else None
+        yield
+        if stream.state and stream.state.stage != stage:
+            log.info("stage reached", stream=stream.name, stage=str(stream.state.stage))
+            with suppress(StoreUnavailable):  # the events are safe, and a checkpoint can wait
+                self.publish(stream)
+
+    def publish(self, stream: Stream) -> str:
+        note = stream.sign(self.keys.signer)
+        with suppress(Conflict):
+            row = Row(checkpoints(stream.name), stream.tree.size, "checkpoint", note.encode())
+            self.store.append([row])
+        return note
+
+    def leaf(self, stream: Stream, number: int) -> bytes:
+        row = self.store.get(stream.name, number) if 0 < number <= stream.tree.size else None
+        if row is None:
+            raise NotFound(f"{stream.name} has no event {number}.")
+        return row.data

@@ -1,0 +1,25 @@
+"""Record the system's own work, when its time has come."""
+
+from dataclasses import replace
+
+from domain.events import Record
+from domain.parties import SYSTEM
+from domain.procedure import work_due
+from ledger.store import retried
+from ledger.stream_cache import StreamCache
+
+
+def do_next_task(streams: StreamCache, name: str) -> list[Record]:
+    """Do the system's earliest task, if one is due. Safe to repeat, and to race."""
+
+    def attempt() -> list[Record]:
+        with streams.current(name) as stream:
+            assert stream.state
+            now = streams.clock()
+            stamp = stream.stamp(SYSTEM, now, now)
+            key = f"task {stream.tree.size + 1}"
+            stamp = replace(stamp, received_at=stamp.at, key=key)
+            decisions = work_due(stream.state, streams.context(stream, stamp))
+            return [r for r, _ in streams.append(stream, stamp, decisions)] if decisions else []
+
+    return retried(attempt)

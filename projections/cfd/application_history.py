@@ -1,0 +1,217 @@
+"""All that happened to an application, from its submission to its notification."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from domain.cfd.auction.limits import PotLimits
+from domain.cfd.auction.results import Allocation, Outcome
+from domain.cfd.procedure import applications, extensions, notifications
+from domain.cfd.procedure.commencement import AllocationCommenced
+from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.state import Entry, Period, Round, Run
+from domain.cfd.qualification import Status
+from domain.events import Record
+from domain.parties import Role
+from domain.procedure import CommandRefused
+from domain.values import pounds
+from domain.working_days import LONDON, in_words
+from projections.agenda import agenda
+from projections.cfd.auction_history import own_step, steps_for
+from projections.cfd.event_sentences import SENTENCES, terms_in_words
+from projections.cfd.results import award, standing
+from projections.cfd.unsealing import bidding_now, own_bids, round_of, vault_for
+from projections.inquiry import Inquiry
+from projections.log import applications_in, sentence
+from projections.reports import Explanation, Reason
+
+_KNOWN_TO_APPLICANTS = {
+    f"cfd.{kind}"
+    for kind in (
+        *("budget-notice-given", "budget-revised", "deadline-extended", "notice-of-auction"),
+        *("bidding-closed", "run-set-aside", "full-rerun-ordered", "round-terminated"),
+    )
+}
+_MILESTONES = _KNOWN_TO_APPLICANTS | {
+    f"cfd.{kind}"
+    for kind in (
+        *("run-started", "run-stopped", "audit-reported", "proceed-notice-given"),
+        *("rerun-notice-given", "direction-given"),
+    )
+}
+_STANDINGS = {
+    "withdrawn": "was withdrawn",
+    "unsuccessful": "qualified, and was unsuccessful",
+    "qualifying": "qualifies, and has not been notified of a result",
+    "submitted": "has been submitted, and is waiting for a determination",
+    "pending": "is a Pending Application: its dispute is undecided, and any bid stays sealed",
+    "under review": "was found not to qualify, and is under review",
+    "under appeal": "was found not to qualify, and is under appeal",
+    "not qualifying": "does not qualify",
+}
+
+
+def summary(entry: Entry) -> str:
+    who = f"{entry.id} ({entry.application.project})"
+    if entry.notifications:
+        won = award(entry)
+        price = f"{pounds(won.strike_price)}/MWh"
+        return f"{who} won {won.capacity_mw:,f} MW at {price}, for {won.delivery_year}."
+    if entry.timetable.terminated and not entry.withdrawn:
+        return f"{who} has no award, as the round was terminated."
+    return f"{who} {_STANDINGS[standing(entry)]}."
+
+
+class Story:
+    """The applicant's version is built from its own bids and its own result alone.
+
+    How a bid failed, under which paragraph, and at which event number all depend on where rivals
+    stood in the stack, so that version has none of them.
+    """
+
+    def __init__(self, inquiry: Inquiry, entry: Entry, *, as_applicant: bool) -> None:
+        self.inquiry, self.round, self.entry = inquiry, round_of(inquiry), entry
+        self.as_applicant = as_applicant
+        self.purpose = f"explain {entry.id}{' as its applicant' * as_applicant}"
+        self.runs = {run.completed: run for run in entry.timetable.runs}
+        self.submitted = entry.application
+
+    def told(self) -> Explanation:
+        steps = [
+            replace(
+                reason,
+                at=record.received_at.astimezone(LONDON),
+                event=None if self.as_applicant else record.number,
+            )
+            for record in self.inquiry.records
+            for reason in self._reasons(record)
+        ]
+        return Explanation(summary(self.entry), [*steps, *self._awaited()])
+
+    def _reasons(self, record: Record) -> Iterator[Reason]:
+        event, entry = record.event, self.entry
+        if isinstance(event, CommandRefused):
+            yield from self._refusal(record, event)
+        elif isinstance(event, AllocationCommenced):
+            if entry.id in event.pending:
+                text = "Its dispute was undecided when allocation commenced, so it became pending."
+                yield Reason("Regulation 49", text)
+        elif record.number in self.runs:
+            yield from self._run(self.runs[record.number])
+        elif event.kind == "cfd.bids-opened":
+            if entry.id in applications_in(event):
+                yield Reason(record.rule, "Its sealed text held no lawful bid.")
+        elif entry.id in applications_in(event) and event.kind != "key-issued":
+            yield from self._own_event(record)
+        elif self._is_milestone(record):
+            yield Reason(record.rule, sentence(event, SENTENCES))
+
+    def _own_event(self, record: Record) -> Iterator[Reason]:
+        event, text = record.event, sentence(record.event, SENTENCES)
+        if isinstance(event, applications.ApplicationSubmitted):
+            self.submitted = event.terms(record.actor.organisation)
+        elif isinstance(event, applications.QualificationDetermined):
+            yield from self._checks()
+        elif isinstance(event, notifications.UnsuccessfulNoticeGiven) and self.as_applicant:
+            text = f"{self.entry.id} was given notice, with reasons, that it was unsuccessful."
+        yield Reason(record.rule, text)
+        if isinstance(event, notifications.PendingBidsOpened):
+            yield from self._bids()
+
+    def _is_milestone(self, record: Record) -> bool:
+        event, entry = record.event, self.entry
+        if event.kind not in (_KNOWN_TO_APPLICANTS if self.as_applicant else _MILESTONES):
+            return False
+        if isinstance(event, extensions.DeadlineExtended) and event.period is Period.APPLICATIONS:
+            return True
+        ended = entry.withdrawn or entry.finally_refused
+        in_play = (entry.qualifying or entry.pending) and not (ended and ended < record.at)
+        own = getattr(event, "timetable", None) in (None, entry.timetable.name)
+        return own and (in_play or event.kind in ("cfd.deadline-extended", "cfd.round-terminated"))
+
+    def _refusal(self, record: Record, event: CommandRefused) -> Iterator[Reason]:
+        actor = record.actor
+        own = (actor.role, actor.organisation) == (Role.APPLICANT, self.submitted.applicant)
+        if self.entry.id not in applications_in(event) or (self.as_applicant and not own):
+            return
+        what = f'The command "{event.verb}" for {self.entry.id}, from {actor.organisation},'
+        received = f"{record.received_at.astimezone(LONDON):%H:%M:%S}"
+        for refusal in event.refusals:
+            text = f"{what} was received at {received} and refused. {refusal.message}"
+            yield Reason(refusal.rule, text, outcome="refused")
+
+    def _checks(self) -> Iterator[Reason]:
+        checks = applications.report(self.round, self.submitted)
+        for check in (each for each in checks if each.status is not Status.NO_EVIDENCE):
+            text = f"Eligibility check {check.status}: {check.message}"
+            yield Reason(check.rule, text, outcome=check.status)
+        if bare := [each.code for each in checks if each.status is Status.NO_EVIDENCE]:
+            text = f"The evidence on record does not settle these checks: {', '.join(bare)}."
+            yield Reason(self.round.framework.cite("eligibility"), text, outcome=Status.NO_EVIDENCE)
+
+    def _bids(self) -> Iterator[Reason]:
+        if bidding_now(self.inquiry, self.entry.timetable):
+            return
+        bids = own_bids(self.inquiry, self.entry, self.purpose)
+        said = [f"{pounds(b.strike_price)}/MWh for {terms_in_words(b.phases)}" for b in bids]
+        if said:
+            yield Reason(self.round.framework.cite("sealed bid"), f"It bid {'; '.join(said)}.")
+
+    def _run(self, run: Run) -> Iterator[Reason]:
+        entry, cite = self.entry, self.round.framework.cite
+        if not entry.qualifying or (self.as_applicant and run is not entry.timetable.run):
+            return
+        if bidding_now(self.inquiry, entry.timetable):
+            yield Reason(cite("sealed bid"), "Its steps stay sealed while bidding is open again.")
+            return
+        result = open_run(vault_for(self.inquiry, entry.timetable, self.purpose), run)
+        if not any(bid.application == entry.id for step in result.steps for bid in step.bids):
+            if not entry.withdrawn:
+                yield Reason("Regulation 50", f"It had not qualified in time for run {run.number}.")
+            return
+        if run is entry.timetable.run:
+            yield from self._bids()
+        if self.as_applicant:
+            yield from self._own_result(result)
+            return
+        yield from steps_for(result, entry.id, *limits_over(self.round, run, entry))
+        won = next((each for each in result.awards if each.application == entry.id), None)
+        text = f"{won.capacity_mw:,f} MW at {pounds(won.strike_price)}/MWh" if won else "nothing"
+        yield Reason("Regulation 35", f"Run {run.number} awarded it {text}.")
+
+    def _own_result(self, result: Allocation) -> Iterator[Reason]:
+        """Each of these steps looks at one bid alone, so its figures are the applicant's own."""
+        alone = False
+        for step in result.steps:
+            own = [offer for offer in step.bids if offer.application == self.entry.id]
+            if own and (step.outcome is Outcome.STRUCK_OUT or not step.auction):
+                alone = step.outcome is Outcome.SUCCESSFUL
+                yield own_step(step, own[0])
+        if not alone:
+            won = next((a for a in result.awards if a.application == self.entry.id), None)
+            fate = "None of its bids was accepted before the auction closed to it"
+            if won:
+                fate = f"Its bid for {terms_in_words(won.phases)}, was accepted"
+            text = f"Bids were taken from the lowest price up, within the budget's limits. {fate}."
+            outcome = Outcome.SUCCESSFUL if won else Outcome.UNSUCCESSFUL
+            yield Reason(self.round.framework.cite("assessment"), text, outcome=outcome)
+
+    def _awaited(self) -> Iterator[Reason]:
+        for item in agenda(self.round, self.inquiry.at):
+            if item.subject == self.entry.id and item.rule:
+                by = f", by {in_words(item.due)}" if item.due else ""
+                who = item.organisation or f"the {item.role.in_words}"
+                text = f"Next, {who} {item.kind} act{by}: {item.description}."
+                yield Reason(item.rule, text, outcome="overdue" if item.overdue else "awaited")
+
+
+def limits_for(round: Round, run: Run, entry: Entry) -> PotLimits:
+    pot = run.budget.pot_for(round.framework, entry.application.technology)
+    assert pot
+    return PotLimits(round.framework, run.budget, pot)
+
+
+def limits_over(round: Round, run: Run, entry: Entry) -> tuple[str, list[str]]:
+    """Its pot, and the Minima and the Maximum that it is under."""
+    limits, technology = limits_for(round, run, entry), entry.application.technology
+    bounds = (*limits.minima, *limits.maxima)
+    return limits.pot.label, [each.label for each in bounds if technology in each.technologies]

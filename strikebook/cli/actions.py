@@ -1,0 +1,250 @@
+"""A command-line command for each action of a scheme, made from the action's own model."""
+
+import inspect
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime
+from decimal import Decimal
+from enum import Enum
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+
+import typer
+from pydantic import AwareDatetime
+from pydantic.fields import FieldInfo
+
+from domain.events import Command
+from domain.parties import Party
+from domain.procedure import State
+from domain.refusals import Unusable
+from domain.working_days import in_words
+from ledger.ledger import Accepted, RecordedRefusal, Request
+from ledger.receipts import Receipt
+from strikebook.cli.options import HomeOption
+from strikebook.cli.terminal import Json, print_json, say
+from strikebook.files.toml_files import load_toml, validate
+from strikebook.installation.home import Home
+from strikebook.output.disk import write_atomically
+from strikebook.services.identity import login_name
+from strikebook.services.moments import read_moment, read_when
+from strikebook.services.streams import stream_id
+
+_WHO = "Who acts"
+StreamArgument = Annotated[
+    str, typer.Argument(metavar="ID", help="An id from `strikebook list`, or `latest`.")
+]
+NewId = Annotated[str | None, typer.Option("--id", help="By default, one is made.")]
+User = Annotated[
+    str | None, typer.Option(help="Your name; by default, your login.", rich_help_panel=_WHO)
+]
+Organisation = Annotated[
+    str | None,
+    typer.Option(help="For whom you act, if not the obvious party.", rich_help_panel=_WHO),
+]
+Key = Annotated[
+    str | None,
+    typer.Option(help="An idempotency key. A retry with it changes nothing.", rich_help_panel=_WHO),
+]
+Receipts = Annotated[
+    Path | None, typer.Option(help="A folder in which to keep receipts.", rich_help_panel=_WHO)
+]
+FieldsFile = Annotated[Path | None, typer.Option("--file", help="A TOML file of further fields.")]
+
+Owner = Callable[[State, Command], str | None]
+"""The organisation for which a command is plainly made, such as an application's applicant."""
+
+
+class Acting(NamedTuple):
+    """The options that every action takes."""
+
+    path: HomeOption = None
+    user: User = None
+    organisation: Organisation = None
+    key: Key = None
+    receipts: Receipts = None
+    as_json: Json = False
+
+
+def actor_for(command: Command, acting: Acting, owner: str | None = None) -> Party:
+    role = command.roles[0]
+    organisation = acting.organisation or owner or role.in_words
+    who = {"name": acting.user or login_name(), "role": role, "organisation": organisation}
+    return validate(who, Party, "--user or --organisation")
+
+
+def act(
+    home: Home, stream: str, commands: Sequence[tuple[Command, str | None]], acting: Acting
+) -> None:
+    """Record the commands, each with its owner, all or none."""
+    requests = [
+        Request(command, actor_for(command, acting, owner), acting.key and f"{acting.key}/{index}")
+        for index, (command, owner) in enumerate(commands)
+    ]
+    with keeping_receipts(acting):
+        report(home.ledger.submit_all(stream, requests), acting)
+
+
+def open_stream(stream: str, opening: Command, acting: Acting) -> None:
+    ledger = Home(acting.path).ledger
+    with keeping_receipts(acting):
+        report([ledger.submit(stream, opening, actor_for(opening, acting), acting.key)], acting)
+
+
+def _keep(receipt: Receipt, folder: Path | None) -> None:
+    if folder:
+        path = folder / f"{receipt.stream}-{receipt.number}.json"
+        write_atomically(path, receipt.model_dump_json().encode())
+
+
+@contextmanager
+def keeping_receipts(acting: Acting) -> Iterator[None]:
+    """A refusal's receipt is kept too, since it proves the attempt."""
+    if acting.receipts:  # first, so that nothing is recorded if the folder cannot be made
+        acting.receipts.mkdir(parents=True, exist_ok=True)
+    try:
+        yield
+    except RecordedRefusal as refused:
+        _keep(refused.receipt, acting.receipts)
+        raise
+
+
+def report(accepted: Sequence[Accepted], acting: Acting) -> None:
+    for each in accepted:
+        _keep(each.receipt, acting.receipts)
+    if acting.as_json:
+        print_json(
+            {
+                "id": accepted[0].record.stream,
+                "recorded": [
+                    {
+                        "event": record.number,
+                        "kind": record.event.kind,
+                        "rule": record.rule,
+                        "received_at": record.received_at,
+                        "receipt": receipt,
+                    }
+                    for record, receipt in ((each.record, each.receipt) for each in accepted)
+                ],
+            }
+        )
+        return
+    for record in (each.record for each in accepted):
+        what = f"{record.event.kind} {getattr(record.event, 'application', '')}".strip()
+        say(
+            f"Recorded event {record.number} of {record.stream}: {what} ({record.rule}), "
+            f"received at {in_words(record.received_at)}."
+        )
+
+
+def with_acting(function: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the shared options, which it takes as one `acting` argument."""
+    own = [p for p in inspect.signature(function).parameters.values() if p.name != "acting"]
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+        for (name, kind), default in zip(
+            Acting.__annotations__.items(), Acting._field_defaults.values(), strict=True
+        )
+    ]
+
+    def command(**given: Any) -> None:
+        function(acting=Acting(*(given.pop(name) for name in Acting._fields)), **given)
+
+    command.__name__, command.__doc__ = function.__name__, function.__doc__
+    return _signed(command, [*own, *shared])
+
+
+def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner) -> None:
+    """Simple fields become options. Any other comes from a TOML file."""
+    shapes = {name: _shape(field.annotation) for name, field in model.model_fields.items()}
+    simple = {name: shape for name, shape in shapes.items() if shape}
+    needed = [name for name, field in model.model_fields.items() if field.is_required()]
+
+    def run(
+        acting: Acting, stream_name: str, fields_file: Path | None = None, **given: Any
+    ) -> None:
+        data = load_toml(fields_file) if fields_file else {}
+        for name, shape in simple.items():
+            if (value := given[f"field_{name}"]) not in (None, []):
+                data[name] = _parsed(value, shape, _flag(name))
+        if missing := [_flag(name) for name in needed if name in simple and name not in data]:
+            raise Unusable(f"{model.verb} needs {', '.join(missing)}.")
+        command, home = validate(data, model, model.verb), Home(acting.path)
+        stream = stream_id(home, stream_name)
+        with home.ledger.reading(stream) as state:
+            owned = owner(state, command) if state.scheme == command.scheme else None
+        act(home, stream, [(command, owned)], acting)
+
+    named = inspect.Parameter.KEYWORD_ONLY
+    parameters = [inspect.Parameter("stream_name", named, annotation=StreamArgument)]
+    parameters += [_option(name, model.model_fields[name], shape) for name, shape in simple.items()]
+    if len(simple) < len(shapes):
+        parameters.append(
+            inspect.Parameter("fields_file", named, default=None, annotation=FieldsFile)
+        )
+    sample = [_sample(name, shapes[name]) for name in needed]
+    example = " ".join(["strikebook", group, model.verb, "latest", *dict.fromkeys(sample)])
+    run.__doc__ = f"{model.__doc__}\n\n{model.basis}.\n\nExample: {example}"
+    app.command(model.verb, rich_help_panel=model.roles[0].in_words)(
+        with_acting(_signed(run, parameters))
+    )
+
+
+def _signed(
+    function: Callable[..., None], parameters: list[inspect.Parameter]
+) -> Callable[..., None]:
+    named = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in parameters]
+    function.__signature__ = inspect.Signature(named)  # type: ignore[attr-defined]
+    function.__annotations__ = {each.name: each.annotation for each in named}
+    return function
+
+
+def _shape(annotation: Any) -> Any:
+    """bool, date, datetime, str, list, a tuple of choices; or None if no option can hold it."""
+    origin, inner = get_origin(annotation), [a for a in get_args(annotation) if a is not NoneType]
+    if origin is Annotated or (origin in (Union, UnionType) and len(inner) == 1):
+        return _shape(inner[0])
+    if origin is tuple:
+        return list if _shape(inner[0]) is str else None
+    if origin is Literal:
+        return tuple(map(str, inner))
+    if isinstance(annotation, type) and issubclass(annotation, Enum):
+        return tuple(each.value for each in annotation)
+    plain = {int: str, Decimal: str, str: str, bool: bool, date: date}
+    return datetime if annotation in (datetime, AwareDatetime) else plain.get(annotation)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _option(name: str, field: FieldInfo, shape: Any) -> inspect.Parameter:
+    flag, words = _flag(name), [field.description or ""]
+    if isinstance(shape, tuple):
+        words.append(f"One of: {', '.join(shape)}.")
+    if field.is_required():
+        words.append("Required.")
+    kind = {bool: bool | None, list: list[str] | None}.get(shape, str | None)
+    option = typer.Option(
+        f"{flag}/--not-{flag[2:]}" if shape is bool else flag,
+        help=" ".join(words).strip(),
+        metavar={date: "DATE", datetime: "TIME"}.get(shape),
+    )
+    named = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(
+        f"field_{name}", named, default=None, annotation=Annotated[kind, option]
+    )
+
+
+def _parsed(value: Any, shape: Any, flag: str) -> Any:
+    if shape is date:
+        return read_when(value, flag)
+    return read_moment(value, flag) if shape is datetime else value
+
+
+def _sample(name: str, shape: Any) -> str:
+    if shape in (None, bool):
+        return _flag(name) if shape else "--file fields.toml"
+    samples = {date: "2027-06-30", datetime: "2027-06-30T16:30"}
+    sample = shape[0] if isinstance(shape, tuple) else samples.get(shape, name.upper())
+    return f"{_flag(name)} {sample}"

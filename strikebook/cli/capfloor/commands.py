@@ -1,0 +1,216 @@
+"""`strikebook capfloor`: assess an interconnector's revenue, or keep its regime on the ledger."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from domain.capfloor.figures import Determined
+from domain.capfloor.procedure import COMMANDS, RegimeOpened
+from domain.capfloor.procedure.annual_submissions import (
+    IndexRecorded,
+    YearBroughtForward,
+    YearSubmitted,
+)
+from domain.capfloor.procedure.state import Regime
+from domain.capfloor.relevant_year import RelevantYear
+from domain.events import Command
+from domain.months import Index
+from domain.parties import Role
+from domain.procedure import State
+from domain.refusals import Unusable
+from domain.working_days import in_words, london_date
+from domain.years import year_name
+from ledger.ledger import Request
+from projections import schemes
+from projections.capfloor import views
+from strikebook.cli.actions import (
+    Acting,
+    NewId,
+    StreamArgument,
+    act,
+    actor_for,
+    add_action,
+    keeping_receipts,
+    open_stream,
+    report,
+    with_acting,
+)
+from strikebook.cli.capfloor.assess import Folder, assess
+from strikebook.cli.options import AsOfOption, HomeOption
+from strikebook.cli.output_option import save
+from strikebook.cli.rehearsal_options import Until, note_progress, read_until
+from strikebook.cli.reports import print_heading, print_tables
+from strikebook.cli.terminal import Json, note, print_json, say
+from strikebook.files.capfloor.folder import SERIES, read_folder, read_regime_file
+from strikebook.files.price_index import read_index
+from strikebook.files.toml_files import validate
+from strikebook.installation.home import Home
+from strikebook.output.reports import check_output
+from strikebook.services.capfloor.report import assessment_report
+from strikebook.services.streams import inquire, new_id, stream_id
+
+_FILES, _AUTHORITY, _LICENSEE = "Files", Role.AUTHORITY.in_words, Role.LICENSEE.in_words
+
+app = typer.Typer(
+    name="capfloor",
+    no_args_is_help=True,
+    help="An interconnector's cap and floor regime. On the ledger, `strikebook serve` must be "
+    "running for time to pass.\n\nExample: strikebook capfloor assess examples/capfloor-above-cap",
+)
+app.command(rich_help_panel=_FILES)(assess)
+
+
+@app.command(rich_help_panel=_FILES)
+def rehearse(
+    folder: Folder,
+    until: Until = None,
+    path: HomeOption = None,
+    as_json: Json = False,
+) -> None:
+    """Run a folder's years through the ledger and Temporal, on a rehearsal clock.
+
+    Example: strikebook capfloor rehearse examples/capfloor-25-years
+    """
+    from strikebook.services.capfloor import rehearsal  # it imports Temporal
+
+    files, home, stop = read_folder(folder), Home(path), read_until(until)
+    note(f"Rehearsing {files.name} in {home.path}. A payment with no uplift is given none.")
+    inquiry = inquire(home, rehearsal.rehearse(home, files, stop, note_progress))
+    tables = [*schemes.view(inquiry), *schemes.view(inquiry, "payments")]
+    if as_json:
+        print_json(schemes.heading(inquiry) | {table.key: table.rows for table in tables})
+    else:
+        print_heading(inquiry)
+        print_tables(tables)
+        say(f"\nIts id is {inquiry.stream}.")
+
+
+@app.command(rich_help_panel=_FILES)
+def export(
+    regime_id: StreamArgument,
+    output: Annotated[Path, typer.Argument(help="The .xlsx, .csv or .html file to write.")],
+    as_of: AsOfOption = None,
+    path: HomeOption = None,
+) -> None:
+    """Write a regime's assessment to a file, as it stands or as it stood.
+
+    Example: strikebook capfloor export latest assessment.xlsx
+    """
+    check_output(output)
+    inquiry = inquire(Home(path), regime_id, as_of)
+    regime = views.as_regime(inquiry.state)
+    tables = [*views.assessment_tables(regime), *views.payment_tables(regime)]
+    notes = [f"From {inquiry.stream}, at {in_words(inquiry.at)}."]
+    years = regime.years()
+    save(output, assessment_report(regime.name, years, tables, notes, rehearsal=regime.rehearsal))
+
+
+@app.command("open", rich_help_panel=_AUTHORITY)
+@with_acting
+def open_regime(
+    acting: Acting,
+    file: Annotated[Path, typer.Argument(help="A regime.toml, or the folder that holds one.")],
+    regime_id: NewId = None,
+) -> None:
+    """Open a live regime. Whatever the file gives is taken as directed already.
+
+    Example: strikebook capfloor open examples/capfloor-above-cap --id ifa2
+    """
+    given = read_regime_file(file)
+    command = RegimeOpened(name=given.name, licence=given.licence, directions=given.directions)
+    stream = regime_id or new_id(given.name, rehearsal=False, key=acting.key)
+    open_stream(stream, command, acting)
+
+
+@app.command(IndexRecorded.verb, rich_help_panel=_AUTHORITY)
+@with_acting
+def record_index(
+    acting: Acting,
+    regime_id: StreamArgument,
+    file: Annotated[Path, typer.Argument(help="ONS's download of the CHAW series.")],
+) -> None:
+    """Record the regime's months of the index, if they are new or have changed.
+
+    Example: strikebook capfloor record-index latest rpi.csv
+    """
+    home, index = Home(acting.path), read_index(file, SERIES)
+    with home.ledger.reading(stream := stream_id(home, regime_id)) as state:
+        regime = views.as_regime(state)
+        commands = _new_index(regime, index, list(regime.files))
+    if not commands:
+        raise Unusable(f"{file.name} has no month of the regime that is not recorded already.")
+    act(home, stream, [(each, None) for each in commands], acting)
+
+
+@app.command(YearBroughtForward.verb, rich_help_panel=_AUTHORITY)
+@with_acting
+def bring_forward(acting: Acting, regime_id: StreamArgument, folder: Folder) -> None:
+    """Record the years that ended before the ledger opened, with their index and determinations.
+
+    Example: strikebook capfloor bring-forward latest examples/capfloor-above-cap
+    """
+    home, files = Home(acting.path), read_folder(folder)
+    with home.ledger.reading(stream := stream_id(home, regime_id)) as state:
+        regime = views.as_regime(state)
+        past = [each for each in files.years if each.licence.last_day(each.year) < regime.opened]
+        years = _unrecorded(regime, past)
+        commands = _new_index(regime, files.index, [each.year for each in years])
+    commands += [YearBroughtForward(figures=y.figures, determined=y.determined) for y in years]
+    act(home, stream, [(each, None) for each in commands], acting)
+
+
+@app.command(rich_help_panel=_LICENSEE)
+@with_acting
+def submit_years(
+    acting: Acting,
+    regime_id: StreamArgument,
+    folder: Folder,
+    evidence: Annotated[str | None, typer.Option(help="For costs above their baseline.")] = None,
+) -> None:
+    """Submit each year of a folder that has ended and is new or has changed, with its index.
+
+    Example: strikebook capfloor submit-years latest my-interconnector
+    """
+    home, files = Home(acting.path), read_folder(folder)
+    today = london_date(home.ledger.now(stream := stream_id(home, regime_id)))
+    with home.ledger.reading(stream) as state:
+        regime = views.as_regime(state)
+        years = _unrecorded(regime, [y for y in files.years if y.licence.last_day(y.year) < today])
+        commands = _new_index(regime, files.index, [each.year for each in years])
+    for each in years:
+        commands.append(
+            validate(dict(each.figures, evidence=evidence), YearSubmitted, "--evidence")
+        )
+        if each.determined != Determined():
+            note(f"The determinations for {year_name(each.year)} are the Authority's to record.")
+    actor = actor_for(commands[-1], acting, regime.licence.licensee)
+    keys = [acting.key and f"{acting.key}/{index}" for index in range(len(commands))]
+    requests = [Request(each, actor, key) for each, key in zip(commands, keys, strict=True)]
+    with keeping_receipts(acting):
+        report(home.ledger.submit_all(stream, requests), acting)
+
+
+def _unrecorded(regime: Regime, years: list[RelevantYear]) -> list[RelevantYear]:
+    def recorded(year: RelevantYear) -> bool:
+        held = regime.files[year.year].figures if year.year in regime.files else None
+        return held is not None and dict(year.figures).items() <= dict(held).items()
+
+    if not (found := [each for each in years if not recorded(each)]):
+        raise Unusable("Each of the folder's years is recorded already, or ends too late for this.")
+    return found
+
+
+def _new_index(regime: Regime, index: Index, years: list[int]) -> list[Command]:
+    months = (m for year in years for m in regime.licence.months(year) if m in index)
+    new = {month: index[month] for month in months if regime.index.get(month) != index[month]}
+    return [validate({"figures": new}, IndexRecorded, index.name)] if new else []
+
+
+def _owner(state: State, command: Command) -> str | None:
+    return views.as_regime(state).licence.licensee if command.roles[0] is Role.LICENSEE else None
+
+
+for _model in COMMANDS.values():
+    if _model not in (IndexRecorded, YearBroughtForward):
+        add_action(app, "capfloor", _model, _owner)

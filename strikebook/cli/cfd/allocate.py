@@ -1,0 +1,61 @@
+"""`strikebook allocate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from strikebook.cli.cfd.results import print_results
+from strikebook.cli.output_option import Output, save
+from strikebook.cli.terminal import Json, note, print_json, print_table, say
+from strikebook.files.cfd.folder import read_round
+from strikebook.output.reports import check_output
+from strikebook.services.cfd import allocation
+from strikebook.services.garbage_collection import collector_paused
+
+app = typer.Typer()
+
+Folder = Annotated[Path, typer.Argument(help="A round folder.")]
+Seed = Annotated[str, typer.Option(help="Any text. It fixes the draw in a tiebreaker.")]
+
+
+@app.command()
+@collector_paused()
+def allocate(folder: Folder, seed: Seed = "", output: Output = None, as_json: Json = False) -> None:
+    """Clear a round from files. Needs no server and stores nothing.
+
+    An application that fails a check is left out. A check with no evidence is presumed met.
+
+    Example: strikebook allocate examples/ar7a --output results.html
+    """
+    check_output(output, folder)
+    files = read_round(folder)
+    qualification = allocation.qualify(files)
+    result = allocation.clear(files, qualification, seed)
+    note_qualification(qualification)
+    if output:
+        from strikebook.services.cfd.report import allocation_report  # it would slow every start
+
+        save(output, allocation_report(files, qualification, result.awards, result.pots))
+    if as_json:
+        extra = {"presumed": qualification.presumed, "not_qualifying": qualification.not_qualifying}
+        print_json({"awards": result.awards, "pots": result.pots, "steps": result.steps} | extra)
+    else:
+        say(files.notice.name)
+        print_results(result.awards, result.pots, files.applications)
+        _print_reasons(qualification.not_qualifying)
+
+
+def note_qualification(qualification: allocation.Qualification) -> None:
+    if qualification.presumed:
+        codes = ", ".join(dict.fromkeys(each.code for each in qualification.presumed))
+        note(f"Presumed met where there is no evidence: {codes}.")
+        note("`strikebook eligibility FOLDER` says what each application lacks.")
+    if left_out := len(qualification.not_qualifying):
+        note(f"Left out for failing a check: {left_out:,} of the applications.")
+
+
+def _print_reasons(not_qualifying: list[allocation.NotQualifying]) -> None:
+    if not_qualifying:
+        rows = [(name, c.rule, c.message) for name, reasons in not_qualifying for c in reasons]
+        print_table("Not qualifying", ("Application", "Rule", "Reason"), rows)

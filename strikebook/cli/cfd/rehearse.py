@@ -1,0 +1,56 @@
+"""`strikebook rehearse`."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from projections.cfd.results import results
+from strikebook.cli.options import HomeOption
+from strikebook.cli.output_option import Output, save
+from strikebook.cli.rehearsal_options import Until, note_progress, read_until
+from strikebook.cli.show import print_round, round_document
+from strikebook.cli.terminal import Json, note, print_json
+from strikebook.files.cfd.folder import RoundFolder, read_round
+from strikebook.installation.home import Home
+from strikebook.output.reports import check_output
+from strikebook.services.cfd import rehearsal
+from strikebook.services.cfd.allocation import qualify
+from strikebook.services.cfd.report import allocation_report
+from strikebook.services.cfd.rounds import as_round
+from strikebook.services.streams import viewing
+
+app = typer.Typer()
+
+
+@app.command()
+def rehearse(
+    folder: Annotated[Path, typer.Argument(help="A round folder, with or without a script.toml.")],
+    until: Until = None,
+    output: Output = None,
+    path: HomeOption = None,
+    as_json: Json = False,
+) -> None:
+    """Run a round through the ledger and Temporal, on a rehearsal clock.
+
+    Example: strikebook rehearse examples/ar3 --until 2019-07-31
+    """
+    check_output(output, folder)
+    home, files = Home(path), read_round(folder)
+    stream = rehearse_aloud(home, files, read_until(until))
+    with viewing(home, stream) as view:
+        if output:
+            found = results(stream, as_round(view.state), view.events, view.at)
+            save(output, allocation_report(files, qualify(files), found.awards, found.pots, found))
+        if as_json:
+            print_json(round_document(view))
+        else:
+            print_round(view)
+
+
+def rehearse_aloud(home: Home, files: RoundFolder, until: datetime | None) -> str:
+    note(f"Rehearsing {files.notice.name} in {home.path}")
+    if presumed := qualify(files).presumed:
+        note(f"{len(presumed)} qualification checks have no evidence, and are presumed met.")
+    return rehearsal.rehearse(home, files, until, note_progress)

@@ -1,0 +1,165 @@
+"""`strikebook sweep`."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from domain.refusals import Unusable
+from strikebook.cli.cfd.allocate import Folder, Seed, note_qualification
+from strikebook.cli.output_option import save
+from strikebook.cli.terminal import Json, note, print_json, print_table
+from strikebook.files.cfd.folder import read_round
+from strikebook.files.tables.cells import parse_decimal
+from strikebook.output import charts
+from strikebook.output.disk import write_atomically
+from strikebook.output.reports import Report, Sheet, check_output
+from strikebook.services.cfd import allocation
+from strikebook.services.cfd.sweep import MOST_POINTS, Point, Sweep, Varied, clear_each, sweep_of
+
+app = typer.Typer()
+
+RANGE = "FROM:TO:STEP"
+_OPTIONS = {
+    Varied.BUDGET: ("--budget", "100m:300m:10m", "Budget (£ a year)"),
+    Varied.CAPACITY: ("--capacity", "1000:5000:250", "Capacity cap (MW)"),
+    Varied.BID: ("--bid", "50:75:0.50", "Bid (£/MWh)"),
+}
+_MULTIPLES = {"k": 10**3, "m": 10**6, "bn": 10**9}
+_LARGEST = 10**13
+
+
+@app.command(
+    help=f"""Clear a pot across a range of budgets, capacity caps or one application's bids.
+
+    Give one range, of at most {MOST_POINTS:,} points. Needs no server and stores nothing.
+
+    Example: strikebook sweep examples/ar7a --pot "Pot 1" --budget 100m:400m:10m --output sweep.xlsx
+    """
+)
+def sweep(
+    folder: Folder,
+    pot: Annotated[str | None, typer.Option(help="The pot, if there are several.")] = None,
+    budget: Annotated[str | None, typer.Option(metavar=RANGE, help="Pounds a year.")] = None,
+    capacity: Annotated[str | None, typer.Option(metavar=RANGE, help="The cap, in MW.")] = None,
+    application: Annotated[str | None, typer.Option(help="Whose bid to vary.")] = None,
+    bid: Annotated[str | None, typer.Option(metavar=RANGE, help="Its only bid, in £/MWh.")] = None,
+    output: Annotated[
+        Path | None, typer.Option(help="An .html report, or .csv or .xlsx with an .svg beside it.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Processes. By default, one for each core.")
+    ] = None,
+    seed: Seed = "",
+    as_json: Json = False,
+) -> None:
+    varied, values = _range({Varied.BUDGET: budget, Varied.CAPACITY: capacity, Varied.BID: bid})
+    if (varied is Varied.BID) != (application is not None) or (application and pot):
+        raise Unusable("Give --application with --bid, and --pot with --budget or --capacity.")
+    check_output(output, folder)
+    files = read_round(folder)
+    qualification = allocation.qualify(files)
+    study = sweep_of(files, qualification, varied, application or pot, seed)
+    study.check(values)
+    note_qualification(qualification)
+    points = list(_with_progress(clear_each(study, values, jobs), len(values)))
+    title = f"{files.notice.name}: {application or study.pot.name}"
+    if output:
+        _write(output, title, study, points)
+    if as_json:
+        subject = {"varied": varied, "pot": study.pot.name, "application": application}
+        print_json(subject | {"points": points})
+    elif not output:
+        print_table(title, *_table(study, points))
+    if errors := [point.error for point in points if point.error]:
+        note(f"{len(errors):,} of the points could not be cleared. {errors[0]}")
+        raise typer.Exit(1)
+
+
+def _range(given: dict[Varied, str | None]) -> tuple[Varied, list[Decimal]]:
+    """No message repeats the range, which may be somebody's intended bid."""
+    chosen = [(varied, text) for varied, text in given.items() if text is not None]
+    if len(chosen) != 1:
+        raise Unusable(f"Give just one of --budget, --capacity and --bid, as {RANGE}.")
+    ((varied, text),) = chosen
+    option, example, _ = _OPTIONS[varied]
+    try:
+        first, last, step = map(_amount, text.split(":"))
+    except ValueError:
+        raise Unusable(f"{option} needs three numbers as {RANGE}, like {example}.") from None
+    if not (0 <= first <= last <= _LARGEST and 0 < step <= _LARGEST):
+        raise Unusable(f"{option} needs 0 <= FROM <= TO <= {_LARGEST:,}, and a STEP above 0.")
+    if first != round(first, 2) or step != round(step, 2):
+        raise Unusable(f"{option} takes at most two decimal places.")
+    if (count := int((last - first) // step) + 1) > MOST_POINTS:
+        limit = f"the limit is {MOST_POINTS:,}. Take a larger STEP"
+        raise Unusable(f"{option} makes {count:,} points, and {limit}.")
+    return varied, [round(first + step * index, 2) for index in range(count)]
+
+
+def _amount(text: str) -> Decimal:
+    text = text.strip().lower()
+    suffix = next(filter(text.endswith, _MULTIPLES), "")
+    return parse_decimal(text.removesuffix(suffix)) * _MULTIPLES.get(suffix, 1)
+
+
+def _with_progress(points: Iterable[Point], total: int) -> Iterator[Point]:
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import track
+
+        yield from track(points, "Clearing", total, console=Console(stderr=True), transient=True)
+        return
+    for done, point in enumerate(points, start=1):
+        if done * 4 // total > (done - 1) * 4 // total:
+            note(f"Cleared {done:,} of {total:,}")
+        yield point
+
+
+def _technologies(points: Sequence[Point]) -> list[str]:
+    return sorted({name for point in points for name in point.strike_prices})
+
+
+def _table(study: Sweep, points: Sequence[Point]) -> tuple[list[str], list[Sequence[object]]]:
+    fields = {_OPTIONS[study.varied][2]: "value"}
+    if study.bidder:
+        fields |= {"Successful": "successful", "Paid (£/MWh)": "paid"}
+    fields |= {"Awards": "awards", "MW": "capacity_mw", "Cost (£)": "cost_gbp", "In": "cost_year"}
+    columns = {heading: [getattr(p, name) for p in points] for heading, name in fields.items()}
+    for name in _technologies(points):
+        columns[f"{name} (£/MWh)"] = [point.strike_prices.get(name) for point in points]
+    if any(point.error for point in points):
+        columns["Not cleared"] = [point.error for point in points]
+    return list(columns), list(zip(*columns.values(), strict=True))
+
+
+def _chart(title: str, study: Sweep, points: Sequence[Point]) -> charts.Chart:
+    def panel(heading: str, unit: str, lines: dict[str, list[Decimal | None]]) -> charts.Chart:
+        series = [
+            charts.Series(label, list(zip(values, line, strict=True)), stepped=True)
+            for label, line in lines.items()
+        ]
+        return charts.line_chart(heading, series, _OPTIONS[study.varied][2], unit)
+
+    values = [point.value for point in points]
+    prices = {name: [p.strike_prices.get(name) for p in points] for name in _technologies(points)}
+    panels = [
+        panel("Highest strike price", "£/MWh", prices),
+        panel("Capacity awarded", "MW", {"Capacity": [p.capacity_mw for p in points]}),
+        panel("Cost in the dearest Budget Year", "£", {"Cost": [p.cost_gbp for p in points]}),
+    ]
+    if study.bidder:
+        paid = {study.bidder.id: [point.paid for point in points]}
+        panels.insert(0, panel("Paid to the application, where it succeeds", "£/MWh", paid))
+    return charts.stacked(title, panels)
+
+
+def _write(output: Path, title: str, study: Sweep, points: Sequence[Point]) -> None:
+    sheets, chart = {"Sweep": Sheet(*_table(study, points))}, _chart(title, study, points)
+    save(output, Report("Sweep", title, sheets, lambda: [chart]))
+    if output.suffix.casefold() != ".html":
+        write_atomically(output.with_suffix(".svg"), str(chart).encode())
+        note(f"Wrote {output.with_suffix('.svg')}")

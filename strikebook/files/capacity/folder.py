@@ -1,0 +1,210 @@
+"""A Capacity Market folder, read for one delivery year."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from decimal import Decimal
+from operator import attrgetter
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import BaseModel
+
+from domain.capacity.agreements import Agreement, Factor, Output, Transfer
+from domain.capacity.register import Register
+from domain.capacity.settlement import Settlement
+from domain.capacity.suppliers import Demand
+from domain.capacity.years import delivery_year, first_day, last_day, months_of, winter
+from domain.months import Index, Month, MonthField
+from domain.refusals import Refused
+from domain.values import Frozen, Name
+from domain.years import year_name
+from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
+from strikebook.files.price_index import read_index
+from strikebook.files.tables.reader import find_table, read_table
+
+M = TypeVar("M", bound=BaseModel)
+CPI_SERIES = "D7BT"
+_UNNAMED = "?"
+_period = attrgetter("cmu", "date", "settlement_period")
+
+
+class _FactorRow(Frozen):
+    """A blank factor leaves its month unsettled, as a missing row does."""
+
+    month: MonthField
+    weighting_factor_percent: Factor | None = None
+
+
+class _TransferRow(Transfer):
+    transfer: Name = _UNNAMED
+
+
+@dataclass
+class CapacityFolder:
+    path: Path
+    year: int
+    register: Register = field(default_factory=Register)
+    factors: dict[Month, Decimal] = field(default_factory=dict)
+    cpi: Index = field(default_factory=lambda: Index("cpi.csv"))
+    """Only the months that are used."""
+    outputs: list[Output] = field(default_factory=list)
+    corrections: list[Output] = field(default_factory=list)
+    suppliers: list[Demand] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def corrected_outputs(self) -> list[Output]:
+        replaced = set(map(_period, self.corrections))
+        return [each for each in self.outputs if _period(each) not in replaced] + self.corrections
+
+    def settlement(self) -> Settlement:
+        return Settlement(
+            self.register, self.year, self.factors, self.cpi, self.corrected_outputs()
+        )
+
+
+def read_capacity(path: Path, year: int | None = None) -> CapacityFolder:
+    """The year may be left out if the agreements cover only one."""
+    reader = _Reader(path)
+    agreements = reader.rows("agreements", Agreement, needed=True)
+    factors = reader.rows("weighting_factors", _FactorRow, needed=True)
+    transfers = reader.rows("transfers", _TransferRow)
+    stress, corrections = reader.rows("stress", Output), reader.rows("corrections", Output)
+    suppliers = reader.rows("suppliers", Demand)
+    reader.stop_if_faulty()
+    folder = CapacityFolder(path, _year(reader, [each for _, each in agreements], year))
+    for row, agreement in agreements:
+        with reader.placing("agreements", row):
+            folder.register.check_agreement(agreement)
+            folder.register.add_agreement(agreement)
+        if agreement.base_period is not None and not agreement.auction.indexed:
+            folder.warnings.append(
+                f"{agreement.agreement} is not indexed, whatever its base period."
+            )
+    reader.stop_if_faulty()
+    _add_transfers(reader, folder, transfers)
+    _add_factors(reader, folder, factors)
+    _add_cpi(reader, folder)
+    folder.outputs = _outputs(reader, folder, "stress", stress)
+    folder.corrections = _outputs(reader, folder, "corrections", corrections)
+    folder.suppliers = [each for _, each in suppliers]
+    reader.refuse_repeats(
+        "suppliers", [(row, each.supplier) for row, each in suppliers], "supplier"
+    )
+    reader.stop_if_faulty()
+    return folder
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.faults: list[Fault] = []
+        self._names: dict[str, str] = {}
+
+    def find(self, stem: str, *, needed: bool) -> Path | None:
+        if found := find_table(self.path, stem):
+            self._names[stem] = found.name
+        elif needed:
+            self.fault(stem, f"this file is missing from {self.path}")
+        return found
+
+    def rows(self, stem: str, model: type[M], *, needed: bool = False) -> list[tuple[int, M]]:
+        if path := self.find(stem, needed=needed):
+            with gathering(self.faults):
+                return read_table(path, model)
+        return []
+
+    def fault(self, stem: str, message: str, row: int | None = None) -> None:
+        self.faults.append(Fault(self._names.get(stem, f"{stem}.csv"), message, row))
+
+    @contextmanager
+    def placing(self, stem: str, row: int | None = None) -> Iterator[None]:
+        try:
+            yield
+        except Refused as refused:
+            self.fault(stem, str(refused), row)
+
+    def refuse_repeats(self, stem: str, keys: Iterable[tuple[int, object]], what: str) -> None:
+        seen: dict[object, int] = {}
+        for row, key in keys:
+            if (first := seen.setdefault(key, row)) != row:
+                self.fault(stem, f"row {first} is for the same {what}; keep one", row)
+
+    def stop_if_faulty(self) -> None:
+        if self.faults:
+            raise UnusableInput(*self.faults)
+
+
+def _year(reader: _Reader, agreements: list[Agreement], year: int | None) -> int:
+    years = sorted({each for agreement in agreements for each in agreement.term})
+    covered = ", ".join(map(year_name, years))
+    if not years:
+        reader.fault("agreements", "there are no agreements")
+    elif year is None and len(years) > 1:
+        reader.fault("agreements", f"these cover {covered}; choose one with --year")
+    elif year is not None and year not in years:
+        reader.fault("agreements", f"none is for {year_name(year)}; these cover {covered}")
+    reader.stop_if_faulty()
+    return year or years[0]
+
+
+def _add_transfers(
+    reader: _Reader, folder: CapacityFolder, rows: list[tuple[int, _TransferRow]]
+) -> None:
+    """Only the days within the year are kept."""
+    register, year = folder.register, folder.year
+    for row, each in rows:
+        first, last = max(each.first_day, first_day(year)), min(each.last_day, last_day(year))
+        if first <= last:
+            name = f"part-{year}-{row}" if each.transfer == _UNNAMED else each.transfer
+            within = {"transfer": name, "first_day": first, "last_day": last}
+            transfer = Transfer(**dict(each) | within)
+            with reader.placing("transfers", row):
+                register.check_transfer(transfer)
+                register.add_transfer(transfer)
+    for agreement in dict.fromkeys(each.agreement for each in register.transfers.values()):
+        with reader.placing("transfers"):
+            register.holdings_of(agreement, year)
+
+
+def _add_factors(
+    reader: _Reader, folder: CapacityFolder, rows: list[tuple[int, _FactorRow]]
+) -> None:
+    stem, months = "weighting_factors", months_of(folder.year)
+    reader.refuse_repeats(stem, [(row, each.month) for row, each in rows], "month")
+    given = {each.month: each.weighting_factor_percent for _, each in rows}
+    if given and all(factor is None for factor in given.values()):
+        reader.fault(stem, "there are no figures under weighting_factor_percent")
+    folder.factors = {m: f for m, f in given.items() if m in months and f is not None}
+    if any(folder.factors.values()) and all(factor < 1 for factor in folder.factors.values()):
+        reader.fault(stem, "every factor is under 1%; write 8.5% as 8.5, not as 0.085")
+    if missing := [str(month) for month in months if month not in folder.factors]:
+        folder.warnings.append(
+            f"Not settled, for want of a weighting factor: {', '.join(missing)}."
+        )
+    elif round(whole := sum(folder.factors.values(), Decimal()), 2) != 100:
+        folder.warnings.append(f"The weighting factors come to {whole}%, not 100%.")
+
+
+def _add_cpi(reader: _Reader, folder: CapacityFolder) -> None:
+    agreements = folder.register.in_force(folder.year)
+    bases = {each.base_period for each in agreements if each.auction.indexed and each.base_period}
+    if bases and (path := reader.find("cpi", needed=True)):
+        with gathering(reader.faults):
+            cpi = read_index(path, CPI_SERIES)
+            used = [m for year in sorted({*bases, folder.year - 1}) for m in winter(year)]
+            if missing := [month.in_words for month in used if month not in cpi]:
+                reader.fault("cpi", f"there is no figure for {', '.join(missing)}")
+            folder.cpi = Index(path.name, {month: cpi[month] for month in used if month in cpi})
+
+
+def _outputs(
+    reader: _Reader, folder: CapacityFolder, stem: str, rows: list[tuple[int, Output]]
+) -> list[Output]:
+    rows = [(row, each) for row, each in rows if delivery_year(each.date) == folder.year]
+    keys: list[tuple[int, object]] = [(row, _period(each)) for row, each in rows]
+    reader.refuse_repeats(stem, keys, "CMU and settlement period")
+    known = folder.register.providers
+    for cmu, row in {o.cmu: n for n, o in rows if o.alfco_mwh and o.cmu not in known}.items():
+        reader.fault(stem, f"{cmu} has an ALFCO but no obligation; {suggestion(cmu, known)}", row)
+    return [each for _, each in rows]

@@ -1,0 +1,1 @@
+"""The files of a cap and floor regime."""

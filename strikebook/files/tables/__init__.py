@@ -1,0 +1,1 @@
+"""Reading any table, for any scheme. Start at `reader`."""

@@ -1,0 +1,38 @@
+"""A table's cells before any meaning is given to them, and the limits on their number."""
+
+from dataclasses import dataclass
+
+from strikebook.files.faults import Fault, UnusableInput
+from strikebook.files.tables.cells import Cell
+from strikebook.files.text import MEGABYTE
+
+MAX_TABLE_BYTES = 50 * MEGABYTE
+MAX_ROWS = 250_000
+MAX_COLUMNS = 500
+MAX_CELLS = 5_000_000
+
+Grid = list[list[Cell]]
+"""Empty rows are kept, so that the row a user sees as 1 is at index 0."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A worksheet, which has a name, or a text file, which has a delimiter."""
+
+    rows: Grid
+    name: str | None = None
+    delimiter: str | None = None
+
+
+def check_extent(file: str, rows: int, columns: int, cells: int) -> None:
+    """Refuses a table that has outgrown a limit."""
+    if rows > MAX_ROWS:
+        limit = f"{MAX_ROWS:,} rows"
+    elif columns > MAX_COLUMNS:
+        limit = f"{MAX_COLUMNS:,} columns"
+    elif cells > MAX_CELLS:
+        limit = f"{MAX_CELLS:,} cells"
+    else:
+        return
+    advice = "delete any stray cells far below or to the right of the table"
+    raise UnusableInput(Fault(file, f"the file goes beyond the limit of {limit}; {advice}"))

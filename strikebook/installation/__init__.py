@@ -1,0 +1,1 @@
+"""One installation: its settings, its wiring, its users and its upkeep."""

@@ -1,0 +1,1 @@
+"""Tables, charts, HTML, spreadsheets and calendars, for any scheme."""

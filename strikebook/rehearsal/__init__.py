@@ -1,1 +1,0 @@
-"""Play a procedure through the real ledger and a real Temporal server, on a clock that jumps."""

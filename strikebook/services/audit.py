@@ -1,0 +1,43 @@
+"""An audit from end to end, for the command line and the console alike."""
+
+import json
+from pathlib import Path
+from typing import Literal
+
+from domain.parties import Party
+from domain.plain_json import plain
+from domain.schemes import register_events
+from ledger.bid_readings import record_reading
+from ledger.ledger import Ledger
+from projections.audit import Held, Verification, source_of, verify
+from projections.audit.report import report_of
+from strikebook.files.bundle import open_bundle
+from strikebook.services.documents import render
+from strikebook.services.garbage_collection import collector_paused
+
+register_events()
+
+
+@collector_paused()
+def verify_ledger(
+    ledger: Ledger, stream: str, actor: Party, held: Held | None = None
+) -> Verification:
+    """It opens bids, so it is first recorded as a reading."""
+    source = source_of(ledger, stream)
+    record_reading(ledger, stream, actor, "verify")
+    return verify(source, held)
+
+
+@collector_paused()
+def verify_bundle(path: Path, held: Held | None = None) -> Verification:
+    with open_bundle(path) as source:
+        return verify(source, held)
+
+
+def report(found: Verification, form: Literal["html", "json"]) -> str:
+    """The report of regulation 36."""
+    published = report_of(found)
+    if form == "json":
+        return json.dumps(plain(published), indent=2) + "\n"
+
+    return render("audit_report.html", report=published, rehearsal=published.rehearsal)

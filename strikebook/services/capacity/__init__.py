@@ -1,0 +1,1 @@
+"""Settle, record, rehearse and report the Capacity Market."""

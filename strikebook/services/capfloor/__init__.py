@@ -1,0 +1,1 @@
+"""Assess, rehearse and report a cap and floor regime."""

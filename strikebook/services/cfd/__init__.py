@@ -1,0 +1,1 @@
+"""Allocate, sweep, open, rehearse and report an allocation round."""

@@ -1,0 +1,41 @@
+"""Rehearse an allocation round from its folder."""
+
+import asyncio
+from datetime import datetime, timedelta
+
+from domain.cfd.procedure import COMMANDS
+from domain.parties import Role
+from strikebook.files.cfd.folder import RoundFolder
+from strikebook.files.script import read_script
+from strikebook.installation.home import Home
+from strikebook.services.cfd.rehearsal_parties import RoundCast, at_work, player
+from strikebook.services.cfd.rounds import opening
+from strikebook.services.cfd.script_checks import proofread
+from strikebook.services.cfd.script_commands import Prompter
+from strikebook.services.rehearsal import Progress, direct
+from strikebook.services.streams import new_id
+
+_LEAD = timedelta(weeks=5)
+"""Before applications open: time enough for a budget notice to be given."""
+
+
+def begin(home: Home, folder: RoundFolder, until: datetime | None = None) -> tuple[str, RoundCast]:
+    """Open the rehearsal. Nothing is recorded unless its script is sound."""
+    script, prompter = read_script(folder.path, COMMANDS), Prompter(folder)
+    proofread(script, prompter)
+    stream = new_id(folder.notice.name, rehearsal=True)
+    usual = at_work(folder.notice.dates.applications_open - _LEAD)
+    start = min([usual, until or usual, *(line.at for line in script.lines[:1])])
+    cast = RoundCast(home.ledger, stream, prompter, script)
+    command = opening(folder.notice, folder.framework)
+    home.ledger.submit(stream, command, player(Role.DELIVERY_BODY), rehearsed_at=start)
+    return stream, cast
+
+
+def rehearse(
+    home: Home, folder: RoundFolder, until: datetime | None = None, progress: Progress | None = None
+) -> str:
+    """Return the round's id."""
+    stream, cast = begin(home, folder, until)
+    asyncio.run(direct(home, stream, cast.script(), cast, until, progress))
+    return stream

@@ -1,0 +1,134 @@
+"""The parties of a rehearsed round. Each does the usual thing, unless the script differs."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime
+from typing import Any
+
+from domain.cfd.procedure import COMMANDS, commencement, deadlines
+from domain.cfd.procedure.state import Round
+from domain.duties import Duty
+from domain.events import Command
+from domain.parties import Party, Role
+from domain.procedure import State
+from domain.working_days import LONDON
+from ledger.ledger import Ledger
+from projections.audit import source_of, verify
+from strikebook.files.script import USUAL_TIME, Line, Script
+from strikebook.services.cfd.script_commands import Prompter, Setting
+from strikebook.services.rehearsal import Cue
+
+Part = tuple[str, str | None]
+"""A verb, and the application or timetable that it is about. None stands for any."""
+
+_ANSWERS = {
+    # A scripted action of any of these kinds takes the place of the usual one.
+    "give-proceed-notice": ("give-rerun-notice", "order-full-rerun"),
+    "confirm-budget": ("revise-budget", "estimate-budget"),
+}
+_WORKING_DAYS_TAKEN = {"decide-appeal": 10, "record-judgment": 20}
+_ONCE = ("apply", "bid")
+"""Rights that stay on the agenda after they have been used."""
+
+
+def player(role: Role, organisation: str | None = None) -> Party:
+    return Party(name="Rehearsal", role=role, organisation=organisation or role.in_words)
+
+
+def at_work(day: date) -> datetime:
+    return datetime.combine(day, USUAL_TIME, LONDON)
+
+
+def _part(command: type[Command], fields: Mapping[str, Any]) -> Part:
+    return command.verb, fields.get("application") or fields.get("timetable")
+
+
+class RoundCast:
+    def __init__(self, ledger: Ledger, stream: str, prompter: Prompter, script: Script) -> None:
+        self._ledger, self._stream = ledger, stream
+        self._prompter, self._lines = prompter, script.lines
+        self._first_seen: dict[str, datetime] = {}
+        self._to_come = Counter(_part(x.command, x.fields) for x in script.lines if not x.refused)
+        self._left_alone = {_part(each.command, each.fields) for each in script.omissions}
+
+    def script(self) -> list[Cue]:
+        return [self._cue(line, scripted=True) for line in self._lines]
+
+    def __call__(self, state: State) -> list[Cue]:
+        assert isinstance(state, Round)
+        duties = [each for each in state.agenda() if isinstance(each, Duty)]
+        seen = {duty.id: self._first_seen.get(duty.id, state.latest) for duty in duties}
+        self._first_seen = seen
+        return [cue for duty in duties for cue in self._cues(state, duty, seen[duty.id])]
+
+    def _cue(self, line: Line, *, scripted: bool = False) -> Cue:
+        def command() -> Command:
+            part = _part(line.command, line.fields)
+            if scripted and not line.refused:
+                self._to_come[part] -= 1
+            if line.command.verb in _ONCE and not line.refused:
+                self._left_alone.add(part)
+            return self._prompter.command(line, self._setting())
+
+        application = self._prompter.applications.get(line.fields.get("application", ""))
+        role = line.command.roles[0]
+        owner = application.applicant if application and role is Role.APPLICANT else None
+        actor = player(role, line.by or owner)
+        return Cue(line.at, actor, command, line.place, line.refused, line.note)
+
+    def _cues(self, round: Round, duty: Duty, since: datetime) -> Iterator[Cue]:
+        if (at := self._when(round, duty, since)) is None:
+            return
+        command, everyone = COMMANDS[duty.verb], self._prompter.folder.applications
+        field = "application" if "application" in command.model_fields else "timetable"
+        for subject in everyone if duty.verb == "apply" else [duty.subject]:
+            if self._unprompted(duty.verb, subject):
+                line = Line("the rehearsal", max(at, round.latest), command, {field: subject})
+                yield self._cue(line)
+
+    def _unprompted(self, verb: str, subject: str) -> bool:
+        verbs = (verb, *_ANSWERS.get(verb, ()))
+        return not any(
+            (verb, name) in self._left_alone or any(self._to_come[each, name] for each in verbs)
+            for name in (subject, None)
+        )
+
+    def _when(self, round: Round, duty: Duty, since: datetime) -> datetime | None:
+        """Rights are left alone, except to apply, to bid, to declare and to add to the draw."""
+        calendar, verb = round.calendar, duty.verb
+        if verb == "apply":
+            return at_work(round.applications_open)
+        if verb in ("determine", "decide-review") and duty.due:
+            return at_work(duty.due.date())
+        entry = round.entries.get(duty.subject) if verb in ("bid", "declare") else None
+        if entry and (process := entry.timetable.process) and process.window:
+            wanted = verb == "declare" or entry.id in self._prompter.folder.bids
+            since = max(since, deadlines.bids_open(process.window))
+            return _soonest(round, since, duty.due) if wanted else None
+        if verb == "give-budget" and duty.due is None:
+            return None
+        if verb == "give-notice-of-auction":
+            since = commencement.earliest_notice(round, round.timetables[duty.subject]) or since
+        if verb == "revise-budget" or (duty.optional and verb != "commit-draw-value"):
+            return None
+        if verb in _WORKING_DAYS_TAKEN:
+            return at_work(calendar.after(calendar.day_of(since), _WORKING_DAYS_TAKEN[verb]))
+        return _soonest(round, since, duty.due)
+
+    def _setting(self) -> Setting:
+        with self._ledger.reading(self._stream) as round:
+            assert isinstance(round, Round)
+            return Setting(round.calendar, deadlines.applications_close(round).date(), self._audit)
+
+    def _audit(self) -> tuple[bool, str]:
+        found = verify(source_of(self._ledger, self._stream))
+        return found.passed, " ".join(finding.message for finding in found.findings[:20]) or (
+            f"{found.events} events were checked and {found.decisions} decisions were taken again. "
+            "None differs from the record."
+        )
+
+
+def _soonest(round: Round, since: datetime, due: datetime | None) -> datetime:
+    """The next time in working hours, or at once if that would be too late."""
+    at = max(since, at_work(round.calendar.day_of(since)))
+    return since if due and at > due else at

@@ -1,0 +1,60 @@
+"""Find every fault in a script that does not depend on how the round goes."""
+
+from collections.abc import Collection, Iterator
+
+from domain.cfd.procedure.applications import ApplicationSubmitted
+from domain.parties import Role
+from domain.working_days import Calendar
+from strikebook.files.faults import Fault, UnusableInput, closest, quoted
+from strikebook.files.script import Line, Omission, Script
+from strikebook.services.cfd.script_commands import Prompter, Setting
+
+
+def proofread(script: Script, prompter: Prompter) -> None:
+    """Raise `UnusableInput`, or leave the prompter knowing the applications that it adds."""
+    closes = prompter.folder.notice.dates.applications_close
+    setting = Setting(Calendar(frozenset()), closes, lambda: (True, "Not yet audited."))
+    faults: list[Fault] = []
+    for line in script.lines:
+        faults += list(_faults_in_subject(line, prompter)) or _try(line, prompter, setting)
+    for omission in script.omissions:
+        faults += _faults_in_subject(omission, prompter)
+    if faults:
+        raise UnusableInput(*faults)
+
+
+def _try(line: Line, prompter: Prompter, setting: Setting) -> list[Fault]:
+    try:
+        command = prompter.command(line, setting)
+    except UnusableInput as unusable:
+        return list(unusable.faults)
+    if isinstance(command, ApplicationSubmitted) and not line.refused:
+        known = prompter.applications.get(command.application)
+        applicant = line.by or (known.applicant if known else Role.APPLICANT.in_words)
+        prompter.applications[command.application] = command.terms(applicant)
+    return []
+
+
+def _faults_in_subject(line: Line | Omission, prompter: Prompter) -> Iterator[Fault]:
+    timetables = prompter.folder.notice.timetables(prompter.folder.framework)
+    verb, scripted = line.command.verb, isinstance(line, Line)
+    may_be_new = isinstance(line, Line) and (verb == "apply" or line.refused is not None)
+    known: dict[str, Collection[str]] = {
+        "application": prompter.applications,
+        "timetable": timetables,
+    }
+    for key in sorted(known.keys() & line.fields.keys()):
+        name = line.fields[key]
+        if key not in line.command.model_fields:
+            yield Fault(line.place, f"{verb} takes no {key}")
+        elif not isinstance(name, str):
+            yield Fault(line.place, f"put the {key} in quotation marks")
+        elif name not in known[key] and not (may_be_new and key == "application"):
+            near = closest(name, known[key])
+            advice = f"; is it {near}?" if near else ""
+            yield Fault(line.place, f"the round has no {key} {quoted(name)}{advice}")
+    needed = (
+        "timetable" in line.command.model_fields and line.fields.get("period") != "applications"
+    )
+    if scripted and needed and len(timetables) > 1 and "timetable" not in line.fields:
+        yield Fault(line.place, f"timetable is missing; use one of {', '.join(timetables)}")

@@ -1,0 +1,1 @@
+"""What the console knows of the Capacity Market beyond its views and commands."""

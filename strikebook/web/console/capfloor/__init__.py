@@ -1,0 +1,1 @@
+"""What the console knows of a cap and floor regime beyond its views and commands."""

@@ -1,0 +1,120 @@
+"""Where a visitor is: one stream, at one moment."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import Depends, Request
+
+from domain.events import Command
+from domain.parties import Party
+from projections.agenda import Item
+from strikebook.installation.home import Home
+from strikebook.web.auth import HomeDep, Visitor
+from strikebook.web.failures import not_found
+from strikebook.web.views import SCHEMES, commands_for, read_view, scheme_of, views_for
+from strikebook.web.views.definitions import Shown, View
+
+_UNLISTED = ("summary", "rules")
+_MENU = {
+    "Your work": ("agenda", "applications", "notices", "receipts"),
+    "Auction": ("valuations", "briefings", "runs", "allocation", "bids", "steps"),
+    "On the record": (),
+    "Assurance": ("verification", "events", "readings", "checkpoints"),
+}
+"""A view that is not named here is on the record."""
+
+
+def address(scheme: str, stream: str) -> str:
+    return f"/{SCHEMES[scheme].collection}/{stream}"
+
+
+@dataclass
+class Place:
+    home: Home
+    stream: str
+    party: Party | None
+    as_of: str | None = None
+
+    def read(self, view: str, **parameters: object) -> Shown:
+        return read_view(self.home, self.stream, view, self.party, self.as_of, **parameters)
+
+    def link(self, path: str = "", **query: object) -> str:
+        """The moment goes with the visitor from page to page."""
+        given = {name: value for name, value in ({"as_of": self.as_of} | query).items() if value}
+        page = f"{address(self.scheme, self.stream)}/{path}".rstrip("/")
+        return f"{page}?{urlencode(given)}" if given else page
+
+    @cached_property
+    def scheme(self) -> str:
+        return scheme_of(self.home, self.stream).name
+
+    @cached_property
+    def views(self) -> dict[str, View]:
+        return {view.name: view for view in views_for(self.home, self.stream, self.party)}
+
+    @cached_property
+    def commands(self) -> dict[str, type[Command]]:
+        """Nothing can be done in the past."""
+        return {} if self.as_of else commands_for(self.home, self.stream, self.party)
+
+    @cached_property
+    def summary(self) -> Shown:
+        """The scheme's first view that the visitor may have. Every view names the stream."""
+        if not self._listed and "summary" not in self.views:
+            raise not_found("record")
+        return self.read("summary" if "summary" in self.views else self._listed[0].name)
+
+    @property
+    def name(self) -> str:
+        return str(self.summary["name"])
+
+    @property
+    def rehearsal(self) -> bool:
+        return bool(self.summary["rehearsal"])
+
+    @property
+    def at(self) -> datetime:
+        moment: datetime = self.summary["as_of"]
+        return moment
+
+    @property
+    def navigation(self) -> dict[str, dict[str, str]]:
+        """Groups of pages, each with its title by its path. The public's is one group."""
+        first = {"": "Overview"} | ({"act": "Take an action"} if self.commands else {})
+        titles = {view.name: view.title for view in self._listed}
+        if self.party is None:
+            return {"": first | titles}
+        groups = {
+            words: {name: titles.pop(name) for name in names if name in titles}
+            for words, names in _MENU.items()
+        }
+        return {"": first} | groups | {"On the record": titles}
+
+    @cached_property
+    def tasks(self) -> list[Item]:
+        """What the visitor must or may do, by deadline."""
+        items = self.read("agenda")["agenda"] if "agenda" in self.views else []
+        return [item for item in items if self.party and item.role is self.party.role]
+
+    @property
+    def _listed(self) -> list[View]:
+        """A view that must be told what to show is reached from another's page."""
+        return [
+            view
+            for view in self.views.values()
+            if view.name not in _UNLISTED
+            and not any(each.is_required() for each in view.parameters.model_fields.values())
+        ]
+
+
+def _place(request: Request, stream: str, home: HomeDep, party: Visitor, as_of: str = "") -> Place:
+    place = Place(home, stream, party, as_of.strip() or None)
+    if not f"{request.url.path}/".startswith(f"{address(place.scheme, stream)}/"):
+        raise not_found("record")
+    return place
+
+
+PlaceDep = Annotated[Place, Depends(_place)]

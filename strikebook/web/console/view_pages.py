@@ -1,0 +1,102 @@
+"""A page for each view of any scheme, and what can be taken away from one."""
+
+from dataclasses import replace
+
+from fastapi import APIRouter, Request, Response
+
+from domain.schemes import SCHEMES
+from ledger.encoding import decode
+from projections.log import sentence
+from projections.schemes import investigation_of
+from strikebook.services.cfd.notices import notice_page
+from strikebook.services.documents import render
+from strikebook.web.auth import Caller
+from strikebook.web.console.current_stream import PlaceDep
+from strikebook.web.console.pages import page
+from strikebook.web.downloads import attachment, spreadsheet
+from strikebook.web.failures import not_found
+from strikebook.web.views import export_bundle, fetch_document, fetch_receipt
+
+router = APIRouter()
+
+
+@router.get("")
+def overview(request: Request, place: PlaceDep) -> Response:
+    templates = [f"{place.scheme}/overview.html", "overview.html"]
+    return page(request, templates, place.name, place, section="", rewindable=True)
+
+
+@router.get("/receipts/{number:int}")
+def confirmation(request: Request, place: PlaceDep, party: Caller, number: int) -> Response:
+    receipt = fetch_receipt(place.home, place.stream, number, party)
+    record = decode(receipt.event.encode())
+    sentences = investigation_of(place.scheme).sentences if place.scheme in SCHEMES else {}
+    refused = record.event.kind == "command-refused"
+    return page(
+        request,
+        "confirmation.html",
+        "Refused" if refused else "Recorded",
+        place,
+        section="receipts",
+        record=record,
+        refused=refused,
+        words=sentence(record.event, sentences),
+        root=receipt.verify().root.hex(),
+    )
+
+
+@router.get("/receipts/{number:int}/download")
+def receipt(place: PlaceDep, party: Caller, number: int) -> Response:
+    content = fetch_receipt(place.home, place.stream, number, party).model_dump_json()
+    return attachment(content.encode(), f"{place.stream}-{number}.json", "application/json")
+
+
+@router.get("/documents/{digest}")
+def document(place: PlaceDep, party: Caller, digest: str) -> Response:
+    lodged, content = fetch_document(place.home, place.stream, digest, party)
+    return attachment(content, lodged.name)
+
+
+@router.post("/export")
+def export(place: PlaceDep, party: Caller) -> Response:
+    bundle = export_bundle(place.home, place.stream, party)
+    return attachment(bundle, f"{place.stream}.zip", "application/zip")
+
+
+@router.get("/verification/report")
+def audit_report(place: PlaceDep) -> Response:
+    report = place.read("verification")["report"]
+    content = render("audit_report.html", report=report, rehearsal=report.rehearsal)
+    return attachment(content.encode(), f"{place.stream}-audit-report.html", "text/html")
+
+
+@router.get("/notices/{chosen}")
+def notice(place: PlaceDep, chosen: str) -> Response:
+    found = next((each for each in place.read("notices")["notices"] if each.id == chosen), None)
+    if found is None:
+        raise not_found("notice")
+    content = notice_page(found, place.stream, place.name, rehearsal=place.rehearsal)
+    return attachment(content.encode(), f"{place.stream}-notice-{found.id}.html", "text/html")
+
+
+@router.get("/{name}")
+def view(request: Request, place: PlaceDep, name: str, download: str = "") -> Response:
+    """A scheme's own template if it has one, or a common one, or else plain tables."""
+    taken = place.views[name].parameters.model_fields if name in place.views else ()
+    asked = {key: value for key, value in request.query_params.items() if key in taken and value}
+    shown, chosen = place.read(name, **asked), place.views[name]
+    if download:
+        key, _, form = download.rpartition(".")
+        if form not in ("csv", "xlsx"):
+            raise not_found("kind of download")
+        return spreadsheet(shown, "csv" if form == "csv" else "xlsx", key)
+    return page(
+        request,
+        [f"{place.scheme}/{name}.html", f"views/{name}.html", "view.html"],
+        chosen.title,
+        place if chosen.dated else replace(place, as_of=None),
+        section=name,
+        rewindable=chosen.dated,
+        shown=shown,
+        asked=asked,
+    )

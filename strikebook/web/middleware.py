@@ -1,0 +1,158 @@
+"""What every request passes before it reaches a route, and what every response carries."""
+
+import asyncio
+import logging
+import re
+from ipaddress import ip_address, ip_network
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import Request
+from starlette.datastructures import MutableHeaders
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from domain.parties import Party, Role
+from strikebook.web.auth import SAFE_METHODS, presented_token, users_of
+from strikebook.web.failures import Rejected, respond
+from strikebook.web.limits import Limits, Throttle
+from strikebook.web.time_of_receipt import ARRIVED
+
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "font-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Cache-Control": "no-store",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
+    "Referrer-Policy": "no-referrer",
+    "Strict-Transport-Security": "max-age=31536000",
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+}
+UPLOAD_PATH = "/api/documents"
+_PROBES = ("/healthz", "/readyz")
+_HOST = re.compile(r"(?:\[(?P<six>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::[0-9]{1,5})?")
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, limits: Limits) -> None:
+        self._app, self._limits = app, limits
+        self._hosts = {"localhost", *limits.allowed_hosts.lower().replace(",", " ").split()}
+        self._users = Throttle(limits.user_requests_per_minute)
+        self._addresses = Throttle(limits.anonymous_requests_per_minute)
+        # Threads of its own, so that slow pages cannot delay a bid's time of receipt.
+        self._threads = CapacityLimiter(4)
+        logging.getLogger("uvicorn.access").addFilter(_without_query)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        request, started = Request(scope, receive), False
+        request.state.party = None
+
+        async def send_with_headers(message: Message) -> None:
+            nonlocal started
+            if message["type"] == "http.response.start":
+                started = True
+                MutableHeaders(scope=message).update(HEADERS)
+            await send(message)
+
+        try:
+            if scope["path"] not in _PROBES or request.method != "GET":
+                receive = _replaying(await self._admit(request), receive)
+            await self._app(scope, receive, send_with_headers)
+        except ClientDisconnect:
+            pass
+        except Exception as error:
+            response = respond(request, error)
+            if not started:
+                await response(scope, receive, send_with_headers)
+
+    async def _admit(self, request: Request) -> bytes:
+        self._require_known_host(request)
+        if token := presented_token(request):
+            look_up = users_of(request).authenticate
+            request.state.party = await to_thread.run_sync(look_up, token, limiter=self._threads)
+        if party := request.state.party:
+            self._users.admit(party.name)
+        else:
+            self._addresses.admit(_address(request))
+        _require_same_origin(request)
+        body = await self._body(request, self._most_bytes(request, party))
+        ARRIVED.set(request.app.state.home.ledger.clock())
+        return body
+
+    def _require_known_host(self, request: Request) -> None:
+        """DNS rebinding needs a name, so a bare address is always safe."""
+        found = _HOST.fullmatch(request.headers.get("Host", "").lower())
+        host = (found["six"] or found["name"]) if found else ""
+        if host not in self._hosts and not _is_address(host):
+            message = "This server does not go by that name. See STRIKEBOOK_ALLOWED_HOSTS."
+            raise Rejected(400, "unknown-host", message)
+
+    def _most_bytes(self, request: Request, party: Party | None) -> int:
+        form = request.headers.get("Content-Type", "").startswith("multipart/form-data")
+        path = request.scope["path"]
+        upload = path == UPLOAD_PATH or (form and not path.startswith("/api/"))
+        if upload and party and party.role is Role.APPLICANT:
+            return self._limits.upload_bytes
+        return self._limits.body_bytes
+
+    async def _body(self, request: Request, most: int) -> bytes:
+        """Content-Length only makes a refusal quicker. The bytes themselves are counted."""
+        too_large = Rejected(413, "too-large", f"The limit for this request is {most:,} bytes.")
+        stated, body = request.headers.get("Content-Length", "")[:20], bytearray()
+        if stated.isdecimal() and int(stated) > most:
+            raise too_large
+        try:
+            async with asyncio.timeout(self._limits.body_seconds):
+                async for chunk in request.stream():
+                    body += chunk
+                    if len(body) > most:
+                        raise too_large
+        except TimeoutError:
+            message = f"A request must arrive within {self._limits.body_seconds:g} seconds."
+            raise Rejected(408, "too-slow", message) from None
+        return bytes(body)
+
+
+def _require_same_origin(request: Request) -> None:
+    """This also covers signing in, when there is no session to make a CSRF token from."""
+    site = request.headers.get("Sec-Fetch-Site")
+    if request.method not in SAFE_METHODS and site in ("cross-site", "same-site"):
+        raise Rejected(403, "cross-site", "Another site's page cannot send this.")
+
+
+def _is_address(host: str) -> bool:
+    try:
+        ip_address(host)
+    except ValueError:
+        return False
+    return True
+
+
+def _address(request: Request) -> str:
+    """One subscriber has a whole /64 of IPv6 addresses."""
+    host = request.client.host if request.client else ""
+    if ":" in host and "." not in host and _is_address(host):
+        return str(ip_network((host.partition("%")[0], 64), strict=False))
+    return host
+
+
+def _replaying(body: bytes, receive: Receive) -> Receive:
+    waiting = [{"type": "http.request", "body": body, "more_body": False}]
+
+    async def replay() -> Message:
+        return waiting.pop() if waiting else await receive()
+
+    return replay
+
+
+def _without_query(record: logging.LogRecord) -> bool:
+    """A sign-in link has its token in the query, which an access log would keep."""
+    if isinstance(record.args, tuple):
+        record.args = tuple(a.partition("?")[0] if isinstance(a, str) else a for a in record.args)
+    return True

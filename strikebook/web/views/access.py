@@ -1,0 +1,102 @@
+"""Check who is asking, go to the moment that they ask for, and show them a view."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+from domain.parties import SYSTEM, Party
+from domain.working_days import LONDON
+from projections.history import AsOf
+from projections.inquiry import Inquiry
+from strikebook.files.faults import UnusableInput
+from strikebook.installation.home import Home
+from strikebook.services.moments import read_moment
+from strikebook.web.failures import Rejected, not_found, not_signed_in
+from strikebook.web.views.definitions import OVERSEERS, Audience, Look, Shown, View, among
+from strikebook.web.views.schemes import SCHEMES, scheme_of
+
+_MOST_DIGITS = 18
+
+
+def require_among(party: Party | None, audience: Audience) -> None:
+    if among(party, audience):
+        return
+    if party is None:
+        raise not_signed_in()
+    raise Rejected(403, "forbidden", f"This is not open to the {party.role.in_words}.")
+
+
+def views_for(home: Home, stream: str, party: Party | None) -> list[View]:
+    return [view for view in scheme_of(home, stream).views if among(party, view.audience)]
+
+
+def read_view(
+    home: Home,
+    stream: str,
+    name: str,
+    party: Party | None,
+    as_of: AsOf | str = None,
+    **parameters: object,
+) -> Shown:
+    """`as_of` may be as it was typed: a date, a time or an event number."""
+    view = next((each for each in scheme_of(home, stream).views if each.name == name), None)
+    if view is None:
+        raise not_found("view")
+    require_among(party, view.audience)
+    asked = view.parameters.model_validate(parameters)
+    moment = _moment(home, stream, party, as_of) if view.dated else None
+    if view.quick and moment is None:
+        with glancing(home, stream, party) as look:
+            return _heading(look) | view.show(look, asked)
+    # No public view opens a bid, so the stand-in for a visitor is never recorded as a reader.
+    inquiry = Inquiry(home.ledger, stream, party or SYSTEM, moment)
+    look = Look(home, stream, party, inquiry.state, inquiry.at, len(inquiry.records), inquiry)
+    return _heading(look) | view.show(look, asked)
+
+
+@contextmanager
+def glancing(home: Home, stream: str, party: Party | None) -> Iterator[Look]:
+    """The present, with no replay. Commands wait while this is held."""
+    ledger = home.ledger
+    with ledger.reading(stream) as state:
+        yield Look(home, stream, party, state, ledger.now(stream), ledger.size(stream))
+
+
+def list_streams(home: Home) -> list[Shown]:
+    """What anyone may know of each stream, the oldest first."""
+    found = []
+    for stream in home.ledger.store.streams():
+        with glancing(home, stream, None) as look:
+            if look.state.scheme in SCHEMES:
+                found.append(_heading(look))
+    return found
+
+
+def _heading(look: Look) -> Shown:
+    state = look.state
+    return {
+        "id": look.stream,
+        "scheme": state.scheme,
+        "name": state.name,
+        "rehearsal": state.rehearsal,
+        "as_of": look.at.astimezone(LONDON),
+        "stage": str(state.stage),
+    }
+
+
+def _moment(home: Home, stream: str, party: Party | None, as_of: AsOf | str) -> AsOf:
+    moment = _parsed(as_of) if isinstance(as_of, str) else as_of
+    if isinstance(moment, int) and not among(party, OVERSEERS):
+        raise Rejected(403, "forbidden", "Give a date or a time, not the number of an event.")
+    # A moment to come would show what is published only then.
+    return None if isinstance(moment, datetime) and moment >= home.ledger.now(stream) else moment
+
+
+def _parsed(text: str) -> AsOf:
+    if text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS:
+        return int(text)
+    try:
+        return read_moment(text, "as_of") if text else None
+    except UnusableInput:
+        message = "Give the moment as a date or a time, such as 2025-08-27 or 2025-08-27T16:30."
+        raise Rejected(422, "invalid", message) from None
