@@ -10,7 +10,8 @@ from typer.main import get_command
 from strikebook.cli import build
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "examples" / "README.md"]
+MANUAL = sorted(ROOT.glob("docs/**/*.md"))
+PAGES = [ROOT / "README.md", *MANUAL, ROOT / "examples" / "README.md"]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -60,18 +61,18 @@ def test_every_link_leads_to_a_file(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+    assert [page for page in MANUAL if page.relative_to(ROOT).as_posix() not in readme] == []
 
 
 def test_the_reference_names_every_command(program):
-    reference = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
     assert [name for name in program.commands if f"`{name}" not in reference] == []
 
 
 def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/start/tutorial.md").read_text(encoding="utf-8")
     for words in commands_in("".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))):
         redirected = words[-2:-1] == [">"]
         said = cli(*words[: -2 if redirected else None])

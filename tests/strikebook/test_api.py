@@ -8,7 +8,7 @@ import pytest
 import strikebook
 from domain.plain import plain
 
-MANUAL = (Path(__file__).parents[2] / "docs/python.md").read_text()
+MANUAL = (Path(__file__).parents[2] / "docs/reference/python.md").read_text()
 
 
 async def test_the_manuals_examples_run_silently_inside_an_event_loop(tmp_path, monkeypatch, capfd):

@@ -288,6 +288,8 @@ def test_every_field_is_optional_and_labelled_and_every_check_reads_real_ones():
 
 
 def test_the_manual_lists_every_column_and_check():
-    manual = (Path(__file__).parents[3] / "docs/qualification.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/qualification.md").read_text(
+        encoding="utf-8"
+    )
     names = [*Evidence.model_fields, *(each.code for each in CRITERIA)]
     assert [name for name in names if f"`{name}`" not in manual] == []

@@ -1,4 +1,4 @@
-"""docs/rules.md and docs/readings.md name only what exists."""
+"""docs/reference/rules.md and docs/reference/readings.md name only what exists."""
 
 import re
 import tomllib
@@ -15,7 +15,7 @@ def read(folder, pattern):
 
 
 def rows(name):
-    (page,) = read("docs", "rules.md")
+    (page,) = read("docs/reference", "rules.md")
     section = page.split(f"\n## {name.upper()} ")[1].split("\n## ")[0]
     found = [line.split(" | ") for line in section.splitlines() if line.startswith("| ")][1:]
     assert len(found) >= 10
@@ -43,6 +43,6 @@ def test_the_tests_and_cases_that_the_table_names_exist(name):
 
 def test_every_reading_that_the_code_cites_is_listed():
     cited = set(re.findall(r"reading[ =](\d+)", "".join(read("domain/cfd", "**/*.py"))))
-    (page,) = read("docs", "readings.md")
+    (page,) = read("docs/reference", "readings.md")
     assert cited
     assert cited <= set(re.findall(r"^\| (\d+) \|", page, re.MULTILINE))

@@ -25,7 +25,9 @@ def test_each_setting_exists_and_is_in_the_manual():
 
     used = named(COMPOSE + (CHECKOUT / "deploy/Dockerfile").read_text())
     assert (
-        used <= Settings.model_fields.keys() <= named((CHECKOUT / "docs/operations.md").read_text())
+        used
+        <= Settings.model_fields.keys()
+        <= named((CHECKOUT / "docs/guides/operations.md").read_text())
     )
 
 
