@@ -3,10 +3,12 @@
 import re
 import shlex
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from typer.main import get_command
 
+from domain.cfd.procedure.state import Stage
 from strikebook.cli import build
 
 ROOT = Path(__file__).parent.parent
@@ -59,9 +61,39 @@ def test_every_link_leads_to_a_file(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+@each_page
+def test_every_link_to_a_section_finds_its_heading(page):
+    def sections(path):
+        headings = re.findall(r"^#+ (.+)$", path.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8"))
+    for file, section in links:
+        assert section in sections(page.parent / (file or page.name)), file
+
+
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [page for page in MANUAL if page.relative_to(ROOT).as_posix() not in readme] == []
+
+
+def test_the_contents_list_every_page():
+    contents = ROOT / "docs/README.md"
+    links = re.findall(r"\]\(([^)#]+)", contents.read_text(encoding="utf-8"))
+    assert set(MANUAL) - {contents.parent / link for link in links} == {contents}
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_page_opens_by_saying_who_it_is_for(page):
+    title, opening, *_ = page.read_text(encoding="utf-8").split("\n\n")
+    assert title.startswith("# ")
+    assert opening.startswith("This page is for ")
+
+
+def test_the_picture_shows_every_stage():
+    picture = ElementTree.parse(ROOT / "docs/images/stages.svg")
+    drawn = [label.text for label in picture.iterfind(".//*[@class='stage']")]
+    assert sorted(drawn) == sorted(Stage)
 
 
 def test_the_reference_names_every_command(program):
