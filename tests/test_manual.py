@@ -3,14 +3,17 @@
 import re
 import shlex
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from typer.main import get_command
 
+from domain.cfd.procedure.state import Stage
 from strikebook.cli import build
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "examples" / "README.md"]
+MANUAL = sorted(ROOT.glob("docs/**/*.md"))
+PAGES = [ROOT / "README.md", *MANUAL, ROOT / "examples" / "README.md"]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -58,20 +61,50 @@ def test_every_link_leads_to_a_file(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+@each_page
+def test_every_link_to_a_section_finds_its_heading(page):
+    def sections(path):
+        headings = re.findall(r"^#+ (.+)$", path.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8"))
+    for file, section in links:
+        assert section in sections(page.parent / (file or page.name)), file
+
+
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+    assert [page for page in MANUAL if page.relative_to(ROOT).as_posix() not in readme] == []
+
+
+def test_the_contents_list_every_page():
+    contents = ROOT / "docs/README.md"
+    links = re.findall(r"\]\(([^)#]+)", contents.read_text(encoding="utf-8"))
+    assert set(MANUAL) - {contents.parent / link for link in links} == {contents}
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_page_opens_by_saying_who_it_is_for(page):
+    title, opening, *_ = page.read_text(encoding="utf-8").split("\n\n")
+    assert title.startswith("# ")
+    assert opening.startswith("This page is for ")
+
+
+def test_the_picture_shows_every_stage():
+    picture = ElementTree.parse(ROOT / "docs/images/stages.svg")
+    drawn = [label.text for label in picture.iterfind(".//*[@class='stage']")]
+    assert sorted(drawn) == sorted(Stage)
 
 
 def test_the_reference_names_every_command(program):
-    reference = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
     assert [name for name in program.commands if f"`{name}" not in reference] == []
 
 
 def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/start/tutorial.md").read_text(encoding="utf-8")
     for words in commands_in("".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))):
         redirected = words[-2:-1] == [">"]
         said = cli(*words[: -2 if redirected else None])
