@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # pip says which library it is fetching, and no more.
-PROGRESS := sed -n 's/^Collecting \([^ ]*\).*/  \1/p; s/^Installing collected.*/  unpacking.../p'
+PROGRESS := awk '/^Collecting/ { print "  " $$2 } /^Installing/ { print "  unpacking..." } { fflush() }'
 
 SHELL := bash
 .SHELLFLAGS := -o pipefail -c

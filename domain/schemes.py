@@ -5,6 +5,7 @@ nothing of a scheme is imported until it is wanted.
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import NamedTuple
 
@@ -19,6 +20,9 @@ class Scheme(NamedTuple):
     """The tables that its folders can hold."""
     subjects: str | None = None
     """What its duties are about, if that is always one kind of thing."""
+
+    def has(self, module: str) -> bool:
+        return find_spec(module.format(self.name)) is not None
 
     def part(self, module: str) -> ModuleType:
         """One layer's part of this scheme, such as "domain.{}.procedure"."""

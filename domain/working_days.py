@@ -40,10 +40,10 @@ def in_words(when: date) -> str:
 
 
 def require_in_time(
-    received: date, last: date, rule: str, what: str = "This", code: str = "too-late"
+    received: date, last: date, rule: str, words: str, code: str = "too-late"
 ) -> None:
-    """Both are times, or both are days. The last moment or day is itself in time."""
-    require(received <= last, code, rule, f"{what} had to be received by {in_words(last)}.")
+    """Both are times, or both are days, and `last` is itself in time. `words` lead up to it."""
+    require(received <= last, code, rule, f"{words} {in_words(last)}.")
 
 
 def bank_holidays(nations: Iterable[str], years: Iterable[int]) -> frozenset[date]:

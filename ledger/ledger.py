@@ -1,6 +1,6 @@
 """Commands in, events out: the only way that anything is written."""
 
-from ledger import commands, imports, proofs, tasks
+from ledger import commands, proofs, table_imports, tasks
 from ledger.commands import Accepted, RecordedRefusal, Request
 from ledger.stream_cache import STREAM_ID, NotFound, StreamCache
 
@@ -8,8 +8,10 @@ __all__ = ["STREAM_ID", "Accepted", "Ledger", "NotFound", "RecordedRefusal", "Re
 
 
 class Ledger(StreamCache):
+    """Each job is a module of functions, whose first argument is the ledger's own streams."""
+
     submit = commands.submit
-    submit_all = imports.submit_all
+    submit_all = table_imports.submit_all
     do_next_task = tasks.do_next_task
     checkpoint = proofs.checkpoint
     checkpoints = proofs.checkpoints

@@ -7,8 +7,8 @@ from datetime import datetime
 from domain.refusals import Unusable
 from domain.working_days import LONDON
 from projections.inquiry import Inquiry
+from projections.investigation import investigation_of
 from projections.log import Filter, Line, log
-from projections.schemes import investigation_of
 
 
 @dataclass(frozen=True)

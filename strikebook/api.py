@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from domain.cfd.auction.results import Award, PotResult, Step
 from domain.refusals import Unusable
-from projections import schemes
+from projections import investigation
 from projections.audit import Verification
 from projections.cfd.results import Results, results
 from projections.reports import Explanation, Question
@@ -26,8 +26,8 @@ from strikebook.services.capfloor.report import Assessment, assessment_of
 from strikebook.services.cfd import allocation
 from strikebook.services.cfd.rounds import as_round
 from strikebook.services.identity import operator
-from strikebook.services.moments import read_moment, read_year
 from strikebook.services.streams import inquire, stream_id, viewing
+from strikebook.services.typed_dates import read_moment, read_year
 
 T = TypeVar("T")
 Place = str | PathLike[str]
@@ -105,7 +105,7 @@ def explain(
     """Why an application qualified, won or lost. A reading of bids is recorded."""
     inquiry = inquire(_home(home), round, None if as_of is None else _written(as_of), "as_of")
     question = Question(application, price, valuation, as_applicant=as_applicant)
-    return schemes.explain(inquiry, question)
+    return investigation.explain(inquiry, question)
 
 
 def settle(folder: Place, *, year: str | None = None) -> SettledYear:

@@ -1,7 +1,6 @@
 """Where a scheme adds checks of its own to the replay."""
 
 from collections.abc import Sequence
-from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from domain.events import Decision, Record
@@ -35,6 +34,6 @@ class Examiner:
 def examiner_for(scheme: str, vault: Vault, verification: Verification) -> Examiner:
     """A scheme with no examiner of its own still gets every general check."""
     own = "projections.{}.examiner"
-    kind = SCHEMES[scheme].part(own).EXAMINER if find_spec(own.format(scheme)) else Examiner
+    kind = SCHEMES[scheme].part(own).EXAMINER if SCHEMES[scheme].has(own) else Examiner
     examiner: Examiner = kind(vault, verification)
     return examiner

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from domain.capacity.procedure.accounts import supplier
-from domain.capacity.procedure.entries import Auction
+from domain.capacity.procedure.case_files import Auction
 from domain.years import year_name
 from projections.capacity.tables import Sight
 from projections.reports import Table

@@ -7,7 +7,7 @@ from domain.cfd.auction.limits import PotLimits
 from domain.cfd.auction.results import Allocation, Outcome
 from domain.cfd.procedure import applications, extensions, notifications
 from domain.cfd.procedure.commencement import AllocationCommenced
-from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Period, Round, Run
 from domain.cfd.qualification import Status
 from domain.events import Record

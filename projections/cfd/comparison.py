@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from domain.cfd.auction.results import Allocation, Award
-from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.sealed_results import open_run
 from domain.refusals import Unusable
 from projections.cfd.unsealing import chosen_runs, round_of, vault_for
 from projections.inquiry import Inquiry

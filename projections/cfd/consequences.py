@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from domain.cfd.auction.results import Award, Step
 from domain.cfd.procedure.allocation_runs import AuctionStepTaken, AwardDetermined, RunStarted
 from domain.cfd.procedure.notifications import CfdNotificationGiven
-from domain.cfd.procedure.sealing import unseal
+from domain.cfd.procedure.sealed_results import unseal
 from domain.events import Event
 from domain.refusals import Unusable
 from domain.vault import Vault

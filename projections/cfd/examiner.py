@@ -14,7 +14,7 @@ from domain.cfd.procedure.actions import TimetableAction, find_timetable
 from domain.cfd.procedure.allocation_runs import RunStarted
 from domain.cfd.procedure.disputes import ReviewDecided, next_steps
 from domain.cfd.procedure.sealed_bids import BidsOpened
-from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Period, Round, Run, Timetable
 from domain.duties import Duty
 from domain.events import Decision, Record

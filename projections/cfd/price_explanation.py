@@ -12,7 +12,7 @@ from domain.cfd.auction.limits import PotLimits
 from domain.cfd.auction.results import Allocation, Award, Offer, Step
 from domain.cfd.auction.tally import Placing, PriceKey, Tally
 from domain.cfd.procedure.notifications import CfdNotificationGiven
-from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Round
 from domain.cfd.terms import SealedBid
 from domain.cfd.valuation import price_cap, shown_price

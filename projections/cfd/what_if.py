@@ -9,7 +9,7 @@ from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import Budget
 from domain.cfd.procedure.budgets import require_sound
 from domain.cfd.procedure.sealed_bids import BidsSubmitted, unseal_bids
-from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Round, Run, Sealed, Timetable
 from domain.cfd.terms import SealedBid
 from domain.procedure import CommandRefused

@@ -27,8 +27,8 @@ from strikebook.files.toml_files import load_toml, validate
 from strikebook.installation.home import Home
 from strikebook.output.disk import write_atomically
 from strikebook.services.identity import login_name
-from strikebook.services.moments import read_moment, read_when
 from strikebook.services.streams import stream_id
+from strikebook.services.typed_dates import read_moment, read_when
 
 _WHO = "Who acts"
 StreamArgument = Annotated[

@@ -11,8 +11,8 @@ from domain.working_days import in_words
 from projections.cfd.comparison import AwardChange, PotChange, compare_runs
 from projections.diff import diff as difference
 from projections.inquiry import Inquiry
+from projections.investigation import heading
 from projections.reports import Table
-from projections.schemes import heading
 from strikebook.cli.log import print_lines
 from strikebook.cli.options import HomeOption, RoundArgument
 from strikebook.cli.reports import print_heading, print_tables

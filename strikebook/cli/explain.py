@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from projections import schemes
+from projections import investigation
 from projections.reports import Question
 from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument
 from strikebook.cli.reports import print_explanation, print_heading
@@ -37,12 +37,12 @@ def explain(
     Example: strikebook explain latest A --price
     """
     inquiry = inquire(Home(path), round_id, as_of)
-    found = schemes.explain(
+    found = investigation.explain(
         inquiry, Question(application, price, valuation, deadline, as_applicant)
     )
     if as_json:
         told = {"application": application, "summary": found.summary, "steps": found.steps}
-        print_json(schemes.heading(inquiry) | told | {t.key: t.rows for t in found.tables})
+        print_json(investigation.heading(inquiry) | told | {t.key: t.rows for t in found.tables})
     else:
         print_heading(inquiry)
         print_explanation(found)

@@ -67,9 +67,11 @@ class Contents(TyperGroup):
 
 
 def _untype_flags(command: Any, ctx: Any) -> None:
-    """Typer would print <bool> beside a flag, as if it took a value."""
+    """Typer would print <bool> beside a flag, as if it took a value, and <list[Path]>."""
     for parameter in command.get_params(ctx):
         if getattr(parameter, "is_flag", False):
             parameter.metavar = ""
+        elif getattr(parameter, "multiple", False):
+            parameter.metavar = parameter.metavar or "<repeatable>"
     for each in getattr(command, "commands", {}).values():
         _untype_flags(each, ctx)

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from domain.parties import Role
+from projections.investigation import heading, investigation_of
 from projections.log import Filter, Line
 from projections.log import log as lines_of
-from projections.schemes import heading, investigation_of
 from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument
 from strikebook.cli.reports import print_heading
 from strikebook.cli.terminal import Json, print_json, say

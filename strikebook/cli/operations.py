@@ -14,7 +14,7 @@ from strikebook.installation.home import Home
 from strikebook.installation.operations import restoration
 from strikebook.installation.operations.backups import back_up
 from strikebook.installation.operations.doctor import examine
-from strikebook.installation.operations.stream_checks import Surveyed, faults_in, survey
+from strikebook.installation.operations.stream_checks import CheckedStream, check_streams, faults_in
 
 app = typer.Typer()
 
@@ -131,11 +131,11 @@ def rebuild(path: HomeOption = None, as_json: Json = False) -> None:
     Example: strikebook rebuild
     """
     home = Home(path)
-    _report("Rebuilt", survey(home.store, home.signing_keys, None), as_json)
+    _report("Rebuilt", check_streams(home.store, home.signing_keys, None), as_json)
 
 
 def _report(
-    title: str, streams: list[Surveyed], as_json: bool, more: dict[str, object] | None = None
+    title: str, streams: list[CheckedStream], as_json: bool, more: dict[str, object] | None = None
 ) -> None:
     faults = faults_in(streams)
     if as_json:

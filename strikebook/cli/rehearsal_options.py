@@ -7,7 +7,7 @@ import typer
 
 from domain.working_days import in_words, london_date
 from strikebook.cli.terminal import note
-from strikebook.services.moments import read_moment
+from strikebook.services.typed_dates import read_moment
 
 Until = Annotated[str | None, typer.Option(help="Stop at this date (its end) or time.")]
 

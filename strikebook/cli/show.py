@@ -5,17 +5,13 @@ from typing import Annotated
 import typer
 
 from domain.refusals import Unusable
-from domain.working_days import in_words
-from projections import schemes
-from projections.cfd.results import results
-from projections.cfd.timetable import key_dates
-from projections.cfd.views import VIEWS, document
-from strikebook.cli.cfd.results import print_results
+from projections import investigation
+from projections.cfd.views import VIEWS
+from strikebook.cli.cfd.results import print_round
 from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, RunOption
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, print_table, say
 from strikebook.installation.home import Home
-from strikebook.services.cfd.rounds import as_round
 from strikebook.services.streams import View, inquire
 
 app = typer.Typer()
@@ -38,36 +34,15 @@ def show(
     if bids and view not in (None, "bids"):
         raise Unusable("Give --bids or --view, not both.")
     inquiry, view = inquire(Home(path), round_id, as_of), "bids" if bids else view
-    tables = schemes.view(inquiry, view, run)
+    tables = investigation.view(inquiry, view, run)
     if as_json:
-        summary = schemes.investigation_of(inquiry.state.scheme).summary(inquiry)
-        print_json({**schemes.heading(inquiry), **summary, **{t.key: t.rows for t in tables}})
+        summary = investigation.investigation_of(inquiry.state.scheme).summary(inquiry)
+        print_json({**investigation.heading(inquiry), **summary, **{t.key: t.rows for t in tables}})
     elif inquiry.state.scheme == "cfd" and view in (None, "results") and run is None:
         print_round(View(inquiry.stream, inquiry.state, len(inquiry.records), inquiry.at))
     else:
         print_heading(inquiry)
         print_tables(tables)
-
-
-def round_document(view: View) -> dict[str, object]:
-    return document(view.stream, as_round(view.state), view.events, view.at)
-
-
-def print_round(view: View) -> None:
-    round = as_round(view.state)
-    found = results(view.stream, round, view.events, view.at)
-    print_table(
-        f"{found.name}{' (REHEARSAL)' if found.rehearsal else ''}",
-        ["When", "Timetable", "What", "Rule"],
-        ([each.at, each.timetable, each.what, each.rule] for each in key_dates(round)),
-    )
-    if found.pots:
-        applications = {name: entry.application for name, entry in round.entries.items()}
-        print_results(found.awards, found.pots, applications)
-    counts = ", ".join(f"{count} {standing}" for standing, count in found.applications.items())
-    say(f"\nRound:        {found.round}")
-    say(f"Stage:        {found.stage}, at {in_words(found.as_of)} (event {found.events})")
-    say(f"Applications: {counts or 'none'}")
 
 
 @app.command("list")

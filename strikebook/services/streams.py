@@ -13,7 +13,7 @@ from projections.history import AsOf, replay
 from projections.inquiry import Inquiry
 from strikebook.installation.home import Home
 from strikebook.services.identity import operator
-from strikebook.services.moments import read_moment
+from strikebook.services.typed_dates import read_moment
 
 
 class View(NamedTuple):

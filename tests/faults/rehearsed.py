@@ -4,7 +4,7 @@ from datetime import timedelta
 from itertools import islice
 
 from domain.cfd.procedure import COMMANDS
-from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.sealed_results import open_run
 from domain.parties import SYSTEM, Party, Role
 from domain.procedure import ClockMoved, tasks
 from ledger.ledger import Request

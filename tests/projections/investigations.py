@@ -4,7 +4,7 @@ import pytest
 
 from domain.parties import Role
 from domain.refusals import Refused
-from projections import schemes
+from projections import investigation
 from projections.inquiry import Inquiry
 from projections.reports import Question
 from tests.support import LiveRound, london, party
@@ -16,7 +16,7 @@ def inquire(round, as_of=None):
 
 
 def explain(round, name=None, as_of=None, **asked):
-    return schemes.explain(inquire(round, as_of), Question(name, **asked))
+    return investigation.explain(inquire(round, as_of), Question(name, **asked))
 
 
 def told(explanation):

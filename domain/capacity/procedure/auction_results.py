@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from domain.capacity.agreements import Agreement, AuctionKind
 from domain.capacity.procedure.auctions import AuctionAct, preparations
-from domain.capacity.procedure.entries import (
+from domain.capacity.procedure.case_files import (
     Auction,
     Results,
 )

@@ -7,8 +7,7 @@ from pydantic import Field, model_validator
 
 from domain.capacity.agreements import AuctionKind
 from domain.capacity.eligibility import Unit, bars
-from domain.capacity.procedure.credit_cover import open_cover
-from domain.capacity.procedure.entries import (
+from domain.capacity.procedure.case_files import (
     Application,
     Auction,
     AuctionTerms,
@@ -16,6 +15,7 @@ from domain.capacity.procedure.entries import (
     Results,
     Review,
 )
+from domain.capacity.procedure.credit_cover import open_cover
 from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER, SECRETARY_OF_STATE
 from domain.capacity.procedure.state import Act, Agenda, Market
 from domain.capacity.years import first_day

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from domain.capacity.agreements import AuctionKind
 from domain.capacity.eligibility import Category, dsr_draw
 from domain.capacity.procedure.accounts import NO_MONEY, Head
+from domain.capacity.procedure.case_files import Cover
 from domain.capacity.procedure.credit_cover import CoverAct, is_older
-from domain.capacity.procedure.entries import Cover
 from domain.capacity.procedure.invoices import Money, pay
 from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER, SETTLEMENT_BODY
 from domain.capacity.procedure.state import Agenda, Market

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from domain.capacity.agreements import AMENDED_ON, AuctionKind, Positive
 from domain.capacity.eligibility import INCREASED_COVER_GBP_PER_MW, Category, cover_rate
-from domain.capacity.procedure.entries import Application, Auction, Cover, Instrument
+from domain.capacity.procedure.case_files import Application, Auction, Cover, Instrument
 from domain.capacity.procedure.invoices import Money
 from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER, SETTLEMENT_BODY
 from domain.capacity.procedure.state import Act, Agenda, Market

@@ -8,8 +8,8 @@ from pydantic import Field
 from domain.capacity.agreements import Agreement
 from domain.capacity.eligibility import bars
 from domain.capacity.procedure.auction_results import agreements
+from domain.capacity.procedure.case_files import Award, Review
 from domain.capacity.procedure.credit_cover import open_cover
-from domain.capacity.procedure.entries import Award, Review
 from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER
 from domain.capacity.procedure.overturned_terminations import cancel_claims
 from domain.capacity.procedure.register_entries import enter

@@ -9,7 +9,7 @@ from typing import ClassVar, TypeVar
 
 from domain.capacity.agreements import Output
 from domain.capacity.procedure.accounts import Account, Formula, Line
-from domain.capacity.procedure.entries import Auction, Cover, Default, Notice, Review
+from domain.capacity.procedure.case_files import Auction, Cover, Default, Notice, Review
 from domain.capacity.register import Register
 from domain.capacity.settlement import Settlement
 from domain.capacity.years import delivery_year, last_day, months_of, winter
@@ -215,7 +215,7 @@ class Act(Action):
         require(condition, code, self.basis, message)
 
     def in_time(self, context: Context, due: datetime) -> None:
-        require_in_time(context.now, due, self.basis, code="late")
+        require_in_time(context.now, due, self.basis, "The time for this ended at", "late")
 
     def has_come(self, context: Context, day: date) -> None:
         self.check(day <= london_date(context.now), "too-early", f"{in_words(day)} has not come.")

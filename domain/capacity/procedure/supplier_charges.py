@@ -6,7 +6,7 @@ from functools import partial
 
 from domain.capacity.procedure import monthly_amounts
 from domain.capacity.procedure.accounts import NO_MONEY, Account, Head, net
-from domain.capacity.procedure.entries import Default
+from domain.capacity.procedure.case_files import Default
 from domain.capacity.procedure.invoices import Biller, pay, step_taken
 from domain.capacity.procedure.state import Agenda, Market, Period, Step
 from domain.capacity.procedure.suppliers import DemandForecast, short_of_cover

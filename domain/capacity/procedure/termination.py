@@ -13,7 +13,7 @@ from domain.capacity.agreements import Agreement
 from domain.capacity.fees import FEE_RATES_GBP_PER_MW, NEW_IN_2016, Fee, termination_fee
 from domain.capacity.payments import annual_value, kept_after_failure, total
 from domain.capacity.procedure.accounts import NO_MONEY, Formula, Head, Holder, Line, provider
-from domain.capacity.procedure.entries import Grounds, Notice, Review
+from domain.capacity.procedure.case_files import Grounds, Notice, Review
 from domain.capacity.procedure.invoices import Biller
 from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER, SECRETARY_OF_STATE
 from domain.capacity.procedure.state import Act, Agenda, Claim, Market

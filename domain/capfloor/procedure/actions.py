@@ -14,7 +14,7 @@ from domain.months import Index
 from domain.parties import Role
 from domain.refusals import refuse, require, require_none
 from domain.values import Name
-from domain.working_days import in_words, london_date
+from domain.working_days import in_words, london_date, require_in_time
 from domain.years import Year, year_name
 
 AUTHORITY = (Role.AUTHORITY,)
@@ -78,6 +78,10 @@ class CaseAction(RegimeAction):
 
     def change(self, regime: Regime, case: Case, today: date) -> None:
         """What the action does to its matter."""
+
+
+def require_by(today: date, last: date, rule: str) -> None:
+    require_in_time(today, last, rule, "The last day for this was")
 
 
 def require_from(today: date, first: date, rule: str) -> None:

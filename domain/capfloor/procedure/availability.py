@@ -16,6 +16,7 @@ from domain.capfloor.procedure.actions import (
     YearAction,
     estimated,
     reported,
+    require_by,
     require_none_pending,
 )
 from domain.capfloor.procedure.determinations import require_ready
@@ -24,7 +25,7 @@ from domain.duties import Duty
 from domain.events import Record
 from domain.refusals import require
 from domain.values import Prose
-from domain.working_days import end_of, london_date, require_in_time
+from domain.working_days import end_of, london_date
 from domain.years import Day, year_name
 
 
@@ -113,7 +114,7 @@ class ExceptionalEventClaimed(YearAction):
     def check(self, regime: Regime, today: date) -> None:
         require_none_pending(regime, Kind.EXCEPTIONAL_EVENT, self.year, self.basis)
         if regime.cases_of(Kind.EXCEPTIONAL_EVENT, self.year):
-            require_in_time(today, regime.licence.window_closes(self.year), "Condition 4.25(b)")
+            require_by(today, regime.licence.window_closes(self.year), "Condition 4.25(b)")
         year = estimated(regime, reported(regime, self.year, self.basis), self.forecast_index)
         _require_within_outage(regime, self.year, self.reduction_mwh)
         available = regime.licence.maximum_mwh * year.pyf - Fraction(year.figures.outage_mwh)

@@ -17,6 +17,7 @@ from domain.capfloor.procedure.actions import (
     RegimeAction,
     YearAction,
     estimated,
+    require_by,
     require_from,
 )
 from domain.capfloor.procedure.determinations import extended, require_ready, require_undeemed
@@ -26,7 +27,7 @@ from domain.events import Decision, Event, Record
 from domain.procedure import LANDING_TIME, Task
 from domain.refusals import require, require_none
 from domain.values import Frozen, Name, Prose, rounded
-from domain.working_days import end_of, require_in_time
+from domain.working_days import end_of
 from domain.years import Day, Year, add_months, year_name
 
 
@@ -65,7 +66,7 @@ class IncomeEventNotified(YearAction):
 
     def check(self, regime: Regime, today: date) -> None:
         require_from(today, regime.licence.first_day(self.year), self.basis)
-        require_in_time(today, notice_closes(regime, self.year), "Condition 7.20")
+        require_by(today, notice_closes(regime, self.year), "Condition 7.20")
         # The threshold depends on none of the year's figures, which may not be known yet.
         blank = Figures(
             year=self.year, gross_revenue_gbp=ZERO, market_costs_gbp=ZERO, outage_mwh=ZERO
@@ -192,7 +193,7 @@ class DecommissioningNotified(_Decommissioning, RegimeAction):
         licence = regime.licence
         self.years(regime)
         require_from(today, self.law_changed, self.basis)
-        require_in_time(
+        require_by(
             today, licence.window_closes(licence.year_on(self.law_changed)), "Condition 7.32"
         )
 

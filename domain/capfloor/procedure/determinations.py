@@ -7,13 +7,19 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from domain.capfloor.figures import faults_in_year
-from domain.capfloor.procedure.actions import AUTHORITY, LICENSEE, CaseAction, RegimeAction
+from domain.capfloor.procedure.actions import (
+    AUTHORITY,
+    LICENSEE,
+    CaseAction,
+    RegimeAction,
+    require_by,
+)
 from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.duties import Duty
 from domain.events import Record
 from domain.refusals import require, require_none
 from domain.values import Name, Prose
-from domain.working_days import ONE_DAY, end_of, in_words, london_date, require_in_time
+from domain.working_days import ONE_DAY, end_of, in_words, london_date
 from domain.years import Day, Year, add_months
 
 
@@ -48,7 +54,7 @@ CONSULTING = MUST_CONSULT | {
 def require_undeemed(case: Case, now: datetime) -> None:
     """Silence settles an Income Adjusting Event, whether or not a timer has fired yet (7.24)."""
     if case.kind is Kind.INCOME_EVENT and case.due and not (case.asked or case.insufficient):
-        require_in_time(london_date(now), case.due, "Condition 7.24")
+        require_by(london_date(now), case.due, "Condition 7.24")
 
 
 def require_submitted(case: Case, rule: str) -> None:
@@ -164,7 +170,7 @@ class RepresentationMade(CaseAction):
 
     def rule(self, regime: Regime, case: Case, now: datetime) -> str:
         assert case.consultation_closes
-        require_in_time(london_date(now), case.consultation_closes, CONSULTING[case.kind])
+        require_by(london_date(now), case.consultation_closes, CONSULTING[case.kind])
         return CONSULTING[case.kind]
 
 

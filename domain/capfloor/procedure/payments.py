@@ -14,6 +14,7 @@ from domain.capfloor.procedure.actions import (
     CaseAction,
     RegimeAction,
     YearAction,
+    require_by,
     require_from,
 )
 from domain.capfloor.procedure.costs import notice_closes
@@ -24,7 +25,7 @@ from domain.events import Context, Decision, Event, Record
 from domain.procedure import LANDING_TIME, Task
 from domain.refusals import refuse, require
 from domain.values import Number, Prose, rounded
-from domain.working_days import end_of, require_in_time
+from domain.working_days import end_of
 from domain.years import add_months, year_name
 
 _PLACES = 10
@@ -74,7 +75,7 @@ class TrueUpProposed(YearAction):
         require(self.year > licence.years[0], "year", self.basis, "No year comes before that one.")
         require_from(today, licence.first_day(self.year), self.basis)
         usual = add_months(licence.last_day(self.year - 1), licence.limits.true_up_months)
-        require_in_time(today, extended(regime, Kind.TRUE_UP, self.year, usual), "Condition 10.9")
+        require_by(today, extended(regime, Kind.TRUE_UP, self.year, usual), "Condition 10.9")
 
     def evolve(self, state: Regime, record: Record) -> None:
         state.open_case(Kind.TRUE_UP, record, self.year)

@@ -17,6 +17,7 @@ from domain.capfloor.procedure.actions import (
     YearAction,
     estimated,
     reported,
+    require_by,
     require_from,
     require_none_pending,
 )
@@ -26,7 +27,7 @@ from domain.duties import Duty
 from domain.events import Record
 from domain.refusals import require, require_none
 from domain.values import Prose, rounded
-from domain.working_days import ONE_DAY, end_of, in_words, require_in_time
+from domain.working_days import ONE_DAY, end_of, in_words
 from domain.years import add_months, year_name
 
 
@@ -54,7 +55,7 @@ class AdjustmentRequested(YearAction):
             self.year != licence.period_of(self.year)[-1], "last-year", "Condition 1.5", message
         )
         require_from(today, window_opens(licence, self.year), "Condition 6.7(a)")
-        require_in_time(today, licence.window_closes(self.year), "Condition 6.7(b)")
+        require_by(today, licence.window_closes(self.year), "Condition 6.7(b)")
         require_none_pending(regime, Kind.WITHIN_PERIOD, self.year, self.basis)
         granted = regime.files[self.year].determined.within_period_adjustment_gbp
         require(not granted, "granted", self.basis, "That year has an adjustment already.")

@@ -9,7 +9,7 @@ from domain.cfd.procedure.actions import TimetableEvent
 from domain.cfd.procedure.budgets import BudgetRevised
 from domain.cfd.procedure.draw_seed import awaited_until, draw_seed
 from domain.cfd.procedure.sealed_bids import open_bids
-from domain.cfd.procedure.sealing import seal
+from domain.cfd.procedure.sealed_results import seal
 from domain.cfd.procedure.state import Process, Round, Run, Timetable
 from domain.duties import Duty
 from domain.events import Context, Decision, Record

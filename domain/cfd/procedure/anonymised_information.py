@@ -22,7 +22,7 @@ from domain.cfd.procedure.actions import (
 )
 from domain.cfd.procedure.budgets import require_sound
 from domain.cfd.procedure.sealed_bids import open_bids
-from domain.cfd.procedure.sealing import seal, unseal
+from domain.cfd.procedure.sealed_results import seal, unseal
 from domain.cfd.procedure.state import Briefing, Round, Stage, Timetable
 from domain.cfd.terms import SealedBid, capacity_of
 from domain.duties import Duty

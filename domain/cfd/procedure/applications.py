@@ -89,7 +89,7 @@ class ApplicationSubmitted(RoundAction):
         message = f"Applications open on {in_words(state.applications_open)}."
         require(context.now >= opens, "too-early", self.basis, message)
         closes = deadlines.applications_close(state)
-        require_in_time(context.now, closes, self.basis, "An application")
+        require_in_time(context.now, closes, self.basis, "An application had to be received by")
         require(not state.closed, "too-late", self.basis, "Applications have closed.")
         message = f"The id {self.application} is taken. Choose another."
         require(self.application not in state.entries, "id-taken", self.basis, message)
@@ -133,7 +133,7 @@ class ApplicationWithdrawn(ApplicationAction):
             message = "An application can be withdrawn now only while a Notice of Auction runs."
             require(not round.closed, "too-late", rule, message)
             deadline = deadlines.applications_close(round)
-        require_in_time(now, deadline, rule, "A withdrawal")
+        require_in_time(now, deadline, rule, "A withdrawal had to be received by")
         return rule
 
     def change(self, entry: Entry, record: Record) -> None:

@@ -103,7 +103,7 @@ class DirectionGiven(TimetableAction):
         if run.course is None or run.directed:
             raise refuse("out-of-turn", self.basis, "No notice is waiting for a direction.")
         due = _direction_deadline(round, run.course.noticed)
-        require_in_time(now, due, self.basis, "A direction")
+        require_in_time(now, due, self.basis, "A direction had to be received by")
         message = "That is what the notice says. Silence lets it stand."
         require(self.course != run.course.action, "same-course", self.basis, message)
         dated = self.course == "halt" or (self.on and self.on >= london_date(now))

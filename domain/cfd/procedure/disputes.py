@@ -33,7 +33,7 @@ class _Step(ApplicationAction):
         message = f"That is not the next step. What is open now: {waiting}."
         require(self.verb in steps, "out-of-turn", self.basis, message)
         if (duty := steps[self.verb]).optional and duty.due:
-            require_in_time(now, duty.due, self.basis)
+            require_in_time(now, duty.due, self.basis, "This had to be received by")
 
 
 class _Challenge(_Step):

@@ -39,7 +39,7 @@ class DrawValueCommitted(TimetableAction):
         if not (process and process.window and process.bidding):
             raise refuse("out-of-turn", self.basis, "Commit while a Notice of Auction runs.")
         closes = deadlines.bids_close(round, timetable, process.window)
-        require_in_time(now, closes, self.basis, "The commitment")
+        require_in_time(now, closes, self.basis, "The commitment had to be received by")
         require(not process.draw_commitment, "already-done", self.basis, "You have committed.")
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
@@ -65,7 +65,7 @@ class DrawValueRevealed(TimetableAction):
         due = awaited_until(round, timetable)
         if not (process and due):
             raise refuse("out-of-turn", self.basis, "Reveal once, after bidding has closed.")
-        require_in_time(now, due, self.basis, "The value")
+        require_in_time(now, due, self.basis, "The value had to be received by")
         matches = sha256(self.value.encode()).hexdigest() == process.draw_commitment
         require(matches, "wrong-value", self.basis, "That is not the value that was committed to.")
 

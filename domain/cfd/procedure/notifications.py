@@ -9,7 +9,7 @@ from domain.cfd.auction.results import Award, Outcome, PotResult, Step
 from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent
 from domain.cfd.procedure.audit_and_directions import takes_effect
 from domain.cfd.procedure.sealed_bids import unseal_bids
-from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Notification, Round, Run, Timetable
 from domain.cfd.procedure.variations import invitation
 from domain.cfd.terms import Phase

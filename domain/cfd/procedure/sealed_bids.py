@@ -96,7 +96,7 @@ class DeclarationMade(ApplicationAction):
         if not (days and process and process.window and _must_declare(round, entry, process)):
             raise refuse("out-of-turn", self.basis, f"{entry.id} owes no declaration.")
         due = deadlines.declaration(round, timetable, process.window)
-        require_in_time(now, due, self.basis, "The declaration")
+        require_in_time(now, due, self.basis, "The declaration had to be received by")
         closes = deadlines.bids_close(round, timetable, process.window).date()
         first = round.calendar.after(closes, -days)
         message = f"Have the Director sign it on or after {in_words(first)}, and date it truly."
@@ -161,7 +161,7 @@ def _require_bidding(round: Round, entry: Entry, now: datetime) -> None:
     opens = deadlines.bids_open(process.window)
     require(now >= opens, "too-early", rule, f"Bidding opens at {in_words(opens)}.")
     closes, rule = deadlines.bids_close(round, entry.timetable, process.window), "late bid"
-    require_in_time(now, closes, round.framework.cite(rule), "A bid")
+    require_in_time(now, closes, round.framework.cite(rule), "A bid had to be received by")
     require(process.bidding, "too-late", round.framework.cite(rule), "Bidding has closed.")
 
 

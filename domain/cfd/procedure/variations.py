@@ -81,7 +81,7 @@ class TargetDatesVaried(ApplicationAction):
         if (offer := invitation(round, entry)) is None:
             raise refuse("out-of-turn", rule, "There is no invitation to vary these dates.")
         deadline, most_days = offer
-        require_in_time(now, deadline, rule, "A variation")
+        require_in_time(now, deadline, rule, "A variation had to be received by")
         before = entry.application.phases
         same = [phase.capacity_mw for phase in before] == [each.capacity_mw for each in self.phases]
         require(same, "capacity-varied", rule, "Keep each phase's capacity. Only dates can vary.")

@@ -11,7 +11,7 @@ from domain.events import Command
 from domain.parties import Role
 from domain.procedure import State
 from domain.refusals import Unusable
-from projections import schemes
+from projections import investigation
 from projections.capacity.explain import as_market
 from projections.capacity.statement import parties, statement
 from projections.capacity.tables import Sight
@@ -116,9 +116,9 @@ def rehearse(
     note(f"Rehearsing {folder} in {home.path}")
     stream = play(home, files, stop, note_progress)
     inquiry = inquire(home, stream)
-    tables = schemes.view(inquiry)
+    tables = investigation.view(inquiry)
     if as_json:
-        print_json(schemes.heading(inquiry) | {each.key: each.rows for each in tables})
+        print_json(investigation.heading(inquiry) | {each.key: each.rows for each in tables})
     else:
         print_heading(inquiry)
         print_tables(tables)
@@ -149,7 +149,7 @@ def show_statement(
         write_atomically(html, render("capacity_statement.html", statement=found, **about).encode())
     if as_json:
         totals = {key: value for key, value in vars(found).items() if key not in ("at", "tables")}
-        print_json(schemes.heading(inquiry) | totals | {t.key: t.rows for t in found.tables})
+        print_json(investigation.heading(inquiry) | totals | {t.key: t.rows for t in found.tables})
     else:
         print_heading(inquiry)
         print_tables(found.tables)

@@ -10,7 +10,7 @@ from strikebook.cli.terminal import Json, note, print_json, print_table
 from strikebook.files.capacity.folder import CapacityFolder, read_capacity
 from strikebook.output.reports import check_output
 from strikebook.services.capacity.report import settled_year, settlement_report
-from strikebook.services.moments import read_year
+from strikebook.services.typed_dates import read_year
 
 Folder = Annotated[Path, typer.Argument(help="A Capacity Market folder.")]
 YearOption = Annotated[

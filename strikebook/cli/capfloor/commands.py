@@ -22,7 +22,7 @@ from domain.refusals import Unusable
 from domain.working_days import in_words, london_date
 from domain.years import year_name
 from ledger.ledger import Request
-from projections import schemes
+from projections import investigation
 from projections.capfloor import views
 from strikebook.cli.actions import (
     Acting,
@@ -77,9 +77,9 @@ def rehearse(
     files, home, stop = read_folder(folder), Home(path), read_until(until)
     note(f"Rehearsing {files.name} in {home.path}. A payment with no uplift is given none.")
     inquiry = inquire(home, rehearsal.rehearse(home, files, stop, note_progress))
-    tables = [*schemes.view(inquiry), *schemes.view(inquiry, "payments")]
+    tables = [*investigation.view(inquiry), *investigation.view(inquiry, "payments")]
     if as_json:
-        print_json(schemes.heading(inquiry) | {table.key: table.rows for table in tables})
+        print_json(investigation.heading(inquiry) | {table.key: table.rows for table in tables})
     else:
         print_heading(inquiry)
         print_tables(tables)

@@ -10,7 +10,7 @@ from domain.working_days import Calendar, bank_holidays, start_of
 from projections.working_day_count import day_by_day
 from strikebook.cli.terminal import Json, print_json, print_table, say
 from strikebook.files.cfd.frameworks import load_framework
-from strikebook.services.moments import read_when
+from strikebook.services.typed_dates import read_when
 
 app = typer.Typer()
 

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from projections.cfd.results import results
+from strikebook.cli.cfd.results import print_round, round_document
 from strikebook.cli.options import HomeOption
 from strikebook.cli.output_option import Output, save
 from strikebook.cli.rehearsal_options import Until, note_progress, read_until
-from strikebook.cli.show import print_round, round_document
 from strikebook.cli.terminal import Json, note, print_json
 from strikebook.files.cfd.folder import RoundFolder, read_round
 from strikebook.installation.home import Home

@@ -13,7 +13,7 @@ from domain.refusals import Unusable
 from projections.cfd.unsealing import round_of
 from projections.cfd.what_if import Supposition
 from projections.cfd.what_if import what_if as run_again
-from projections.schemes import heading
+from projections.investigation import heading
 from strikebook.cli.diff import print_comparison
 from strikebook.cli.options import HomeOption, RoundArgument, RunOption
 from strikebook.cli.reports import print_heading

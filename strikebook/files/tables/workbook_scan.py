@@ -37,7 +37,7 @@ class Layout:
     """The column, first row and last row of each cell that is merged downwards."""
 
 
-def survey(archive: ZipFile, file: str) -> dict[str, Layout]:
+def scan(archive: ZipFile, file: str) -> dict[str, Layout]:
     """Each sheet's layout by its name, or a refusal as soon as a limit is passed."""
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         limit = MAX_UNPACKED_BYTES // MEGABYTE

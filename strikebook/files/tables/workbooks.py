@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from strikebook.files.faults import Fault, UnusableInput
 from strikebook.files.tables.cells import Cell, from_float, tidy
 from strikebook.files.tables.grids import Grid, Sheet
-from strikebook.files.tables.workbook_scan import Layout, survey
+from strikebook.files.tables.workbook_scan import Layout, scan
 
 _FAILED = "#ERROR!"
 
@@ -31,7 +31,7 @@ def read_workbook(data: bytes, file: str) -> list[Sheet]:
 
 def _sheets(data: bytes, file: str) -> list[Sheet]:
     with ZipFile(io.BytesIO(data)) as archive:
-        layouts = survey(archive, file)
+        layouts = scan(archive, file)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     return [
         Sheet(_grid(workbook, sheet.name, layouts[sheet.name]), name=sheet.name)

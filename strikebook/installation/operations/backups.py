@@ -18,7 +18,11 @@ from ledger.encoding import NewerFormat, decode
 from ledger.ledger import Ledger
 from ledger.store import Store, retried
 from strikebook.installation.home import Home
-from strikebook.installation.operations.stream_checks import faults_in, missing_documents, survey
+from strikebook.installation.operations.stream_checks import (
+    check_streams,
+    faults_in,
+    missing_documents,
+)
 
 FORMAT = 1
 MANIFEST, LEDGER = "backup.json", "ledger.db"
@@ -86,7 +90,7 @@ def _draft(home: Home, folder: Path) -> Manifest:
         for name, place in places(home).items():
             for file in files_in(place):
                 create_once(folder / name / file, (place / file).read_bytes())
-        surveyed = survey(copy, folder / SIGNING, folder / SEALING)
+        surveyed = check_streams(copy, folder / SIGNING, folder / SEALING)
         missing = missing_documents(Ledger(copy, home.ledger.keys), surveyed, folder / DOCUMENTS)
     manifest = Manifest(
         at=at,

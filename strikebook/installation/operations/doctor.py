@@ -14,10 +14,10 @@ from projections.agenda import agenda
 from strikebook.installation.home import Home
 from strikebook.installation.operations.backups import files_in, holding_destroyed_keys
 from strikebook.installation.operations.stream_checks import (
-    Surveyed,
+    CheckedStream,
+    check_streams,
     faults_in,
     missing_documents,
-    survey,
 )
 
 Status = Literal["ok", "warning", "failed"]
@@ -64,9 +64,11 @@ class _Doctor:
         self.home = home
 
     @cached_property
-    def surveyed(self) -> list[Surveyed]:
+    def surveyed(self) -> list[CheckedStream]:
         home = self.home
-        return survey(home.store, home.signing_keys, home.sealing_keys if home.sealing else None)
+        return check_streams(
+            home.store, home.signing_keys, home.sealing_keys if home.sealing else None
+        )
 
     def database(self) -> Results:
         database = self.home.store.database

@@ -22,17 +22,17 @@ from strikebook.installation.operations.backups import (
     read_manifest,
 )
 from strikebook.installation.operations.stream_checks import (
-    Surveyed,
+    CheckedStream,
+    check_streams,
     destroy_returned,
     faults_in,
-    survey,
 )
 
 
 @dataclass(frozen=True)
 class Restored:
     taken_at: datetime
-    streams: list[Surveyed]
+    streams: list[CheckedStream]
     destroyed_again: list[str] = field(default_factory=list)
     """Keys in the backup that the ledger records as destroyed, which were not brought back."""
 
@@ -50,12 +50,12 @@ def restore(home: Home, backup: Path, *, files_only: bool = False) -> Restored:
             _require_empty(home.store)
         elif not home.store.position():
             raise Unusable(f"Nothing is recorded in {home.store.database.name}. Restore it whole.")
-        elif faults := faults_in(survey(home.store, backup / SIGNING, None)):
+        elif faults := faults_in(check_streams(home.store, backup / SIGNING, None)):
             raise _refusal("The backup's signing key does not verify this ledger.", faults)
         with _placing_files(home, backup):
             if not files_only:
                 _copy(source, home.store)
-    streams = survey(home.store, home.signing_keys, home.sealing_keys)
+    streams = check_streams(home.store, home.signing_keys, home.sealing_keys)
     return Restored(found.taken_at, streams, destroy_returned(streams, home.sealing_keys))
 
 
@@ -66,7 +66,7 @@ def _opened(backup: Path) -> Iterator[tuple[Store, Restored]]:
     with TemporaryDirectory(prefix="strikebook-restore-") as scratch:
         copy = Path(shutil.copyfile(backup / LEDGER, Path(scratch, LEDGER)))
         with closing(Store.sqlite(copy)) as store:
-            streams = survey(store, backup / SIGNING, backup / SEALING)
+            streams = check_streams(store, backup / SIGNING, backup / SEALING)
             if faults := [each for each in faults_in(streams) if each not in manifest.faults]:
                 raise _refusal("The backup does not verify.", faults)
             yield store, Restored(manifest.at, streams)
@@ -94,7 +94,7 @@ def _placing_files(home: Home, backup: Path) -> Iterator[None]:
         undo.pop_all()
 
 
-def migrate(home: Home) -> list[Surveyed]:
+def migrate(home: Home) -> list[CheckedStream]:
     """The file is closed to writers first, so that nothing is acknowledged and left behind."""
     if not home.settings.database_url:
         raise Unusable("Set STRIKEBOOK_DATABASE_URL to the empty database that will take over.")
@@ -103,10 +103,10 @@ def migrate(home: Home) -> list[Surveyed]:
     _require_empty(home.store)
     database = SQLite(home.sqlite_file)
     with closing(Store(database)) as source, database.retiring():
-        if faults := faults_in(survey(source, home.signing_keys, None)):
+        if faults := faults_in(check_streams(source, home.signing_keys, None)):
             raise _refusal("The ledger does not verify, and was not moved.", faults)
         _copy(source, home.store)
-    return survey(home.store, home.signing_keys, None)
+    return check_streams(home.store, home.signing_keys, None)
 
 
 def _copy(source: Store, target: Store) -> None:

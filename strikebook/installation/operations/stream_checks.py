@@ -17,7 +17,7 @@ from projections.audit import Held, Verification, check_integrity, source_of
 
 
 @dataclass
-class Surveyed:
+class CheckedStream:
     stream: str
     stage: str | None = None
     events: int = 0
@@ -40,14 +40,14 @@ class Surveyed:
         return [f"{self.stream}: {fault}" for fault in found]
 
 
-def survey(store: Store, signing: Path, sealing: Path | None) -> list[Surveyed]:
+def check_streams(store: Store, signing: Path, sealing: Path | None) -> list[CheckedStream]:
     """It opens no bid and writes nothing. With no `sealing` folder, those keys are not checked."""
     keys = Keyring(signing, sealing, create=False)
     return [_survey(Ledger(store, keys), stream, sealing) for stream in store.streams()]
 
 
-def _survey(ledger: Ledger, stream: str, sealing: Path | None) -> Surveyed:
-    found, checked = Surveyed(stream), Verification(stream)
+def _survey(ledger: Ledger, stream: str, sealing: Path | None) -> CheckedStream:
+    found, checked = CheckedStream(stream), Verification(stream)
     try:
         source = source_of(ledger, stream)
         check_integrity(source, checked, Held())
@@ -65,7 +65,7 @@ def _survey(ledger: Ledger, stream: str, sealing: Path | None) -> Surveyed:
     return found
 
 
-def _check_keys(found: Surveyed, state: State, folder: KeyFolder) -> None:
+def _check_keys(found: CheckedStream, state: State, folder: KeyFolder) -> None:
     vault, opened = SealingVault(found.stream, folder), state.audit_keys()
 
     def is_right(name: str) -> bool:
@@ -83,7 +83,7 @@ def _check_keys(found: Surveyed, state: State, folder: KeyFolder) -> None:
     found.unopened_keys = len(state.public_keys.keys() - opened - state.destroyed_keys)
 
 
-def destroy_returned(surveyed: list[Surveyed], sealing: Path) -> list[str]:
+def destroy_returned(surveyed: list[CheckedStream], sealing: Path) -> list[str]:
     """Destroy again each key that the ledger records as destroyed (regulation 50(3))."""
     destroyed = []
     for each in surveyed:
@@ -94,7 +94,7 @@ def destroy_returned(surveyed: list[Surveyed], sealing: Path) -> list[str]:
     return destroyed
 
 
-def missing_documents(ledger: Ledger, surveyed: list[Surveyed], folder: Path) -> list[str]:
+def missing_documents(ledger: Ledger, surveyed: list[CheckedStream], folder: Path) -> list[str]:
     """A fault for each sound, live stream that cites a file which is not there."""
     faults = []
     for stream in (each.stream for each in surveyed if not each.faults):
@@ -105,7 +105,7 @@ def missing_documents(ledger: Ledger, surveyed: list[Surveyed], folder: Path) ->
     return faults
 
 
-def faults_in(surveyed: list[Surveyed]) -> list[str]:
+def faults_in(surveyed: list[CheckedStream]) -> list[str]:
     return [fault for each in surveyed for fault in each.all_faults()]
 
 

@@ -10,8 +10,8 @@ from strikebook.files.script import read_script
 from strikebook.installation.home import Home
 from strikebook.services.cfd.rehearsal_parties import RoundCast, at_work, player
 from strikebook.services.cfd.rounds import opening
-from strikebook.services.cfd.script_checks import proofread
-from strikebook.services.cfd.script_commands import Prompter
+from strikebook.services.cfd.script_checks import check_script
+from strikebook.services.cfd.script_commands import ScriptCommands
 from strikebook.services.rehearsal import Progress, direct
 from strikebook.services.streams import new_id
 
@@ -21,12 +21,12 @@ _LEAD = timedelta(weeks=5)
 
 def begin(home: Home, folder: RoundFolder, until: datetime | None = None) -> tuple[str, RoundCast]:
     """Open the rehearsal. Nothing is recorded unless its script is sound."""
-    script, prompter = read_script(folder.path, COMMANDS), Prompter(folder)
-    proofread(script, prompter)
+    script, commands = read_script(folder.path, COMMANDS), ScriptCommands(folder)
+    check_script(script, commands)
     stream = new_id(folder.notice.name, rehearsal=True)
     usual = at_work(folder.notice.dates.applications_open - _LEAD)
     start = min([usual, until or usual, *(line.at for line in script.lines[:1])])
-    cast = RoundCast(home.ledger, stream, prompter, script)
+    cast = RoundCast(home.ledger, stream, commands, script)
     command = opening(folder.notice, folder.framework)
     home.ledger.submit(stream, command, player(Role.DELIVERY_BODY), rehearsed_at=start)
     return stream, cast

@@ -15,7 +15,7 @@ from domain.working_days import LONDON
 from ledger.ledger import Ledger
 from projections.audit import source_of, verify
 from strikebook.files.script import USUAL_TIME, Line, Script
-from strikebook.services.cfd.script_commands import Prompter, Setting
+from strikebook.services.cfd.script_commands import ScriptCommands, Setting
 from strikebook.services.rehearsal import Cue
 
 Part = tuple[str, str | None]
@@ -44,9 +44,11 @@ def _part(command: type[Command], fields: Mapping[str, Any]) -> Part:
 
 
 class RoundCast:
-    def __init__(self, ledger: Ledger, stream: str, prompter: Prompter, script: Script) -> None:
+    def __init__(
+        self, ledger: Ledger, stream: str, commands: ScriptCommands, script: Script
+    ) -> None:
         self._ledger, self._stream = ledger, stream
-        self._prompter, self._lines = prompter, script.lines
+        self._commands, self._lines = commands, script.lines
         self._first_seen: dict[str, datetime] = {}
         self._to_come = Counter(_part(x.command, x.fields) for x in script.lines if not x.refused)
         self._left_alone = {_part(each.command, each.fields) for each in script.omissions}
@@ -68,9 +70,9 @@ class RoundCast:
                 self._to_come[part] -= 1
             if line.command.verb in _ONCE and not line.refused:
                 self._left_alone.add(part)
-            return self._prompter.command(line, self._setting())
+            return self._commands.command(line, self._setting())
 
-        application = self._prompter.applications.get(line.fields.get("application", ""))
+        application = self._commands.applications.get(line.fields.get("application", ""))
         role = line.command.roles[0]
         owner = application.applicant if application and role is Role.APPLICANT else None
         actor = player(role, line.by or owner)
@@ -79,7 +81,7 @@ class RoundCast:
     def _cues(self, round: Round, duty: Duty, since: datetime) -> Iterator[Cue]:
         if (at := self._when(round, duty, since)) is None:
             return
-        command, everyone = COMMANDS[duty.verb], self._prompter.folder.applications
+        command, everyone = COMMANDS[duty.verb], self._commands.folder.applications
         field = "application" if "application" in command.model_fields else "timetable"
         for subject in everyone if duty.verb == "apply" else [duty.subject]:
             if self._unprompted(duty.verb, subject):
@@ -102,7 +104,7 @@ class RoundCast:
             return at_work(duty.due.date())
         entry = round.entries.get(duty.subject) if verb in ("bid", "declare") else None
         if entry and (process := entry.timetable.process) and process.window:
-            wanted = verb == "declare" or entry.id in self._prompter.folder.bids
+            wanted = verb == "declare" or entry.id in self._commands.folder.bids
             since = max(since, deadlines.bids_open(process.window))
             return _soonest(round, since, duty.due) if wanted else None
         if verb == "give-budget" and duty.due is None:

@@ -7,40 +7,40 @@ from domain.parties import Role
 from domain.working_days import Calendar
 from strikebook.files.faults import Fault, UnusableInput, closest, quoted
 from strikebook.files.script import Line, Omission, Script
-from strikebook.services.cfd.script_commands import Prompter, Setting
+from strikebook.services.cfd.script_commands import ScriptCommands, Setting
 
 
-def proofread(script: Script, prompter: Prompter) -> None:
-    """Raise `UnusableInput`, or leave the prompter knowing the applications that it adds."""
-    closes = prompter.folder.notice.dates.applications_close
+def check_script(script: Script, commands: ScriptCommands) -> None:
+    """Raise `UnusableInput`, or leave the commands knowing the applications that it adds."""
+    closes = commands.folder.notice.dates.applications_close
     setting = Setting(Calendar(frozenset()), closes, lambda: (True, "Not yet audited."))
     faults: list[Fault] = []
     for line in script.lines:
-        faults += list(_faults_in_subject(line, prompter)) or _try(line, prompter, setting)
+        faults += list(_faults_in_subject(line, commands)) or _try(line, commands, setting)
     for omission in script.omissions:
-        faults += _faults_in_subject(omission, prompter)
+        faults += _faults_in_subject(omission, commands)
     if faults:
         raise UnusableInput(*faults)
 
 
-def _try(line: Line, prompter: Prompter, setting: Setting) -> list[Fault]:
+def _try(line: Line, commands: ScriptCommands, setting: Setting) -> list[Fault]:
     try:
-        command = prompter.command(line, setting)
+        command = commands.command(line, setting)
     except UnusableInput as unusable:
         return list(unusable.faults)
     if isinstance(command, ApplicationSubmitted) and not line.refused:
-        known = prompter.applications.get(command.application)
+        known = commands.applications.get(command.application)
         applicant = line.by or (known.applicant if known else Role.APPLICANT.in_words)
-        prompter.applications[command.application] = command.terms(applicant)
+        commands.applications[command.application] = command.terms(applicant)
     return []
 
 
-def _faults_in_subject(line: Line | Omission, prompter: Prompter) -> Iterator[Fault]:
-    timetables = prompter.folder.notice.timetables(prompter.folder.framework)
+def _faults_in_subject(line: Line | Omission, commands: ScriptCommands) -> Iterator[Fault]:
+    timetables = commands.folder.notice.timetables(commands.folder.framework)
     verb, scripted = line.command.verb, isinstance(line, Line)
     may_be_new = isinstance(line, Line) and (verb == "apply" or line.refused is not None)
     known: dict[str, Collection[str]] = {
-        "application": prompter.applications,
+        "application": commands.applications,
         "timetable": timetables,
     }
     for key in sorted(known.keys() & line.fields.keys()):

@@ -39,7 +39,7 @@ class Setting(NamedTuple):
     """Whether the ledger is correct so far, and the Auditor's words."""
 
 
-class Prompter:
+class ScriptCommands:
     def __init__(self, folder: RoundFolder) -> None:
         self.folder = folder
         self.applications = _distinct_units(folder.applications.values())

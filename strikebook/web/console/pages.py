@@ -9,18 +9,17 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
+from domain.schemes import SCHEMES
 from strikebook.output import html
 from strikebook.output.labels import heading, sentence_case
-from strikebook.services.capfloor.report import revenue_chart
-from strikebook.services.cfd.report import budget_chart
 from strikebook.web.auth import CSRF_FIELD, csrf_token
 from strikebook.web.console import tables
-from strikebook.web.console.cfd import charts
 from strikebook.web.console.current_stream import Place, address
-from strikebook.web.console.status_colours import tone
+from strikebook.web.console.status_colours import status_colour
 from strikebook.web.downloads import tables_in
 from strikebook.web.failures import Failure
 
+_CHARTS = "strikebook.web.console.{}.charts"
 _FAILURES = {
     401: "Sign in to see this page",
     403: "You cannot do this",
@@ -35,14 +34,12 @@ _FAILURES = {
 def environment() -> Environment:
     documents = html.environment()
     jinja = documents.overlay(loader=PackageLoader(__package__))
-    words = {"heading": heading, "sentence_case": sentence_case, "tone": tone}
+    words = {"heading": heading, "sentence_case": sentence_case, "status_colour": status_colour}
     jinja.filters = documents.filters | words | {"in_words": tables.in_words}
     jinja.globals = {
         **documents.globals,
         "address": address,
-        "budget_chart": budget_chart,
-        "cfd": charts,
-        "revenue_chart": revenue_chart,
+        **{name: each.part(_CHARTS) for name, each in SCHEMES.items() if each.has(_CHARTS)},
         "tables": tables,
         "tables_in": tables_in,
     }

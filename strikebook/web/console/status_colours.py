@@ -7,6 +7,6 @@ _TONES = {
 }
 
 
-def tone(status: object) -> str:
+def status_colour(status: object) -> str:
     """The colour of a status's tag, which only repeats what its words say."""
     return next((name for name, held in _TONES.items() if str(status) in held), "")

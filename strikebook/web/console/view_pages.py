@@ -4,10 +4,9 @@ from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
 
-from domain.schemes import SCHEMES
 from ledger.encoding import decode
+from projections.investigation import investigation_of
 from projections.log import sentence
-from projections.schemes import investigation_of
 from strikebook.services.cfd.notices import notice_page
 from strikebook.services.documents import render
 from strikebook.web.auth import Caller
@@ -30,7 +29,7 @@ def overview(request: Request, place: PlaceDep) -> Response:
 def confirmation(request: Request, place: PlaceDep, party: Caller, number: int) -> Response:
     receipt = fetch_receipt(place.home, place.stream, number, party)
     record = decode(receipt.event.encode())
-    sentences = investigation_of(place.scheme).sentences if place.scheme in SCHEMES else {}
+    sentences = investigation_of(place.scheme).sentences
     refused = record.event.kind == "command-refused"
     return page(
         request,

@@ -5,7 +5,8 @@ in it is a table. Whatever fails here, `failures.failure_of` can describe.
 """
 
 from strikebook.web.views.access import list_streams, read_view, views_for
-from strikebook.web.views.commands import act, commands_for, open_round
+from strikebook.web.views.cfd.open_round import open_round
+from strikebook.web.views.commands import act, commands_for
 from strikebook.web.views.evidence import fetch_document, lodge_document
 from strikebook.web.views.proofs import export_bundle, fetch_receipt
 from strikebook.web.views.schemes import SCHEMES, scheme_of

@@ -10,7 +10,7 @@ from projections.history import AsOf
 from projections.inquiry import Inquiry
 from strikebook.files.faults import UnusableInput
 from strikebook.installation.home import Home
-from strikebook.services.moments import read_moment
+from strikebook.services.typed_dates import read_moment
 from strikebook.web.failures import Rejected, not_found, not_signed_in
 from strikebook.web.views.definitions import OVERSEERS, Audience, Look, Shown, View, among
 from strikebook.web.views.schemes import SCHEMES, scheme_of

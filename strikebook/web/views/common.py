@@ -9,8 +9,8 @@ from ledger.bid_readings import readings as readings_of
 from ledger.checkpoints import open_checkpoint
 from projections.agenda import agenda as agenda_of
 from projections.audit.report import report_of
+from projections.investigation import investigation_of
 from projections.log import Filter, log
-from projections.schemes import investigation_of
 from strikebook.services.audit import verify_ledger
 from strikebook.web.views.definitions import OVERSEERS, Look, NoParameters, Shown
 

@@ -7,7 +7,7 @@ import pytest
 
 from domain.cfd.auction.results import Award, Outcome, Step
 from domain.cfd.procedure.sealed_bids import BidsSubmitted
-from domain.cfd.procedure.sealing import seal, unseal
+from domain.cfd.procedure.sealed_results import seal, unseal
 from domain.parties import SYSTEM, Role
 from domain.procedure import CommandRefused
 from domain.refusals import Refusal, Refused

@@ -7,7 +7,7 @@ from domain.plain_json import plain
 from domain.refusals import Refused, Unusable
 from domain.values import rounded
 from ledger.bid_readings import readings
-from projections import schemes
+from projections import investigation
 from tests.projections.investigations import (
     auctioned,
     bid_late,
@@ -72,7 +72,7 @@ def test_no_key_is_handed_over_if_the_reading_cannot_be_recorded(four, monkeypat
     monkeypatch.setattr("projections.inquiry.record_reading", fail)
     monkeypatch.setattr(type(four.ledger.keys), "vault", lambda *given: asked.append(given))
     with pytest.raises(Unusable, match="full"):
-        schemes.view(inquiry, "bids")
+        investigation.view(inquiry, "bids")
     assert not asked
 
 
@@ -143,7 +143,7 @@ def test_a_price_above_the_administrative_strike_price_is_capped_and_kept_from_t
 def applicants_version(round, name):
     asked = ({}, {"price": True}, {"valuation": True})
     found = [explain(round, name, as_applicant=True, **each) for each in asked]
-    return plain([schemes.heading(inquire(round)), found])
+    return plain([investigation.heading(inquire(round)), found])
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from projections.cfd.bid_stack import StackedBid
 from projections.cfd.event_sentences import terms_in_words
 from strikebook.output.charts import Block, Chart, Level, merit_order
 from strikebook.output.html import money
+from strikebook.services.cfd.report import budget_chart as budget_chart
 
 __all__ = [
     "merit_charts",

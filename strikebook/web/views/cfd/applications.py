@@ -12,7 +12,7 @@ from domain.cfd.terms import capacity_of
 from domain.documents import Document
 from domain.values import Frozen, Name
 from domain.working_days import LONDON
-from projections import schemes
+from projections import investigation
 from projections.cfd.notices import notices as notices_of
 from projections.cfd.results import award, standing
 from projections.reports import Question
@@ -120,14 +120,14 @@ def explanation(look: Look, asked: Questioned) -> Shown:
         deadline=asked.deadline,
         as_applicant=not look.by(OVERSEERS),
     )
-    found = schemes.explain(look.inquiry, question)
+    found = investigation.explain(look.inquiry, question)
     told = {"application": question.subject, "summary": found.summary, "steps": list(found.steps)}
     return told | {table.key: list(table.rows) for table in found.tables}
 
 
 def valuations(look: Look, _: NoParameters) -> Shown:
     """Applications Valuations. An applicant sees its own values, and no total."""
-    totals, each = (list(table.rows) for table in schemes.view(look.inquiry, "valuations"))
+    totals, each = (list(table.rows) for table in investigation.view(look.inquiry, "valuations"))
     if look.by(APPLICANT):
         own = {entry.id for entry in _visible(look)}
         totals, each = [], [row for row in each if row.application in own]

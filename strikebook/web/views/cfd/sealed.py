@@ -5,7 +5,7 @@ from pydantic import Field
 from domain.cfd.procedure.anonymised_information import open_briefing
 from domain.cfd.procedure.state import Briefing, Round
 from domain.values import Frozen
-from projections import schemes
+from projections import investigation
 from projections.cfd.unsealing import opened_runs, vault_for
 from strikebook.services.cfd.rounds import as_round
 from strikebook.web.views.definitions import AUDITOR, OVERSEERS, Look, NoParameters, Shown
@@ -20,7 +20,7 @@ def bidding(round: Round) -> bool:
 
 
 def _tables(look: Look, name: str, run: int | None = None) -> Shown:
-    return {table.key: list(table.rows) for table in schemes.view(look.inquiry, name, run)}
+    return {table.key: list(table.rows) for table in investigation.view(look.inquiry, name, run)}
 
 
 def runs(look: Look, _: NoParameters) -> Shown:

@@ -6,7 +6,7 @@ import pytest
 
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.cfd.procedure import allocation_runs
-from domain.cfd.procedure.sealing import open_run
+from domain.cfd.procedure.sealed_results import open_run
 from tests.domain.cfd.procedure.stories import (
     A_WINS,
     COMMITMENT,

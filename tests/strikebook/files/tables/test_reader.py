@@ -177,7 +177,9 @@ Row = pydantic.create_model("Row", day=datetime.date)
 slow = {"charset_normalizer", "python_calamine", "openpyxl", "difflib", "zipfile", "zoneinfo"}
 for name in slow:
     sys.modules.pop(name, None)
-from strikebook.files import documents, tables, writers
+from strikebook.files import toml_files
+from strikebook.files.tables import reader as tables
+from strikebook.output import spreadsheets
 print(len(tables.read_table(pathlib.Path(sys.argv[1]), Row)), slow & set(sys.modules))
 """
     output = subprocess.check_output([sys.executable, "-c", script, tmp_path / "t.csv"], text=True)

@@ -48,7 +48,9 @@ def _allocation(timetable: Timetable) -> Iterator[Milestone]:
     yield Milestone(process.commenced, what)
     if process.bids_closed:
         bidders = sum(entry.bids is not None for entry in timetable.entrants())
-        yield Milestone(process.bids_closed, f"Bidding closed: {bidders} made sealed bids")
+        left = sum(entry.qualifying and entry.withdrawn is not None for entry in entries)
+        what = f"Bidding closed: {bidders} made sealed bids, {left} withdrew"
+        yield Milestone(process.bids_closed, what)
     if timetable.notified:
         won = sum(bool(entry.notifications) for entry in entries)
         lost = sum(entry.unsuccessful is not None for entry in entries)

@@ -9,7 +9,7 @@ import yaml
 
 from strikebook.installation.settings import Settings
 
-CHECKOUT = Path(__file__).parents[4]
+CHECKOUT = Path(__file__).parents[1]
 COMPOSE = (CHECKOUT / "deploy/compose.yaml").read_text()
 SERVICES = yaml.safe_load(COMPOSE)["services"]
 
