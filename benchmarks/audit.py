@@ -62,7 +62,7 @@ class Round:
         self.on("2025-08-07", [])
 
     def on(self, day: str, requests: Iterable[Request]) -> None:
-        until = datetime.fromisoformat(f"{day}T09:00").replace(tzinfo=LONDON)
+        until = datetime.fromisoformat(f"{day}T12:00").replace(tzinfo=LONDON)
         while (due := self._next_task()) and due <= until:
             self.now = max(self.now, due)
             self.ledger.do_next_task(STREAM)

@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, ClassVar, NamedTuple
 
+from pydantic import Field
+
+from domain import editions
 from domain.duties import WHOLE, Duty
 from domain.parties import Party, Role
 from domain.refusals import refuse
@@ -143,6 +146,14 @@ class Action(Event, Command):
 
 class Opening(Action):
     """The first event of a stream. `decide` is given no state."""
+
+    version = 2
+    edition: int = Field(default_factory=lambda: editions.NEWEST_EDITION, ge=1)
+
+    @classmethod
+    def upcast(cls, version: int, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Version 1 knew only edition 1, which a round called its `rulebook_version`."""
+        return {name: data[name] for name in data if name != "rulebook_version"} | {"edition": 1}
 
     def begin(self, record: Record) -> Any:
         """The state of the new stream."""

@@ -10,12 +10,14 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, ClassVar
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, Field
 
+from domain import editions
 from domain.duties import WHOLE, Duty
 from domain.events import Action, Context, Decision, Event, Opening, Record
 from domain.parties import Role
-from domain.refusals import Refusal, require
+from domain.refusals import Refusal, Unusable, require
+from domain.values import added_later
 
 LANDING_TIME = timedelta(minutes=2)
 """How long a command that was received in time has to reach the ledger before anything closes."""
@@ -40,6 +42,8 @@ class State(ABC):
     rehearsal: bool
     latest: datetime
     """The time of the last event."""
+    edition: int = 0
+    """The edition of the rules in force, which the first event sets."""
     overdue: set[str] = field(default_factory=set)
     public_keys: dict[str, str] = field(default_factory=dict)
     commitments: dict[str, str] = field(default_factory=dict)
@@ -61,6 +65,16 @@ class State(ABC):
     def audit_keys(self) -> set[str]:
         """The keys that the Auditor may be given. Any other is still sealed from everyone."""
 
+    def run_in_hand(self) -> str | None:
+        """Any calculation that has begun and is not yet final, in words."""
+        return None
+
+    def adopt(self, edition: int) -> None:
+        if edition > editions.NEWEST_EDITION:
+            message = f"{self.name} follows edition {edition} of the rules. Upgrade Strikebook."
+            raise Unusable(message)
+        self.edition = edition
+
 
 class CommandRefused(Event):
     kind = "command-refused"
@@ -69,10 +83,13 @@ class CommandRefused(Event):
     attempted: str | None = None
     """The kind of event that was proposed, with its `attempt`. Bids in it are sealed."""
     attempt: dict[str, Any] | None = None
+    attempt_version: int = added_later(1)
+    """The version of that kind of event, so that the attempt can be upcast as the event is."""
 
 
 class DutyOverdue(Event):
     kind = "duty-overdue"
+    WORDING = ("description",)
     duty: str
     role: Role
     description: str
@@ -92,6 +109,31 @@ class ClockMoved(Action):
     def decide(self, state: State, context: Context) -> str:
         require(state.rehearsal, "live-clock", self.basis, "Only a rehearsal's clock can move.")
         return self.basis
+
+
+class Adoption(Action):
+    """Each scheme has one, for the body that is responsible for it."""
+
+    verb, basis = "adopt-edition", "Editions of the rules"
+    edition: int = Field(ge=1, description="`strikebook errata` lists what each corrects.")
+
+    def prepare(self, state: State, context: Context) -> "Adoption":
+        """Checked here, since a later release that knows the edition would decide otherwise."""
+        self.require_role(context.actor)
+        message = f"The newest edition that this release knows is {editions.NEWEST_EDITION}."
+        require(self.edition <= editions.NEWEST_EDITION, "unknown-edition", self.basis, message)
+        return self
+
+    def decide(self, state: State, context: Context) -> str:
+        message = f"Edition {state.edition} is in force. Only a later one can be adopted."
+        require(self.edition > state.edition, "not-later", self.basis, message)
+        run = state.run_in_hand()
+        message = f"The rules cannot change while {run} is in hand."
+        require(run is None, "run-in-hand", self.basis, message)
+        return self.basis
+
+    def evolve(self, state: State, record: Record) -> None:
+        state.adopt(self.edition)
 
 
 class KeyIssued(Event):
@@ -125,6 +167,7 @@ def evolve(state: State | None, record: Record) -> State:
         if not isinstance(record.event, Opening):
             raise ValueError(f"A stream cannot start with {record.event.kind}.")
         begun: State = record.event.begin(record)
+        begun.adopt(record.event.edition)
         return begun
     record.event.evolve(state, record)
     state.latest = record.at

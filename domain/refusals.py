@@ -8,6 +8,7 @@ from domain.values import Frozen
 class Refusal(Frozen):
     """A stable code, the rule, and a sentence that says what to change. Never a bid price."""
 
+    WORDING = ("rule", "message", "field", "item")
     code: str
     rule: str
     message: str

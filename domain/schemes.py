@@ -9,6 +9,8 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import NamedTuple
 
+from domain.editions import Erratum
+
 
 class Scheme(NamedTuple):
     name: str
@@ -20,6 +22,11 @@ class Scheme(NamedTuple):
     """The tables that its folders can hold."""
     subjects: str | None = None
     """What its duties are about, if that is always one kind of thing."""
+
+    @property
+    def errata(self) -> tuple[Erratum, ...]:
+        found = vars(self.part("domain.{}.errata")) if self.has("domain.{}.errata") else {}
+        return tuple(each for each in found.values() if isinstance(each, Erratum))
 
     def has(self, module: str) -> bool:
         return find_spec(module.format(self.name)) is not None

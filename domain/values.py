@@ -3,7 +3,7 @@
 import unicodedata
 from decimal import Decimal
 from fractions import Fraction
-from typing import Annotated
+from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer
 
@@ -19,6 +19,18 @@ class Frozen(BaseModel):
         hide_input_in_errors=True,
         str_strip_whitespace=True,
         defer_build=True,
+    )
+    WORDING: ClassVar[tuple[str, ...]] = ()
+    """The fields that only put a decision into words, or cite its rule."""
+
+
+def added_later(default: Any, description: str | None = None, **limits: Any) -> Any:
+    """A field that a released event lacked. Unless it is used, the stored bytes are as they were.
+
+    So a command that is retried after an upgrade is still known to be the same command.
+    """
+    return Field(
+        default, description=description, exclude_if=lambda given: given == default, **limits
     )
 
 

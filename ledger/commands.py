@@ -115,6 +115,7 @@ def _decide(streams: StreamCache, stream: Stream, command: Command, stamp: Stamp
             verb=command.verb,
             refusals=refused.refusals,
             attempted=action.kind if action else None,
+            attempt_version=action.version if action else 1,
             attempt=action.model_dump(mode="json") if action else _subject(command),
         )
         return Decision(event, refused.refusals[0].rule)

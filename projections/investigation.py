@@ -54,6 +54,7 @@ def heading(inquiry: Inquiry) -> dict[str, object]:
         "rehearsal": state.rehearsal,
         "as_of": inquiry.at.astimezone(LONDON),
         "stage": state.stage,
+        "edition": state.edition,
     }
 
 

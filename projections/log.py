@@ -10,6 +10,7 @@ from domain.events import EVENTS, Event, Record
 from domain.parties import Role
 from domain.procedure import CommandRefused
 from domain.refusals import Unusable
+from domain.schemes import SCHEMES
 from domain.working_days import LONDON, in_words
 
 Sentences = Mapping[str, Callable[[Any], str]]
@@ -26,6 +27,10 @@ _SHARED: Sentences = {
     "clock-moved": lambda e: f"The rehearsal's clock moved to {in_words(e.to)}.",
     "key-issued": lambda e: f"The key {e.name} was issued.",
     "key-destroyed": lambda e: f"The key {e.name} was destroyed, and with it all that it sealed.",
+    **{
+        f"{scheme}.edition-adopted": lambda e: f"Edition {e.edition} of the rules was adopted."
+        for scheme in SCHEMES
+    },
     "secret-committed": lambda e: f"The secret {e.name} was committed to.",
 }
 

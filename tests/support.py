@@ -131,6 +131,6 @@ def notified_round(folder, **options):
     round = bidding_round(folder, **options)
     round.bid("A", "61.37")
     round.bid("B", "77.19")
-    round.at("2025-11-18T09:00").do("report-audit", correct=True, report="No errors.")
+    round.at("2025-11-18T12:00").do("report-audit", correct=True, report="No errors.")
     round.do("give-proceed-notice", on="2025-11-21")
     return round.at("2025-11-21T09:00")

@@ -6,10 +6,12 @@ No message quotes a bid's price, capacity or dates: refusals are recorded in the
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 
+from domain.cfd import errata
 from domain.cfd.framework import Framework
-from domain.cfd.terms import Application, SealedBid, capacity_of
+from domain.cfd.terms import Application, Phase, SealedBid, capacity_of
 from domain.cfd.unit_requirements import DATE, faults_in_terms
 from domain.cfd.valuation import PER_POUND, delivery_year, price_cap
+from domain.editions import corrected
 from domain.refusals import Refusal
 from domain.values import exact
 from domain.years import year_of
@@ -60,14 +62,7 @@ def _faults_in_flexing(
         return
     if len(bid.phases) > 1 and len(original) == 1:
         yield "not-phased", "phases", "phase", "The application is not phased. Give one phase."
-    if framework.rulebook != "ar1" and len(original) > 1:
-        # Later phases may grow, within the limits on phasing (AR7 Rule 14.2(b); AR3 12.2(b)).
-        if bid.phases[0].capacity_mw > original[0].capacity_mw:
-            message = "Make the first phase no larger than the application's first phase."
-            yield "first-phase-above-application", "phased bid", "capacity_mw", message
-    elif capacity_of(bid.phases) > capacity_of(original):
-        message = "Bid no more capacity than the application has."
-        yield "capacity-above-application", "no greater", "capacity_mw", message
+    yield from faults_in_capacity(framework, original, bid.phases)
     field = framework.valuation.valued_from
     earliest, applied = min(getattr(p, field) for p in bid.phases), getattr(original[0], field)
     if framework.rulebook == "ar1":
@@ -77,6 +72,20 @@ def _faults_in_flexing(
     elif earliest < applied:
         message = "Give a date no earlier than the application's."
         yield "earlier-than-application", "no earlier", field, message
+
+
+@corrected(errata.PHASED_BID)
+def faults_in_capacity(
+    framework: Framework, original: tuple[Phase, ...], offered: tuple[Phase, ...]
+) -> Iterator[Fault]:
+    """Capacity may move to a later phase (AR7 Rule 14.2; AR3 12.2), and not grow (51(10)(d))."""
+    phased = framework.rulebook != "ar1" and len(original) > 1
+    if phased and offered[0].capacity_mw > original[0].capacity_mw:
+        message = "Make the first phase no larger than the application's first phase."
+        yield "first-phase-above-application", "phased bid", "capacity_mw", message
+    elif capacity_of(offered) > capacity_of(original):
+        message = "Bid no more capacity than the application has."
+        yield "capacity-above-application", "no greater", "capacity_mw", message
 
 
 def _faults_in_set(

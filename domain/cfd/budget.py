@@ -8,8 +8,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from domain.cfd import errata
 from domain.cfd.framework import Framework
 from domain.cfd.technologies import TechnologyName
+from domain.editions import corrected
 from domain.refusals import Refusal
 from domain.values import Amount, Frozen, Name
 from domain.years import Year, year_name
@@ -61,6 +63,14 @@ class Budget(Frozen):
         stated = limit.budget_gbp
         amount = stated.get(year, Decimal()) if isinstance(stated, dict) else stated
         return Fraction(amount) * Fraction(self.price_factor)
+
+
+@corrected(errata.FINAL_YEAR)
+def final_year(framework: Framework, pot: Pot) -> int:
+    """That of the Budget Profile, as the notice sets it out (AR7 Schedule 1; reading 1)."""
+    years = pot.budget_years(framework)
+    stated = pot.budget_gbp if isinstance(pot.budget_gbp, dict) else ()
+    return max((year for year in stated if year in years), default=years[-1])
 
 
 def faults_in_budget(framework: Framework, budget: Budget) -> Iterator[Refusal]:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
+from domain import editions
 from domain.cfd.citations import RulebookName, cite
 from domain.cfd.technologies import TechnologyName
 from domain.values import Amount, Frozen, Name, Prose
@@ -115,6 +116,18 @@ class Framework(Frozen):
     phasing: Phasing
     valuation: Valuation
     technologies: dict[TechnologyName, Technology] = Field(min_length=1)
+
+    _edition: int = PrivateAttr(default_factory=lambda: editions.NEWEST_EDITION)
+
+    @property
+    def edition(self) -> int:
+        """The edition of the rules under which it is applied. It is no part of the file."""
+        return self._edition
+
+    def under(self, edition: int) -> Self:
+        framework = self.model_copy()
+        framework._edition = edition
+        return framework
 
     def cite(self, subject: str) -> str:
         return cite(self.rulebook, subject)

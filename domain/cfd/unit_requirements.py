@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from itertools import pairwise
 
+from domain.cfd import errata
 from domain.cfd.framework import Framework
 from domain.cfd.terms import Application, Phase, capacity_of
+from domain.editions import corrected
 from domain.refusals import Refusal
 from domain.working_days import in_words
 from domain.years import add_months, year_name, year_of
@@ -66,6 +69,13 @@ def _dates(
             )
 
 
+@corrected(errata.PHASE_SIZE)
+def least_phase(framework: Framework) -> Decimal:
+    """A phase must be more than the framework's figure (regulation 2), or in AR1 at least it."""
+    least = framework.phasing.least_phase_mw
+    return least if framework.rulebook == "ar1" else least + Decimal("0.01")
+
+
 def _phasing(
     framework: Framework, name: str, phases: tuple[Phase, ...], delay_days: int
 ) -> Iterator[Refusal]:
@@ -79,8 +89,8 @@ def _phasing(
     if len(phases) > limits.most_phases:
         message = f"Give {limits.most_phases} phases or fewer."
         yield fault("too-many-phases", "phases", "phase", message)
-    if any(phase.capacity_mw < limits.least_phase_mw for phase in phases):
-        message = f"Make each phase at least {limits.least_phase_mw} MW."
+    if any(phase.capacity_mw < (least := least_phase(framework)) for phase in phases):
+        message = f"Make each phase at least {least} MW."
         yield fault("phase-too-small", "phases", "capacity_mw", message)
     if capacity_of(phases) > limits.most_mw:
         message = f"Make the phases {limits.most_mw} MW or less in all."

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from domain.events import Decision, Record
+from domain.events import Decision, Event, Record
+from domain.facts import facts
 from domain.schemes import SCHEMES
 from domain.vault import Vault
 from projections.audit.findings import Verification
@@ -22,6 +23,10 @@ class Examiner:
 
     def observe(self, state: Any, record: Record) -> None:
         """Look at an event, with the state as it was just before."""
+
+    def facts_of(self, state: Any, events: Sequence[Event]) -> list[object]:
+        """What each event of one command or task decides, with any that are sealed opened."""
+        return [facts(event) for event in events]
 
     def effect(self, state: Any, records: Sequence[Record], lawful: Sequence[Decision]) -> Effect:
         """What it led to, that one command or task recorded `records` in place of `lawful`."""

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
+from typing import Self
+
+from domain.editions import Erratum
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,27 @@ class Total:
     limit: Decimal | None
 
 
+@dataclass(frozen=True)
+class Correction:
+    """An erratum, as it is reported."""
+
+    name: str
+    edition: int
+    clause: str
+    correction: str
+
+    @classmethod
+    def of(cls, erratum: Erratum) -> Self:
+        return cls(erratum.name, erratum.edition, erratum.clause, erratum.correction)
+
+
+@dataclass(frozen=True)
+class Adopted:
+    event: int
+    before: int
+    edition: int
+
+
 @dataclass
 class Verification:
     stream: str
@@ -53,10 +77,21 @@ class Verification:
     unproven: list[str] = field(default_factory=list)
     """What could not be shown either way, and why."""
     totals: list[Total] = field(default_factory=list)
+    edition: int = 0
+    """The edition of the rules that is in force at the last event."""
+    adoptions: list[Adopted] = field(default_factory=list)
+    errata: list[Correction] = field(default_factory=list)
+    """Later corrections that touch what was decided under an earlier edition."""
 
     @property
     def passed(self) -> bool:
         return not self.findings
+
+    @property
+    def editions(self) -> str:
+        """Such as "edition 1 until event 40, then edition 2"."""
+        earlier = [f"edition {each.before} until event {each.event}" for each in self.adoptions]
+        return ", then ".join([*earlier, f"edition {self.edition}"])
 
 
 def spans(numbers: list[tuple[int, int]], most: int = 10) -> str:

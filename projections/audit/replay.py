@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from operator import attrgetter
 
-from domain.events import EVENTS, Action, Context, Decision, Record
+from domain.events import Action, Context, Decision, Record
 from domain.parties import SYSTEM
 from domain.procedure import (
     LANDING_TIME,
@@ -18,8 +18,9 @@ from domain.procedure import (
 from domain.refusals import Refused, Unusable
 from domain.vault import KeyUnavailable, SealBroken
 from domain.working_days import in_words
-from ledger.encoding import NewerFormat, Unreadable, decode
+from ledger.encoding import NewerFormat, Unreadable, decode, event_from
 from ledger.merkle import Frontier
+from projections.audit.errata import ErrataWatch
 from projections.audit.examiner import UNLAWFUL, Examiner, examiner_for
 from projections.audit.findings import Finding, Verification, spans
 from projections.audit.source import Source
@@ -42,6 +43,7 @@ class Replay:
         self.vault = ReplayVault(source.stream, source.secrets)
         self.state: State | None = None
         self._examiner = Examiner(self.vault, verification)
+        self._errata = ErrataWatch()
         self._tree = Frontier()
         self._last: Record | None = None
         self._keyless: list[tuple[int, int]] = []
@@ -99,6 +101,7 @@ class Replay:
 
     def _apply(self, record: Record) -> None:
         self._examiner.observe(self.state, record)
+        self._errata.observe(self.state, record)
         state, event = evolve(self.state, record), record.event
         if self.state is None:
             self._examiner = examiner_for(state.scheme, self.vault, self.verification)
@@ -123,6 +126,8 @@ class Replay:
         if state:
             found.name, found.scheme, found.rehearsal = state.name, state.scheme, state.rehearsal
             found.stage, found.as_of = str(state.stage), state.latest
+            found.edition, found.adoptions = state.edition, self._errata.adoptions
+            found.errata = self._errata.touching(state)
         found.undecided = len(self._keyless)
         if self._keyless:
             found.unproven.append(
@@ -213,24 +218,27 @@ class Replay:
         if not refused.attempted:
             self._untestable.append((record.number, record.number))
             return Decision(refused, record.rule)
-        action = EVENTS[refused.attempted].model_validate(refused.attempt)
+        action = event_from(refused.attempted, refused.attempt_version, refused.attempt or {})
         assert isinstance(action, Action)
         try:
             return decide(self.state, action, context)
         except Refused as again:
-            # The grounds must be the same. Their wording may change from release to release.
-            same = [each.code for each in again.refusals] == [r.code for r in refused.refusals]
-            lawful = refused if same else refused.model_copy(update={"refusals": again.refusals})
+            lawful = refused.model_copy(update={"refusals": again.refusals})
             return Decision(lawful, again.refusals[0].rule)
 
     def _compare(self, records: Sequence[Record], lawful: list[Decision]) -> None:
-        for index, (record, decision) in enumerate(zip_longest(records, lawful)):
-            if record is None or decision is None or (record.event, record.rule) != decision:
+        """By their facts, since wording and citations change from release to release."""
+        events, wanted = [each.event for each in records], [each.event for each in lawful]
+        if events == wanted:
+            return
+        facts = (self._examiner.facts_of(self.state, side) for side in (events, wanted))
+        for index, (recorded, required) in enumerate(zip_longest(*facts)):
+            if recorded != required:
                 number = records[0].number + index
-                found = record.event.kind if record else "missing"
-                wanted = decision.event.kind if decision else "nothing"
-                differs = "with other content than" if found == wanted else "where"
-                gives = "the law gives" if found == wanted else f"the law gives {wanted}"
+                found = events[index].kind if index < len(events) else "missing"
+                kind = wanted[index].kind if index < len(wanted) else "nothing"
+                differs = "with other content than" if found == kind else "where"
+                gives = "the law gives" if found == kind else f"the law gives {kind}"
                 message = f"Event {number} is {found}, {differs} {gives}."
                 self._differs("different-decision", number, message, records, lawful)
                 return

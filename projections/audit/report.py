@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from projections.audit.findings import Finding, Total, Verification
+from projections.audit.findings import Correction, Finding, Total, Verification
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,9 @@ class Report:
     notes: list[Remark]
     unproven: list[str]
     totals: list[Total]
+    edition: int
+    editions: str
+    errata: list[Correction]
 
 
 def report_of(found: Verification) -> Report:
@@ -54,6 +57,9 @@ def report_of(found: Verification) -> Report:
         notes=list(map(_published, found.notes)),
         unproven=found.unproven,
         totals=found.totals,
+        edition=found.edition,
+        editions=found.editions,
+        errata=found.errata,
     )
 
 

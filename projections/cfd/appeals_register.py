@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from domain.cfd.procedure.audit_and_directions import takes_effect
-from domain.cfd.procedure.deadlines import months_after
 from domain.cfd.procedure.state import Entry, Round, Timetable
-from domain.working_days import london_date
+from domain.working_days import end_of, london_date
+from domain.years import add_months
 
 _MONTHS_KEPT = 12
 
@@ -31,7 +31,7 @@ def register(round: Round, now: datetime) -> list[Appeal]:
         if entry.appealed is None:
             continue
         status, decided, reasons = _outcome(entry)
-        if decided is None or now <= months_after(decided, _MONTHS_KEPT):
+        if decided is None or now <= end_of(add_months(london_date(decided), _MONTHS_KEPT)):
             appeal = Appeal(
                 application=entry.id,
                 applicant=entry.application.applicant,

@@ -205,9 +205,8 @@ class Story:
 
 
 def limits_for(round: Round, run: Run, entry: Entry) -> PotLimits:
-    pot = run.budget.pot_for(round.framework, entry.application.technology)
-    assert pot
-    return PotLimits(round.framework, run.budget, pot)
+    basis = run.basis_for(entry.application.technology)
+    return PotLimits(basis.framework, basis.budget, basis.pot)
 
 
 def limits_over(round: Round, run: Run, entry: Entry) -> tuple[str, list[str]]:

@@ -8,7 +8,12 @@ from itertools import zip_longest
 from pydantic import ValidationError
 
 from domain.cfd.auction.results import Award, Step
-from domain.cfd.procedure.allocation_runs import AuctionStepTaken, AwardDetermined, RunStarted
+from domain.cfd.procedure.allocation_runs import (
+    AuctionStepTaken,
+    AwardDetermined,
+    RunStarted,
+    run_key,
+)
 from domain.cfd.procedure.notifications import CfdNotificationGiven
 from domain.cfd.procedure.sealed_results import unseal
 from domain.events import Event
@@ -25,7 +30,7 @@ def effect_of(vault: Vault, recorded: Sequence[Event], lawful: Sequence[Event]) 
     )
     if start := next((each for each in lawful if isinstance(each, RunStarted)), None):
         with suppress(Unusable, ValidationError):
-            return _of_run(vault, f"run/{start.timetable}/{start.run}", recorded, lawful)
+            return _of_run(vault, run_key(start.timetable, start.run), recorded, lawful)
         return Effect("The run as recorded cannot be opened, so none of its awards can stand.")
     return _of_awards(_notified(recorded), _notified(lawful)) or Effect(UNLAWFUL, named)
 

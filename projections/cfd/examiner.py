@@ -17,7 +17,7 @@ from domain.cfd.procedure.sealed_bids import BidsOpened
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Period, Round, Run, Timetable
 from domain.duties import Duty
-from domain.events import Decision, Record
+from domain.events import Decision, Event, Record
 from domain.refusals import Unusable
 from domain.vault import Vault
 from domain.working_days import in_words
@@ -26,6 +26,7 @@ from projections.audit.findings import Finding, Verification
 from projections.cfd.consequences import effect_of
 from projections.cfd.results import award
 from projections.cfd.revaluation import Revaluation, revalue
+from projections.cfd.sealed_facts import opened_facts
 
 
 class RoundExaminer(Examiner):
@@ -41,6 +42,9 @@ class RoundExaminer(Examiner):
     def observe(self, state: Round, record: Record) -> None:
         if check := self._checks.get(type(record.event)):
             check(state, record.event, record)
+
+    def facts_of(self, state: Round, events: Sequence[Event]) -> list[object]:
+        return list(opened_facts(state, self.vault, events))
 
     def effect(self, state: Round, records: Sequence[Record], lawful: Sequence[Decision]) -> Effect:
         recorded = [record.event for record in records]
@@ -133,7 +137,8 @@ class RoundExaminer(Examiner):
         """A finding gives no figure, since the totals of a sealed run can give away a bid."""
         tables, findings = round.framework.technologies, self.verification.findings
         blended = any(tables[each.application.technology].blend for each in round.entries.values())
-        found = [revalue(round.framework, run.budget, pot, awards, blended) for pot in pots]
+        bases = [(run.bases[pot.name], pot) for pot in pots]
+        found = [revalue(on.framework, on.budget, pot, awards, blended) for on, pot in bases]
         for each in found:
             for total in each.misstated:
                 message = f"The awards of run {run.number} do not add up to {total} as stated."

@@ -44,7 +44,7 @@ def bidding_now(inquiry: Inquiry, timetable: Timetable) -> bool:
     with inquiry.ledger.reading(inquiry.stream) as present:
         assert isinstance(present, Round)
         process = present.timetables[timetable.name].process
-        return process is not None and process.bidding
+        return process is not None and process.sealed
 
 
 def vault_for(inquiry: Inquiry, timetable: Timetable, purpose: str) -> Vault:

@@ -3,18 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from domain.cfd.auction.allocation import PotProcess, allocate
-from domain.cfd.auction.results import Allocation, Award, Plan, PotResult
+from domain.cfd.auction.allocation import PotProcess
+from domain.cfd.auction.results import Allocation, Award, PotResult
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import Budget
+from domain.cfd.procedure.allocation_runs import clear_pot
 from domain.cfd.procedure.budgets import require_sound
 from domain.cfd.procedure.sealed_bids import BidsSubmitted, unseal_bids
 from domain.cfd.procedure.sealed_results import open_run
-from domain.cfd.procedure.state import Entry, Round, Run, Sealed, Timetable
+from domain.cfd.procedure.state import Basis, Entry, Round, Run, Sealed, Timetable
 from domain.cfd.terms import SealedBid
 from domain.procedure import CommandRefused
 from domain.refusals import Refused, Unusable, require, require_none
 from domain.vault import Vault
+from ledger.encoding import event_from
 from projections.cfd.comparison import AwardChange, PotChange, compare
 from projections.cfd.unsealing import SEALED, chosen_runs, entry_of, round_of, vault_for
 from projections.inquiry import Inquiry
@@ -48,7 +50,7 @@ def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> 
     allowed = runs and all(entry.timetable in held for entry in named)
     require(allowed, "too-early", round.framework.cite("sealed bid"), SEALED)
     reruns = [_Rerun(inquiry, timetable, each, supposed) for timetable, each in runs]
-    used = [pot for each in reruns for pot in each.budget.pots]
+    used = [pot for each in reruns if each.budget for pot in each.budget.pots]
     if spare := [
         p.name for p in (supposed.budget.pots if supposed.budget else ()) if p not in used
     ]:
@@ -92,18 +94,20 @@ class _Rerun:
             event = record.event
             if not (isinstance(event, CommandRefused) and event.attempted == BidsSubmitted.kind):
                 continue
-            attempt = BidsSubmitted.model_validate(event.attempt)
+            attempt = event_from(BidsSubmitted.kind, event.attempt_version, event.attempt or {})
+            assert isinstance(attempt, BidsSubmitted)
             if attempt.application == name and event.refusals[0].code == "too-late":
                 application = self.entrants[name].application
                 return Sealed(attempt.sealed, record.number, application, self.now.delay_days)
         raise Unusable(f"No bid for {name} was refused for being late.")
 
-    def _budget(self) -> Budget:
+    def _budget(self) -> Budget | None:
+        """The part of the supplied budget that is for this timetable."""
         given, framework = self.supposed.budget, self.round.framework
         own = set(self.timetable.technologies)
         pots = [p for p in given.pots if own & {*p.technologies_under(framework)}] if given else []
         if not (given and pots):
-            return self.run.budget
+            return None
         budget = Budget(pots=tuple(pots), price_factor=given.price_factor)
         try:
             require_sound(self.round, self.timetable, budget)
@@ -133,8 +137,7 @@ class _Rerun:
         applications = [entry.application for entry in self.entrants.values()]
         if alone := [e.id for e in self.now.live() if e.qualified_late and e.notifications]:
             self.notes.append(f"The later award to {listed(alone)} is not part of the run.")
-        seed, framework = self.run.seed.encode(), self.round.framework
-        after = allocate(framework, self.budget, applications, bids, seed, self._plans())
+        after = Allocation.of(clear_pot(basis, applications, bids) for basis in self._bases())
         return open_run(vault, self.run), after
 
     def _bids(self, entry: Entry, vault: Vault) -> Sequence[SealedBid]:
@@ -159,10 +162,8 @@ class _Rerun:
         )
         return ()
 
-    def _plans(self) -> Sequence[Plan]:
-        """Other applicants or another budget may need other auctions (AR7 Rule 10)."""
-        if not self.admitted and self.budget == self.run.budget:
-            return self.run.plans
+    def _bases(self) -> list[Basis]:
+        """A pot with other applicants or another budget may need other auctions (AR7 Rule 10)."""
         assert self.timetable.process
         commenced = self.timetable.process.commenced
         # A withdrawal after the Notice of Auction changes no valuation (AR7 Rule 15.2).
@@ -172,12 +173,24 @@ class _Rerun:
             if entry.id in self.entrants
             or (entry.qualifying and entry.withdrawn and entry.withdrawn > commenced)
         ]
-        framework, budget = self.round.framework, self.budget
-        plans = [PotProcess(framework, budget, pot, assessed).assess() for pot in budget.pots]
-        was, now = ([a for p in side for a in p.auctions] for side in (self.run.plans, plans))
+        recorded, framework = self.run.bases, self.round.framework
+        supposed = [(self.budget, pot) for pot in self.budget.pots] if self.budget else []
+        joining = {self.entrants[name].application.technology for name in self.admitted}
+        bases = []
+        for budget, pot in supposed or [(each.budget, each.pot) for each in recorded.values()]:
+            old = recorded.get(pot.name)
+            same = old and (old.pot, old.budget.price_factor) == (pot, budget.price_factor)
+            if old and same and joining.isdisjoint(pot.technologies_under(framework)):
+                bases.append(old)
+                continue
+            plan = PotProcess(framework, budget, pot, assessed).assess()
+            bases.append(Basis(framework, budget, pot, plan, old.seed if old else self.run.seed))
+        was, now = (
+            [a for b in side for a in b.plan.auctions] for side in (recorded.values(), bases)
+        )
         if was != now:
             self.notes.append(
                 f"The auctions needed are now {listed(now) or 'none'}, in place of "
                 f"{listed(was) or 'none'}. Anyone never asked to bid has the default bid."
             )
-        return plans
+        return bases

@@ -42,6 +42,7 @@ MODULES = {
     ),
     "users": ("user",),
     "audit": ("audit",),
+    "errata": ("errata",),
     "receipts": ("receipt",),
     "cfd.deadline": ("deadline",),
     "cfd.eligibility": ("eligibility",),

@@ -165,10 +165,14 @@ def verdict(found: Verification) -> str:
 
 def print_verification(found: Verification) -> None:
     say(verdict(found))
+    if found.edition:
+        say(f"It is judged by {found.editions} of the rules.")
     if found.rehearsal:
         say("This is a rehearsal, with no legal effect.")
     _print_findings("- ", found.findings)
     _print_findings("Note: ", found.notes)
+    for each in found.errata:
+        say(f"Corrected in edition {each.edition}: {each.correction} ({each.clause}; {each.name})")
     for limit in found.unproven:
         say(f"Unproven: {limit}")
 

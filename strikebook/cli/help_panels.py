@@ -32,6 +32,7 @@ PANELS = {
         "diff": "Compare two moments, or two runs.",
         "what-if": "Run a round again with something changed.",
         "audit": "Verify a round, or export it for its Auditor.",
+        "errata": "List what each edition of the rules corrects.",
         "receipt": "Check that a submission is on record.",
     },
     "Schemes": {scheme.command: scheme.purpose for scheme in SCHEMES.values()},

@@ -65,7 +65,7 @@ def race(another_ledger):
 
 def test_a_retry_gets_the_same_receipt_after_a_restart_and_the_deadline(bidding, another_ledger):
     first = bidding.bid("A", "61.37", key="k")
-    bidding.at("2025-11-18T09:00").ledger = another_ledger()
+    bidding.at("2025-11-18T12:00").ledger = another_ledger()
     assert bidding.bid("A", "61.37", key="k").receipt == first.receipt
     assert len(bidding.events("cfd.bids-submitted")) == 1
 

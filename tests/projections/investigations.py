@@ -46,11 +46,11 @@ def auctioned(folder, bids, **options):
     for name, (_, price) in bids.items():
         if price:
             round.bid(name, price)
-    return round.at("2025-11-18T09:00")
+    return round.at("2025-11-18T12:00")
 
 
 def notify(round):
-    round.at("2025-11-18T09:00").do("report-audit", correct=True, report="No errors.")
+    round.at("2025-11-18T12:00").do("report-audit", correct=True, report="No errors.")
     round.do("give-proceed-notice", on="2025-11-21")
     return round.at("2025-11-21T09:00")
 

@@ -43,6 +43,7 @@ class Holder(NamedTuple):
 class Line(Frozen):
     """An amount, with how it was reached. It is positive if it is owed to the party."""
 
+    WORDING = ("rule", "formula")
     role: Role
     party: str
     head: Head

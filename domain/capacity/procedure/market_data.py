@@ -14,6 +14,7 @@ from domain.capacity.years import delivery_year, first_day, last_day, months_of,
 from domain.events import Context, Opening, Record
 from domain.months import Index, Month, MonthField
 from domain.parties import Role
+from domain.procedure import Adoption
 from domain.refusals import refuse
 from domain.values import Amount, Frozen, Name, Number
 from domain.working_days import Calendar, cut_off, in_words
@@ -43,6 +44,12 @@ class MarketOpened(Act, Opening):
             calendar=Calendar(frozenset(self.holidays)),
             settlement_costs_gbp=self.settlement_costs_gbp,
         )
+
+
+class EditionAdopted(Adoption, Act):
+    """Carry on under a later edition of the rules."""
+
+    kind, roles = "capacity.edition-adopted", SETTLEMENT_BODY
 
 
 class MonthlyFigure(Frozen):

@@ -165,6 +165,11 @@ class Market(State):
                 stages.setdefault(each.matter, each.verb)
         return stages
 
+    def run_in_hand(self) -> str | None:
+        """A run is in hand until its invoices have been issued."""
+        running = (p for p in self.periods.values() if p.runs and Step.INVOICED not in p.done)
+        return next((f"the run for {period.in_words}" for period in running), None)
+
     def audit_keys(self) -> set[str]:
         return set()
 

@@ -22,7 +22,7 @@ from domain.capfloor.procedure.state import Case, Kind, Regime, YearFile
 from domain.duties import WHOLE, Duty
 from domain.events import EVENTS, Command, Context, Decision, Event, Opening, Record
 from domain.parties import Role
-from domain.procedure import Task
+from domain.procedure import Adoption, Task
 from domain.refusals import require, require_none
 from domain.values import Name
 from domain.working_days import ONE_DAY, london_date, start_of
@@ -105,6 +105,11 @@ class CapAndFloor(Regime):
             due = start_of(licence.last_day(self.year) + ONE_DAY)
             yield Task("End the Regime Duration", due, lambda _: [Decision(RegimeExpired(), rule)])
 
+    def run_in_hand(self) -> str | None:
+        """An assessment is in hand until the sum that it gives has been notified."""
+        due = (year for year in self.files if payments.outstanding(self, year) is not None)
+        return next((f"the assessment for {year_name(year)}" for year in due), None)
+
     def _next_in(self, case: Case) -> Iterator[Duty | Task]:
         if case.kind is Kind.COMMISSIONING:
             yield from commissioning.agenda(case)
@@ -151,6 +156,12 @@ class RegimeOpened(Opening):
             year=year - (today < licence.first_day(year)) + (today > licence.last_day(year)),
             files={each: YearFile() for each in licence.years},
         )
+
+
+class EditionAdopted(Adoption, RegimeAction):
+    """Carry on under a later edition of the rules."""
+
+    kind, roles = "capfloor.edition-adopted", AUTHORITY
 
 
 COMMANDS: dict[str, type[Command]] = {

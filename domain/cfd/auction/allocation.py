@@ -30,8 +30,6 @@ Bids = Mapping[str, Sequence[SealedBid]]
 
 
 class Rulebook(NamedTuple):
-    version: int
-    """Recorded when a round opens. A change that could alter a result needs a new one."""
     pricing: Pricing
     minimum_auction: Callable[[Auction], None]
     pot_auction: Callable[[Auction], None]
@@ -39,9 +37,7 @@ class Rulebook(NamedTuple):
 
 
 RULEBOOKS = {
-    name: Rulebook(
-        1, rules.PRICING, rules.minimum_auction, rules.pot_auction, rules.maximum_auction
-    )
+    name: Rulebook(rules.PRICING, rules.minimum_auction, rules.pot_auction, rules.maximum_auction)
     for name, rules in (("ar1", ar1), ("ar3", ar3), ("ar7", ar7))
 }
 
@@ -87,17 +83,25 @@ class PotProcess:
         self._held: list[str] = []
         self._won: set[str] = set()
 
-    def assess(self) -> Plan:
-        """Which auctions are needed, at Administrative Strike Prices and with nothing soft."""
-        pot, everyone = self.limits.pot, self._everyone
-        if not everyone.gauge(pot).exceeded:
-            maxima = [bound for bound in self.limits.maxima if everyone.gauge(bound).exceeded]
+    def assess(self, noticed: Plan | None = None) -> Plan:
+        """Which auctions are needed, at Administrative Strike Prices and with nothing soft.
+
+        Those that have been `noticed` are needed whatever the figures now say (AR7 Rule 15.2).
+        """
+        pot, promised = self.limits.pot, noticed.auctions if noticed else ()
+
+        def auctioned(bound: Bound) -> bool:
+            return bound.label in promised or self._everyone.gauge(bound).exceeded
+
+        if not auctioned(pot):
+            maxima = list(filter(auctioned, self.limits.maxima))
             invited = sorted(name for bound in maxima for name in bound.technologies)
             return Plan(pot.label, tuple(bound.label for bound in maxima), tuple(invited))
         unfilled: list[Bound] = []
         for minimum in self.limits.minima:
             taken = self._at_administrative_prices(self._under(*unfilled, minimum))
-            if not any(taken.gauge(each).exceeded for each in (minimum, pot, *self.limits.maxima)):
+            over = any(taken.gauge(each).exceeded for each in (minimum, pot, *self.limits.maxima))
+            if not over and minimum.label not in promised:
                 unfilled.append(minimum)
         auctions = [bound.label for bound in (*self.limits.minima, pot) if bound not in unfilled]
         labels = tuple(bound.label for bound in unfilled)

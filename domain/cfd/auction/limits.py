@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from operator import gt, sub
 
 from domain.cfd.auction.results import LimitTest
-from domain.cfd.budget import Budget, Limit, Pot
+from domain.cfd.budget import Budget, Limit, Pot, final_year
 from domain.cfd.framework import Framework
 from domain.cfd.valuation import PER_MW, Money, Valuer, shown_mw
 from domain.values import exact
@@ -26,6 +26,8 @@ class PotLimits:
     def __init__(self, framework: Framework, budget: Budget, pot: Pot) -> None:
         technologies = pot.technologies_under(framework)
         self.valuer = Valuer(framework, technologies, pot.budget_years(framework))
+        self.final_year = self.valuer.years.index(final_year(framework, pot))
+        """Its place among the Budget Years."""
         self._budget = budget
         self.pot = self._bound(pot.name, pot, technologies)
         self.minima = [self._bound(f"{m.name} Minimum", m, m.technologies) for m in pot.minima]

@@ -1,9 +1,10 @@
 """What an allocation reports: its steps, its awards and the budget that they use."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
-from typing import Literal
+from typing import ClassVar, Literal
 
 from domain.cfd.terms import Phase
 
@@ -49,6 +50,9 @@ class LimitTest:
 
 @dataclass(frozen=True, slots=True)
 class Step:
+    FACTS: ClassVar = ("pot", "auction", "outcome", "bids", "tests", "subject")
+    """What the audit compares. A citation is not among them, nor is any field added later."""
+
     pot: str
     auction: str
     rule: str
@@ -107,3 +111,19 @@ class Allocation:
     awards: tuple[Award, ...]
     pots: tuple[PotResult, ...]
     steps: tuple[Step, ...]
+
+    @staticmethod
+    def of(parts: Iterable["Allocation"]) -> "Allocation":
+        held = list(parts)
+        return Allocation(
+            tuple(award for part in held for award in part.awards),
+            tuple(pot for part in held for pot in part.pots),
+            tuple(step for part in held for step in part.steps),
+        )
+
+    def within(self, pot: str) -> "Allocation":
+        return Allocation(
+            tuple(award for award in self.awards if award.pot == pot),
+            tuple(result for result in self.pots if result.name == pot),
+            tuple(step for step in self.steps if step.pot == pot),
+        )

@@ -74,7 +74,7 @@ def _choose(auction: Auction, tie: Trial, bids: list[Bid], goals: Sequence[Goal]
     def totals(tally: Tally) -> list[Exact]:
         gauges = {bound: tally.gauge(bound) for bound in bounds}
         aims = {
-            Goal.POUNDS: gauges[bounds[0]].money[-1],
+            Goal.POUNDS: gauges[bounds[0]].money[auction.limits.final_year],
             Goal.MEGAWATTS: sum(gauges[bound].capacity for bound in exceeded),
         }
         amounts = (each for gauge in gauges.values() for each in (gauge.capacity, *gauge.money))

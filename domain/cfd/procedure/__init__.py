@@ -5,7 +5,6 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from domain.cfd.auction.allocation import RULEBOOKS
 from domain.cfd.framework import Framework
 from domain.cfd.procedure import (
     allocation_runs,
@@ -14,10 +13,12 @@ from domain.cfd.procedure import (
     audit_and_directions,
     budgets,
     commencement,
+    corrections,
     disputes,
     draw_seed,
     extensions,
     notifications,
+    reruns,
     sealed_bids,
     valuations,
     variations,
@@ -28,7 +29,7 @@ from domain.cfd.technologies import TechnologyName
 from domain.duties import WHOLE, Duty
 from domain.events import Command, Context, Opening, Record
 from domain.procedure import Task
-from domain.refusals import Unusable, require
+from domain.refusals import require
 from domain.values import Name
 from domain.working_days import Calendar, cut_off
 from domain.years import Day
@@ -44,6 +45,7 @@ _PARTS = (
     draw_seed,
     anonymised_information,
     allocation_runs,
+    reruns,
     audit_and_directions,
     notifications,
 )
@@ -61,6 +63,7 @@ COMMANDS: dict[str, type[Command]] = {
         disputes.AppealDecided,
         disputes.CourtAppealMade,
         disputes.JudgmentRecorded,
+        budgets.PotNoticeGiven,
         budgets.BudgetNoticeGiven,
         budgets.BudgetRevised,
         commencement.StartDirected,
@@ -78,10 +81,13 @@ COMMANDS: dict[str, type[Command]] = {
         anonymised_information.BidInformationAssured,
         anonymised_information.BudgetConfirmed,
         audit_and_directions.AuditReported,
+        audit_and_directions.AuditReportRedacted,
         audit_and_directions.ProceedNoticeGiven,
         audit_and_directions.RerunNoticeGiven,
         audit_and_directions.DirectionGiven,
-        audit_and_directions.FullRerunOrdered,
+        reruns.FullRerunOrdered,
+        corrections.FigureCorrected,
+        corrections.EditionAdopted,
         audit_and_directions.RoundTerminated,
         extensions.DeadlineExtended,
         extensions.BankHolidayDeclared,
@@ -93,9 +99,12 @@ COMMANDS: dict[str, type[Command]] = {
 
 class AllocationRound(Round):
     def agenda(self) -> Iterator[Duty | Task]:
-        if running_now := [each for each in self.timetables.values() if not each.terminated]:
+        if not all(timetable.terminated for timetable in self.timetables.values()):
             yield from applications.round_agenda(self)
-        for timetable in running_now:
+        for timetable in self.timetables.values():
+            if timetable.terminated:
+                yield from disputes.after_termination(self, timetable)
+                continue
             for part in _PARTS:
                 yield from part.agenda(self, timetable)
 
@@ -113,7 +122,7 @@ class AllocationRound(Round):
         timetables = self.timetables.values()
         runs = [run for timetable in timetables for run in timetable.runs]
         # While bidding is open again, a key that has been used before would open the new bids too.
-        closed = [each for each in timetables if not (each.process and each.process.bidding)]
+        closed = [each for each in timetables if not (each.process and each.process.sealed)]
         return {
             *(entry.key for each in closed for entry in each.entries.values() if entry.bids_opened),
             *(each.key for timetable in timetables for each in timetable.briefings if each.sealed),
@@ -123,13 +132,12 @@ class AllocationRound(Round):
 
 
 class RoundOpened(RoundAction, Opening):
-    """It records all that a replay needs, so that an upgrade cannot change the round."""
+    """It records the framework, the holidays and the edition, which an upgrade cannot change."""
 
     kind = "cfd.round-opened"
     verb, roles, basis = "open", DELIVERY_BODY, "Regulation 4"
     name: Name
     framework: Framework
-    rulebook_version: int
     holidays: tuple[Day, ...]
     applications_open: Day
     applications_close: Day
@@ -153,8 +161,6 @@ class RoundOpened(RoundAction, Opening):
         return self.basis
 
     def begin(self, record: Record) -> AllocationRound:
-        if self.rulebook_version > RULEBOOKS[self.framework.rulebook].version:
-            raise Unusable(f"{record.stream} uses a later rulebook. Upgrade Strikebook to read it.")
         return AllocationRound(
             name=self.name,
             rehearsal=record.rehearsal_offset is not None,

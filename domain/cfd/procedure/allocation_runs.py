@@ -1,19 +1,24 @@
 """A run of the allocation: every step and award is an event, sealed until notification."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
-from domain.cfd.auction.allocation import allocate
+from domain.cfd import errata
+from domain.cfd.auction.allocation import Bids, allocate
 from domain.cfd.auction.combinations import TieTooLarge
+from domain.cfd.auction.results import Allocation
 from domain.cfd.procedure.actions import TimetableEvent
 from domain.cfd.procedure.budgets import BudgetRevised
 from domain.cfd.procedure.draw_seed import awaited_until, draw_seed
 from domain.cfd.procedure.sealed_bids import open_bids
-from domain.cfd.procedure.sealed_results import seal
-from domain.cfd.procedure.state import Process, Round, Run, Timetable
+from domain.cfd.procedure.sealed_results import open_run, seal
+from domain.cfd.procedure.state import Basis, Process, Round, Run, Timetable
+from domain.cfd.terms import Application
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Context, Decision, Record
 from domain.procedure import LANDING_TIME, Task
+from domain.vault import Vault
 
 RULE = "Regulation 33"
 """A step's own rule is sealed with it, since the run of rules would show how the auction went."""
@@ -28,11 +33,12 @@ class RunStarted(TimetableEvent):
     seed: str
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
-        process, key = timetable.process, _key(timetable, self.run)
+        process, key = timetable.process, run_key(timetable.name, self.run)
         assert process
-        assert timetable.budget
-        plans, seed_key = process.plans or (), process.seed_key if self.secret else None
-        process.run = Run(self.run, key, timetable.budget, plans, seed_key, seed=self.seed)
+        bases = _bases(round, timetable, process, self.seed)
+        process.seeds |= {name: each.seed for name, each in bases.items() if each.plan.auctions}
+        seed_key, process.kept = process.seed_key if self.secret else None, {}
+        process.run = Run(self.run, key, bases, seed_key, seed=self.seed)
         timetable.runs.append(process.run)
 
 
@@ -66,6 +72,7 @@ class RunStopped(TimetableEvent):
     """A tie was too large to settle exactly. A budget revision lets the run be tried again."""
 
     kind = "cfd.run-stopped"
+    WORDING = ("reason",)
     reason: str
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
@@ -73,27 +80,55 @@ class RunStopped(TimetableEvent):
         timetable.process.stopped = self.reason
 
 
-def _key(timetable: Timetable, number: int) -> str:
-    return f"run/{timetable.name}/{number}"
+def run_key(timetable: str | None, number: int) -> str:
+    return f"run/{timetable}/{number}"
+
+
+@corrected(errata.POTS_APART)
+def seed_for(round: Round, process: Process, pot: str, latest: str) -> str:
+    return process.seeds.get(pot, latest)
+
+
+def _bases(round: Round, timetable: Timetable, process: Process, seed: str) -> dict[str, Basis]:
+    budget = timetable.budget
+    assert budget
+    return {
+        pot.name: process.kept.get(pot.name)
+        or Basis(round.framework, budget, pot, plan, seed_for(round, process, pot.name, seed))
+        for pot, plan in zip(budget.pots, process.plans or (), strict=True)
+    }
+
+
+def clear_pot(basis: Basis, applications: Iterable[Application], bids: Bids) -> Allocation:
+    seed = basis.seed.encode()
+    return allocate(basis.framework, basis.budget, applications, bids, seed, [basis.plan])
+
+
+def _allocation(
+    round: Round, timetable: Timetable, process: Process, bids: Bids, seed: str, vault: Vault
+) -> Allocation:
+    """A re-run of a part takes the other pots' results from the last run (regulation 39(2))."""
+    last = open_run(vault, timetable.runs[-1]) if process.kept else None
+    applications = [entry.application for entry in timetable.entrants()]
+    return Allocation.of(
+        last.within(name) if last and name in process.kept else clear_pot(basis, applications, bids)
+        for name, basis in _bases(round, timetable, process, seed).items()
+    )
 
 
 def _run(
     round: Round, timetable: Timetable, process: Process, context: Context
 ) -> Iterator[Decision]:
     vault, name, number = context.vault, timetable.name, len(timetable.runs) + 1
-    assert timetable.budget
     bids, opened = open_bids(round, timetable, vault, f"run {number}")
     yield Decision(opened, RULE)
     secret, seed = draw_seed(round, process, vault)
-    applications = [entry.application for entry in timetable.entrants()]
     try:
-        result = allocate(
-            round.framework, timetable.budget, applications, bids, seed.encode(), process.plans
-        )
+        result = _allocation(round, timetable, process, bids, seed, vault)
     except TieTooLarge as error:
         yield Decision(RunStopped(timetable=name, reason=str(error)), RULE)
         return
-    key = _key(timetable, number)
+    key = run_key(name, number)
     yield Decision(RunStarted(timetable=name, run=number, secret=secret, seed=seed), RULE)
     for index, step in enumerate(result.steps, 1):
         sealed = seal(vault, key, f"step {index}", step)
@@ -112,11 +147,11 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if process.stopped:
         description = f"Revise the budget or terminate the round. {process.stopped}"
         yield BudgetRevised.duty(timetable.name, description, None, timetable.matter)
-    if process.run or process.stopped or process.needs_notice or process.bidding:
+    if process.run or process.stopped or process.needs_notice or process.sealed:
         return
     if timetable.varying or (process.bids_closed and timetable.budget_awaited):
         return
-    times = [process.commenced, timetable.budget_effective, process.bids_closed]
+    times = [process.commenced, timetable.budget_effective, process.concluded]
     if awaited := awaited_until(round, timetable):
         times.append(awaited + 2 * LANDING_TIME)  # after the Auditor is recorded as overdue
     work = partial(_run, round, timetable, process)

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from pydantic import AwareDatetime, Field, field_serializer
 
+from domain.cfd import errata
 from domain.cfd.evidence import Evidence
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import (
@@ -22,10 +23,11 @@ from domain.cfd.terms import Application, Phases
 from domain.cfd.unit_requirements import faults_in_application
 from domain.documents import Document
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Context, Decision, Event, Record
 from domain.procedure import LANDING_TIME, KeyIssued, Task
 from domain.refusals import refuse, require, require_none
-from domain.values import Name, Prose
+from domain.values import Name, Prose, added_later
 from domain.working_days import in_words, require_in_time
 
 
@@ -126,11 +128,9 @@ class ApplicationWithdrawn(ApplicationAction):
     verb, roles, basis = "withdraw", APPLICANT, "Regulation 16"
 
     def check(self, round: Round, entry: Entry, now: datetime) -> str:
-        rule, process = round.framework.cite("withdrawal"), entry.timetable.process
-        if process and process.window and process.bidding:
-            deadline = deadlines.bids_close(round, entry.timetable, process.window)
-        else:
-            message = "An application can be withdrawn now only while a Notice of Auction runs."
+        rule = round.framework.cite("withdrawal")
+        if (deadline := deadlines.withdrawal(round, entry)) is None:
+            message = "An application can be withdrawn now only while its Notice of Auction runs."
             require(not round.closed, "too-late", rule, message)
             deadline = deadlines.applications_close(round)
         require_in_time(now, deadline, rule, "A withdrawal had to be received by")
@@ -148,21 +148,46 @@ class QualificationDetermined(ApplicationAction):
     verb, roles, basis = "determine", DELIVERY_BODY, "Regulation 19"
     qualifying: bool
     reasons: Prose | None = Field(None, description="Needed unless every check is met.")
+    no_reward_statement: bool | None = added_later(
+        None,
+        "It is refused for want of an industry reward statement, so it has no review. "
+        "By default, this follows the eligibility check.",
+    )
 
     def check(self, round: Round, entry: Entry, now: datetime) -> None:
         closed = now > deadlines.applications_close(round)
         require(closed, "too-early", self.basis, "Wait until applications have closed.")
         message = f"{entry.id} has been determined. Only a review can change that."
         require(not entry.determination, "already-done", self.basis, message)
+        if self.no_reward_statement:
+            lacks = not self.qualifying and _reward_check(round, entry)
+            message = "Only a refused application that needs a reward statement can lack one."
+            require(lacks, "no-statement-needed", "Regulation 27B", message)
         if not self.reasons:
             require(self.qualifying, "reasons-needed", self.basis, "Give reasons for a refusal.")
             met = all(check.status is Status.MET for check in report(round, entry.application))
             message = "Not every eligibility check is met. Give reasons for qualifying it."
             require(met, "reasons-needed", round.framework.cite("eligibility"), message)
 
-    def change(self, entry: Entry, record: Record) -> None:
+    def evolve(self, state: Round, record: Record) -> None:
+        entry = state.entries[self.application]
         entry.determination = Finding(self.qualifying, self.reasons, record.received_at)
         entry.timetable.undetermined.discard(entry.id)
+        if not self.qualifying and has_no_review(state, entry, self.no_reward_statement):
+            entry.unreviewable, entry.finally_refused = True, record.received_at
+
+
+@corrected(errata.NO_REVIEW_OF_REWARD)
+def has_no_review(round: Round, entry: Entry, stated: bool | None) -> bool:
+    """Whether a refusal is for want of an industry reward statement (regulation 20(1A))."""
+    if stated is not None:
+        return stated
+    check = _reward_check(round, entry)
+    return check is not None and check.status is Status.FAILED
+
+
+def _reward_check(round: Round, entry: Entry) -> Check | None:
+    return next((c for c in report(round, entry.application) if c.code == "industry-reward"), None)
 
 
 def report(round: Round, application: Application) -> tuple[Check, ...]:
@@ -177,7 +202,7 @@ def round_agenda(round: Round) -> Iterator[Duty | Task]:
         yield Decision(ApplicationsClosed(deadline=closes), "Regulation 16")
         # Keys are made months early, so that bidding does not depend on a worker being up.
         for entry in round.entries.values():
-            if not entry.withdrawn:
+            if not entry.withdrawn and entry.key not in round.public_keys:
                 issued = KeyIssued(name=entry.key, public_key=context.vault.issue(entry.key))
                 yield Decision(issued, round.framework.cite("sealed bid"))
 

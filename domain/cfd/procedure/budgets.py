@@ -1,18 +1,68 @@
-"""Budget notices and their revision (regulations 11 to 13)."""
+"""Pot notices, budget notices and their revision (regulations 10A to 13)."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from fractions import Fraction
 
+from pydantic import Field
+
+from domain.cfd import errata
 from domain.cfd.budget import Budget, Limit, Pot, faults_in_budget
+from domain.cfd.framework import Framework
 from domain.cfd.procedure.actions import SECRETARY_OF_STATE, TimetableAction, require_before
-from domain.cfd.procedure.state import Round, Stage, Timetable
+from domain.cfd.procedure.state import Process, Round, Stage, Timetable
+from domain.cfd.technologies import TechnologyName
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Record
 from domain.procedure import Task
 from domain.refusals import Refusal, refuse, require, require_none
-from domain.working_days import cut_off, start_of
+from domain.values import Frozen, Name
+from domain.working_days import cut_off, require_in_time, start_of
 from domain.years import year_name
+
+_POT_NOTICE_DAYS = 10
+
+
+class PotDescription(Frozen):
+    name: Name
+    technologies: tuple[TechnologyName, ...] = Field(min_length=1)
+
+
+def descriptions_of(framework: Framework, pots: Sequence[Pot]) -> tuple[PotDescription, ...]:
+    return tuple(
+        PotDescription(name=pot.name, technologies=pot.technologies_under(framework))
+        for pot in pots
+    )
+
+
+class PotNoticeGiven(TimetableAction):
+    """Say which technologies are in each pot, or revise that, ahead of the budget notice."""
+
+    kind = "cfd.pot-notice-given"
+    verb, roles, basis = "give-pot-notice", SECRETARY_OF_STATE, "Regulation 10A"
+    pots: tuple[PotDescription, ...] = Field(min_length=1, max_length=50)
+
+    def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
+        if (due := _pot_notice_due(round, timetable)) is None:
+            raise refuse("out-of-turn", self.basis, "The pots are those of the budget notice.")
+        require_in_time(now, due, self.basis, "A pot notice had to be given by")
+        names = {pot.name for pot in self.pots}
+        require(len(names) == len(self.pots), "repeated-name", self.basis, "Name each pot once.")
+        held = [name for pot in self.pots for name in pot.technologies]
+        message = f"Put each of these in one pot: {', '.join(timetable.technologies)}."
+        whole = sorted(held) == sorted(timetable.technologies)
+        require(whole, "wrong-technologies", self.basis, message)
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        timetable.pot_notice = {pot.name: pot.technologies for pot in self.pots}
+
+
+def _pot_notice_due(round: Round, timetable: Timetable) -> datetime | None:
+    """There is a pot notice only where the budget notice comes later, as it does from AR7."""
+    if timetable.budget or _fixed_from(round):
+        return None
+    return cut_off(round.calendar.after(round.applications_open, -_POT_NOTICE_DAYS))
 
 
 class BudgetNoticeGiven(TimetableAction):
@@ -26,6 +76,11 @@ class BudgetNoticeGiven(TimetableAction):
         message = "A budget notice has been given. Revise it instead."
         require(not timetable.budget, "already-done", self.basis, message)
         require_sound(round, timetable, self.budget)
+        if noticed := timetable.pot_notice:
+            pots = {p.name: set(p.technologies_under(round.framework)) for p in self.budget.pots}
+            same = pots == {name: set(held) for name, held in noticed.items()}
+            message = "Give the pots the names and technologies that the pot notice gave them."
+            require(same, "pots-changed", "Regulation 11(2)(c)", message)
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         timetable.budget, timetable.budget_effective = self.budget, record.at
@@ -54,8 +109,13 @@ class BudgetRevised(TimetableAction):
             timetable.budget_awaited = False
         if process := timetable.process:
             process.stopped = None
-            if process.window is None and process.run is None:
+            if process.run is None and awaits_notice(round, process):
                 process.plans = None  # the auction may no longer be needed (AR3 Rule 10.2)
+
+
+@corrected(errata.POTS_APART)
+def awaits_notice(round: Round, process: Process) -> bool:
+    return process.window is None or process.needs_notice
 
 
 def require_sound(round: Round, timetable: Timetable, budget: Budget) -> None:
@@ -125,6 +185,9 @@ def _amounts(budget: Budget, limit: Limit, years: range) -> dict[str, Fraction]:
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if timetable.budget:
         return
+    if not round.opened and (last := _pot_notice_due(round, timetable)):
+        description = f"{'Revise the' if timetable.pot_notice else 'Give a'} pot notice"
+        yield PotNoticeGiven.right(timetable.name, description, last, timetable.matter)
     fixed, days = _fixed_from(round), round.framework.periods.budget_after_valuation
     due = cut_off(fixed) if fixed else None
     if days is not None and "final" in timetable.valued:

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from pydantic import Field
 
+from domain.cfd import errata
 from domain.cfd.auction.allocation import PotProcess
 from domain.cfd.auction.results import Plan
 from domain.cfd.procedure import deadlines
@@ -15,10 +16,11 @@ from domain.cfd.procedure.actions import (
     TimetableEvent,
     require_before,
 )
+from domain.cfd.procedure.dispute_deadlines import last_appeal
 from domain.cfd.procedure.disputes import holds_up_allocation_until, in_dispute
 from domain.cfd.procedure.state import Period, Process, Round, Stage, Timetable, Window
-from domain.cfd.procedure.valuations import appeals_deadline
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Context, Decision, Record
 from domain.procedure import SecretCommitted, Task
 from domain.refusals import refuse, require
@@ -41,9 +43,7 @@ class StartDirected(TimetableAction):
         if self.on is None:
             require(timetable.directed_start, "out-of-turn", self.basis, "There is no direction.")
             return
-        # Nobody may have asked for a review yet, so the scheduled deadline counts too.
-        scheduled = deadlines.scheduled(round, timetable, Period.APPEALS)
-        after = london_date(max(scheduled, appeals_deadline(round, timetable), now))
+        after = london_date(max(last_appeal(round, timetable, now), now))
         message = f"Give a date after {in_words(after)}, past today and the appeals deadline."
         require(self.on > after, "date-too-soon", self.basis, message)
 
@@ -116,11 +116,33 @@ class NoticeOfAuction(TimetableAction):
         process = timetable.process
         assert process
         process.window = Window(self.opens, self.closes, record.received_at)
-        process.invited |= {name for plan in process.plans or () for name in plan.invited}
-        process.bidding_opened, process.bids_closed = False, None
+        invite(round, process)
+        for plan in process.plans or ():
+            process.invited |= set(plan.invited)
+            if process.invited_now.intersection(plan.invited):
+                process.noticed[plan.pot] = plan
+                process.seeds.pop(plan.pot, None)
+        process.bidding_opened = process.bids_opened = False
+        process.bids_closed = process.concluded = None
         if process.draw_value:  # once known, it would let the operator steer the new close
             process.draw_commitment = process.draw_value = None
         del timetable.extensions[Period.BIDS]
+
+
+@corrected(errata.POTS_APART)
+def invite(round: Round, process: Process) -> None:
+    """A notice goes to the relevant applicants: those not yet asked (AR7 Rules 11.1(b), 12.10)."""
+    wanted = frozenset(name for plan in process.plans or () for name in plan.invited)
+    process.invited_now, process.auction_needed = wanted - process.invited, None
+
+
+@corrected(errata.POTS_APART)
+def plan_for(round: Round, process: Process, pot: PotProcess) -> Plan:
+    """Assessing again can call for more auctions, and cancels none that has been noticed."""
+    name = pot.limits.pot.label
+    return (
+        process.kept[name].plan if name in process.kept else pot.assess(process.noticed.get(name))
+    )
 
 
 def earliest_notice(round: Round, timetable: Timetable) -> datetime | None:
@@ -159,7 +181,7 @@ def _assessment(round: Round, timetable: Timetable, process: Process, ready: dat
             if entry.qualifying and (not entry.withdrawn or entry.withdrawn > process.commenced)
         ]
         pots = (PotProcess(round.framework, budget, pot, applications) for pot in budget.pots)
-        plans, key = tuple(pot.assess() for pot in pots), None
+        plans, key = tuple(plan_for(round, process, pot) for pot in pots), None
         invited = {name for plan in plans for name in plan.invited}
         revealed = any(run.seed_key == process.seed_key for run in timetable.runs)
         if invited - process.invited and (process.seed_key is None or revealed):
@@ -178,7 +200,9 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if process is None:
         yield from _commencement(round, timetable, ready)
     elif process.plans is None and process.run is None and not timetable.varying:
-        yield _assessment(round, timetable, process, max(ready, process.commenced))
+        yield _assessment(
+            round, timetable, process, max(ready, process.waits_until or process.commenced)
+        )
     elif earliest := earliest_notice(round, timetable):
         description = f"Give the Notice of Auction, from {in_words(earliest)}"
         yield NoticeOfAuction.duty(timetable.name, description, None, timetable.matter)

@@ -4,12 +4,15 @@ None is stored. Each is worked out from the calendar and the extensions as they 
 extension or a new bank holiday moves everything that depends on it.
 """
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
+from domain.cfd import errata
 from domain.cfd.procedure.state import Entry, Period, Round, Timetable, Window
-from domain.working_days import cut_off, end_of, london_date, start_of
+from domain.editions import corrected
+from domain.working_days import LONDON, cut_off, end_of, london_date, start_of
 from domain.years import add_months
 
+_NOON = time(12)
 _BEFORE = {
     Period.REVIEW_REQUESTS: Period.DETERMINATIONS,
     Period.REVIEWS: Period.REVIEW_REQUESTS,
@@ -70,9 +73,15 @@ def following(round: Round, entry: Entry, period: Period, start: datetime) -> da
     return round.calendar.deadline(start, working_days_in(round, timetable, period))
 
 
+@corrected(errata.NOTICE_ON_A_CLOSED_DAY)
+def given_on(round: Round, moment: datetime) -> date:
+    """The day from which a notice counts (Schedule 2, paragraph 3; AR7 Rule 27.2)."""
+    return round.calendar.day_of(moment)
+
+
 def court_appeal(round: Round, decided: datetime) -> datetime:
     """Regulation 47 counts calendar days."""
-    return end_of(london_date(decided) + timedelta(round.framework.periods.court_appeal_days))
+    return end_of(given_on(round, decided) + timedelta(round.framework.periods.court_appeal_days))
 
 
 def bids_open(window: Window) -> datetime:
@@ -83,27 +92,53 @@ def bids_close(round: Round, timetable: Timetable, window: Window) -> datetime:
     return _extended(round, window.closes, timetable.extensions[Period.BIDS])
 
 
+@corrected(errata.WITHDRAWAL)
+def withdrawal(round: Round, entry: Entry) -> datetime | None:
+    """Once applications have closed, the end of the time to withdraw, if it is running.
+
+    AR7 allows it on the Submission Closing Date (Rule 15.1), and AR1 and AR3 only before (13.1).
+    An application whose own bidding has closed, or that has been in a run, has no more time.
+    """
+    timetable, technology = entry.timetable, entry.application.technology
+    if not ((process := timetable.process) and process.window and process.bidding):
+        return None
+    if technology not in process.invited_now and (technology in process.invited or process.kept):
+        return None
+    closes = bids_close(round, timetable, process.window)
+    return closes if round.framework.rulebook == "ar7" else round.calendar.deadline(closes, -1)
+
+
+def opening_of_bids(round: Round, close_recorded: datetime) -> datetime:
+    """Noon on the next Working Day, which leaves time to extend after a failure (AR7 Rule 29).
+
+    It is no legal period. It runs from the record of the close, which an outage may have delayed.
+    """
+    return datetime.combine(round.calendar.after(london_date(close_recorded), 1), _NOON, LONDON)
+
+
 def declaration(round: Round, timetable: Timetable, window: Window) -> datetime:
     """The Working Day before the Submission Closing Date (AR7 Rule 15.4)."""
     return round.calendar.deadline(bids_close(round, timetable, window), -1)
 
 
-def months_after(start: datetime, months: int) -> datetime:
-    return end_of(add_months(london_date(start), months))
+def months_after(round: Round, start: datetime, months: int) -> datetime:
+    return end_of(add_months(given_on(round, start), months))
 
 
-def _delay_starts(round: Round, timetable: Timetable) -> datetime:
-    noticed = timetable.variation.noticed if timetable.variation else None
-    return noticed or applications_close(round)
+def _variation_noticed(timetable: Timetable) -> datetime | None:
+    return timetable.variation.noticed if timetable.variation else None
 
 
 def delay_period(round: Round, timetable: Timetable) -> datetime:
-    """After this, only a full re-run is allowed (regulation 40; AR7 Rule 23.1)."""
-    months = round.framework.periods.delay_period_months
-    return months_after(_delay_starts(round, timetable), months)
+    """After this, only a full re-run is allowed (regulation 40; AR7 Rule 23.1).
+
+    A full re-run with no variation notice starts it again, or none could ever end (reading 24).
+    """
+    start = _variation_noticed(timetable) or timetable.restarted or applications_close(round)
+    return months_after(round, start, round.framework.periods.delay_period_months)
 
 
 def dates_stand_until(round: Round, timetable: Timetable) -> datetime:
     """After this, Target Dates may be put back (regulations 34(1) and 51(4))."""
-    months = round.framework.periods.variation_after_months
-    return months_after(_delay_starts(round, timetable), months)
+    start = _variation_noticed(timetable) or applications_close(round)
+    return months_after(round, start, round.framework.periods.variation_after_months)

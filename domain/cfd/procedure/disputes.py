@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from domain.cfd import errata
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import (
     APPLICANT,
@@ -16,7 +17,8 @@ from domain.cfd.procedure.actions import (
 )
 from domain.cfd.procedure.state import Entry, Finding, Period, Round, Timetable
 from domain.documents import Sha256
-from domain.duties import Duty
+from domain.duties import WHOLE, Duty
+from domain.editions import corrected
 from domain.events import Context, Decision, Record
 from domain.procedure import LANDING_TIME, KeyDestroyed, Task
 from domain.refusals import require
@@ -55,8 +57,14 @@ class ReviewRequested(_Challenge):
     kind = "cfd.review-requested"
     verb, roles, basis = "request-review", APPLICANT, "Regulation 20"
 
+    def check(self, round: Round, entry: Entry, now: datetime) -> None:
+        message = "There is no review of a refusal for want of an industry reward statement."
+        require(not entry.unreviewable, "no-review", "Regulation 20(1A)", message)
+        super().check(round, entry, now)
+
     def change(self, entry: Entry, record: Record) -> None:
         entry.review_requested = record.received_at
+        _keep_its_place(entry)
 
 
 class ReviewDecided(_Step):
@@ -81,6 +89,7 @@ class AppealMade(_Challenge):
 
     def change(self, entry: Entry, record: Record) -> None:
         entry.appealed = record.received_at
+        _keep_its_place(entry)
 
 
 class AppealAnswered(_Step):
@@ -147,17 +156,25 @@ class FinallyRefused(ApplicationEvent):
         entry.finally_refused = record.at
 
 
+def _keep_its_place(entry: Entry) -> None:
+    """An extension can revive a dispute after allocation has commenced (regulation 49)."""
+    entry.pending |= entry.timetable.process is not None
+
+
 def _admit(round: Round, entry: Entry, record: Record) -> None:
     """What follows when an application qualifies after allocation commenced (regulation 51)."""
     process = entry.timetable.process
     if not entry.qualifying or process is None:
         return
+    pot = entry.timetable.pot_of(round.framework, entry.application.technology)
     if run := process.run:
         settled = run.course is not None and run.course.action != "re-run"
         if settled or round.framework.rulebook == "ar1":
             entry.qualified_late = record.at
             return
         run.superseded = record.at
+        run.joined.add(pot)
+    process.kept.pop(pot, None)
     process.plans = None
 
 
@@ -228,17 +245,31 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
             yield from _ending(round, entry)
 
 
-def _ending(round: Round, entry: Entry) -> Iterator[Task]:
+def _destruction(entry: Entry, due: datetime, matter: str) -> Task:
+    """Only once the end is on record, since a destruction cannot be taken back."""
+
     def destroy(context: Context) -> Iterator[Decision]:
         context.vault.destroy(entry.key)
         yield Decision(KeyDestroyed(name=entry.key), "Regulation 50(3)")
 
+    return Task(f"Destroy the bids of {entry.id}", due, destroy, matter)
+
+
+def _ending(round: Round, entry: Entry) -> Iterator[Task]:
     matter = f"appeal/{entry.id}"
     if ended := entry.finally_refused or entry.withdrawn:
-        # Only once the end is on record, since a destruction cannot be taken back.
         if entry.pending and entry.key not in round.destroyed_keys:
-            yield Task(f"Destroy the bids of {entry.id}", ended, destroy, matter)
+            yield _destruction(entry, ended, matter)
     elif (entry.appealed or entry.pending) and (due := lapses(round, entry)):
         rule = "Regulation 53" if entry.pending else "Regulation 47"
         refused = [Decision(FinallyRefused(application=entry.id), rule)]
         yield Task(f"Close the dispute over {entry.id}", due, lambda _: refused, matter)
+
+
+@corrected(errata.TERMINATION)
+def after_termination(round: Round, timetable: Timetable) -> Iterator[Task]:
+    """No pending bid can now be opened lawfully (regulation 50(2)(c)), so each is destroyed."""
+    for entry in timetable.entries.values():
+        unseen = not entry.qualifying or (entry.qualified_late and not entry.bids_opened)
+        if entry.pending and unseen and entry.key not in round.destroyed_keys:
+            yield _destruction(entry, round.latest, WHOLE)

@@ -2,7 +2,8 @@
 
 It mixes a secret that was committed to before bids opened, the ledger as bids closed, and a value
 of the Auditor's. The Auditor commits before the close and reveals after it, so the operator has
-fixed all of its own part before it can know the Auditor's.
+fixed all of its own part before it can know the Auditor's. The value is not asked for while there
+is still time left for an extension, and once it is known there can be none.
 """
 
 from collections.abc import Iterator
@@ -48,7 +49,7 @@ class DrawValueCommitted(TimetableAction):
 
 
 class DrawValueRevealed(TimetableAction):
-    """Reveal the committed value, once bidding has closed."""
+    """Reveal the committed value, once bidding has concluded."""
 
     kind = "cfd.draw-value-revealed"
     verb, roles, basis = "reveal-draw-value", AUDITOR, "Regulation 36"
@@ -64,7 +65,7 @@ class DrawValueRevealed(TimetableAction):
         process = timetable.process
         due = awaited_until(round, timetable)
         if not (process and due):
-            raise refuse("out-of-turn", self.basis, "Reveal once, after bidding has closed.")
+            raise refuse("out-of-turn", self.basis, "Reveal once, when the agenda asks for it.")
         require_in_time(now, due, self.basis, "The value had to be received by")
         matches = sha256(self.value.encode()).hexdigest() == process.draw_commitment
         require(matches, "wrong-value", self.basis, "That is not the value that was committed to.")
@@ -76,7 +77,9 @@ class DrawValueRevealed(TimetableAction):
 
 def awaited_until(round: Round, timetable: Timetable) -> datetime | None:
     process = timetable.process
-    if not (process and process.bids_closed and process.draw_commitment) or process.draw_value:
+    if not (process and process.bids_closed and process.concluded):
+        return None
+    if process.draw_value or not process.draw_commitment:
         return None
     if any(run.seed_key == process.seed_key for run in timetable.runs):
         return None

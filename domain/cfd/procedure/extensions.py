@@ -1,19 +1,23 @@
-"""What can upset a timetable: extensions, new bank holidays and irregularities."""
+"""Extensions, new bank holidays and irregularities."""
+
+from datetime import datetime
 
 from pydantic import Field
 
+from domain.cfd import errata
+from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import (
     DELIVERY_BODY,
     RoundAction,
     find_timetable,
-    require_before,
     require_running,
 )
-from domain.cfd.procedure.state import Period, Round, Stage
+from domain.cfd.procedure.state import Period, Process, Round, Timetable
+from domain.editions import corrected
 from domain.events import Context, Record
-from domain.refusals import require
+from domain.refusals import refuse, require
 from domain.values import Name, Prose
-from domain.working_days import Calendar, london_date
+from domain.working_days import Calendar, in_words, london_date
 from domain.years import Day
 
 
@@ -28,27 +32,65 @@ class DeadlineExtended(RoundAction):
     timetable: Name | None = Field(None, description="Needed only if the round has several.")
 
     def decide(self, state: Round, context: Context) -> str:
-        rule = state.framework.cite("extension")
-        if self.period is Period.APPLICATIONS:
-            determined = any(entry.determination for entry in state.entries.values())
-            require(not (state.closed or determined), "too-late", rule, "Applications have closed.")
-            return rule
-        timetable = find_timetable(state, self.timetable)
-        require_running(timetable)
-        if self.period is Period.BIDS:
-            bidding = timetable.process and timetable.process.bidding
-            require(bidding, "out-of-turn", rule, "No Notice of Auction is running.")
-        else:
-            require_before(state, timetable, Stage.ASSESSMENT, rule)
-            message = "The appeals deadline has passed, and the final valuation has been made."
-            require("final" not in timetable.valued, "too-late", rule, message)
-        return rule
+        require_extensible(state, self, context.now)
+        return state.framework.cite("extension")
 
     def evolve(self, state: Round, record: Record) -> None:
         if self.period is Period.APPLICATIONS:
-            state.extension += self.working_days
-        else:
-            find_timetable(state, self.timetable).extensions[self.period] += self.working_days
+            state.extension, state.closed = state.extension + self.working_days, None
+            for each in state.timetables.values():
+                each.valued.clear()
+            return
+        timetable = find_timetable(state, self.timetable)
+        timetable.extensions[self.period] += self.working_days
+        if self.period is Period.BIDS and timetable.process:
+            reopen_bidding(state, timetable, timetable.process, record.received_at)
+
+
+@corrected(errata.LATE_EXTENSION)
+def require_extensible(round: Round, extension: DeadlineExtended, now: datetime) -> None:
+    """A deadline that has passed can be extended until something has been built on it (29.1)."""
+    rule = round.framework.cite("extension")
+
+    def require_ahead(deadline: datetime) -> None:
+        extended = round.calendar.deadline(deadline, extension.working_days)
+        message = f"That would end at {in_words(extended)}, which has passed. Give more days."
+        require(now < extended, "date-too-soon", rule, message)
+
+    if extension.period is Period.APPLICATIONS:
+        determined = any(entry.determination for entry in round.entries.values())
+        begun = any("final" in each.valued for each in round.timetables.values())
+        message = "Applications have closed, and the round has gone on to determine them."
+        require(not (determined or begun), "too-late", rule, message)
+        require_ahead(deadlines.applications_close(round))
+        return
+    timetable = find_timetable(round, extension.timetable)
+    require_running(timetable)
+    process = timetable.process
+    if extension.period is Period.BIDS and not (process and process.window):
+        raise refuse("out-of-turn", rule, "No Notice of Auction has been given.")
+    if process:
+        message = "Bids have been opened, or the allocation has been run."
+        require(not process.bids_opened, "too-late", rule, message)
+    if extension.period is Period.BIDS and process and process.window:
+        message = "The Auditor's value is known, so a new close would be a second draw."
+        require(not process.draw_value, "too-late", rule, message)
+        require_ahead(deadlines.bids_close(round, timetable, process.window))
+
+
+@corrected(errata.LATE_EXTENSION)
+def reopen_bidding(round: Round, timetable: Timetable, process: Process, now: datetime) -> None:
+    assert process.window
+    if process.concluded:  # the Auditor may have sent its value, and must commit to another
+        process.draw_commitment = None
+    process.bids_closed = process.concluded = None
+    if now > deadlines.declaration(round, timetable, process.window):
+        return
+    # There is time again for a declaration that the failure may have stopped (Rule 15.4).
+    for entry in timetable.entries.values():
+        lapsed = entry.deemed_withdrawn and (entry.withdrawn or now) >= process.window.noticed
+        if lapsed and entry.key not in round.destroyed_keys:
+            entry.withdrawn, entry.deemed_withdrawn = None, False
 
 
 class BankHolidayDeclared(RoundAction):

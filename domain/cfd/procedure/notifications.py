@@ -1,9 +1,11 @@
 """CFD Notifications, notices to the unsuccessful, and late decisions (regulations 42 and 51)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import starmap
 
+from domain.cfd import errata
 from domain.cfd.auction.pending import decide_pending
 from domain.cfd.auction.results import Award, Outcome, PotResult, Step
 from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent
@@ -12,8 +14,9 @@ from domain.cfd.procedure.sealed_bids import unseal_bids
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Notification, Round, Run, Timetable
 from domain.cfd.procedure.variations import invitation
-from domain.cfd.terms import Phase
+from domain.cfd.terms import Phase, SealedBid
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Context, Decision, Record
 from domain.procedure import LANDING_TIME, Task
 from domain.values import Number
@@ -45,6 +48,7 @@ class CfdNotificationGiven(ApplicationEvent):
 
 class UnsuccessfulNoticeGiven(ApplicationEvent):
     kind = "cfd.unsuccessful-notice-given"
+    WORDING = ("reasons",)
     reasons: str
 
     def change(self, entry: Entry, record: Record) -> None:
@@ -103,23 +107,37 @@ def _notify(round: Round, timetable: Timetable, run: Run, context: Context) -> I
     yield Decision(ResultsPublished(timetable=timetable.name, pots=pots), RULE)
 
 
+@corrected(errata.PENDING_DATES)
+def with_varied_dates(
+    round: Round, bids: Sequence[SealedBid], before: tuple[Phase, ...], after: tuple[Phase, ...]
+) -> tuple[SealedBid, ...]:
+    """No bid keeps a date earlier than the one to which it was put back (regulation 51(6)(c))."""
+
+    def varied(place: int, phase: Phase) -> Phase:
+        was, now = (phases[min(place, len(phases) - 1)] for phases in (before, after))
+        names = ("target_commissioning_date", "window_start")
+        dates = {name: max(getattr(phase, name), getattr(now, name)) for name in names}
+        return phase if was == now else phase.model_copy(update=dates)
+
+    return tuple(
+        bid.model_copy(update={"phases": tuple(starmap(varied, enumerate(bid.phases)))})
+        for bid in bids
+    )
+
+
 def _decide_alone(round: Round, entry: Entry, run: Run, context: Context) -> Iterator[Decision]:
     held, application = entry.bids, entry.application
     bids = unseal_bids(round, entry, context.vault, held) if held else ()
     if held:
         yield Decision(PendingBidsOpened(application=entry.id), "Regulation 51")
-        # A bid on the application's own terms follows its dates (regulation 51(6)).
-        moved = {"phases": application.phases}
-        own_terms = held.application.phases
-        bids = tuple(b.model_copy(update=moved) if b.phases == own_terms else b for b in bids)
-    pot = run.budget.pot_for(round.framework, application.technology)
-    assert pot
-    result = open_run(context.vault, run)
-    rule, award = decide_pending(round.framework, run.budget, pot, result, application, bids)
+        bids = with_varied_dates(round, bids, held.application.phases, application.phases)
+    basis, result = run.basis_for(application.technology), open_run(context.vault, run)
+    framework = basis.framework.under(round.edition)
+    rule, award = decide_pending(framework, basis.budget, basis.pot, result, application, bids)
     if award:
         yield from _notifications(award, rule)
     else:
-        reasons = f"No bid was at or below the price that the round reached ({rule})."
+        reasons = f"The auction reached no price that any of its bids was at or below ({rule})."
         yield Decision(UnsuccessfulNoticeGiven(application=entry.id, reasons=reasons), rule)
 
 

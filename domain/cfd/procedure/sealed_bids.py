@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from pydantic import AwareDatetime, Field, TypeAdapter, ValidationError
 
+from domain.cfd import errata
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import (
@@ -18,10 +19,11 @@ from domain.cfd.procedure.actions import (
 from domain.cfd.procedure.state import Entry, Process, Round, Sealed, Timetable, Window
 from domain.cfd.terms import SealedBid
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Command, Context, Decision, Record
 from domain.procedure import LANDING_TIME, Task
 from domain.refusals import refuse, require, require_none
-from domain.values import Name
+from domain.values import Name, added_later
 from domain.vault import SealBroken, Vault
 from domain.working_days import in_words, london_date, require_in_time
 from domain.years import Day
@@ -89,6 +91,9 @@ class DeclarationMade(ApplicationAction):
     verb, roles, basis = "declare", APPLICANT, "Rule 15.4"
     director: Name
     signed_on: Day
+    second_director: Name | None = added_later(None, "Two sign, unless there is only one.")
+    second_signed_on: Day | None = added_later(None, "By default, the same day.")
+    sole_director: bool = added_later(False, "The company has only one Director.")
 
     def check(self, round: Round, entry: Entry, now: datetime) -> None:
         timetable, days = entry.timetable, round.framework.periods.declaration_signed_within
@@ -100,18 +105,29 @@ class DeclarationMade(ApplicationAction):
         closes = deadlines.bids_close(round, timetable, process.window).date()
         first = round.calendar.after(closes, -days)
         message = f"Have the Director sign it on or after {in_words(first)}, and date it truly."
-        signed_in_time = first <= self.signed_on <= london_date(now)
-        require(signed_in_time, "signature-date", self.basis, message)
+        signed = (self.signed_on, self.second_signed_on or self.signed_on)
+        in_time = all(first <= day <= london_date(now) for day in signed)
+        require(in_time, "signature-date", self.basis, message)
+        require_signatures(round, self)
 
     def change(self, entry: Entry, record: Record) -> None:
         entry.declared = record.at
+
+
+@corrected(errata.SECOND_DIRECTOR)
+def require_signatures(round: Round, declaration: DeclarationMade) -> None:
+    first, second = declaration.director, declaration.second_director
+    two = second is not None and second.casefold() != first.casefold()
+    signed = second is None if declaration.sole_director else two
+    message = "Name a second Director who has signed, or else state that there is only one."
+    require(signed, "second-director", "Schedule 7", message)
 
 
 class DeemedWithdrawn(ApplicationEvent):
     kind = "cfd.deemed-withdrawn"
 
     def change(self, entry: Entry, record: Record) -> None:
-        entry.withdrawn = record.at
+        entry.withdrawn, entry.deemed_withdrawn = record.at, True
 
 
 class BiddingOpened(TimetableEvent):
@@ -128,34 +144,61 @@ class BiddingClosed(TimetableEvent):
     ledger_root: str
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        process = timetable.process
+        assert process
+        process.bids_closed, process.close_recorded = self.deadline, record.at
+        process.root_at_close = self.ledger_root
+        process.concluded = self.deadline if concludes_at_the_close(round) else None
+
+
+@corrected(errata.LATE_EXTENSION)
+def concludes_at_the_close(round: Round) -> bool:
+    """A failure is usually known only after the deadline, so time is left to extend it."""
+    return False
+
+
+class BiddingConcluded(TimetableEvent):
+    """The Delivery Body has not extended bidding. The draw can be fixed, and bids opened."""
+
+    kind = "cfd.bidding-concluded"
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         assert timetable.process
-        timetable.process.bids_closed = self.deadline
-        timetable.process.root_at_close = self.ledger_root
+        timetable.process.concluded = record.at
 
 
 class BidsOpened(TimetableEvent):
     """The system has opened the Qualifying Applications' bids. Pending ones stay sealed."""
 
     kind = "cfd.bids-opened"
+    WORDING = ("purpose",)
     purpose: str
     opened: int
     disregarded: tuple[str, ...] = ()
     """Applications whose sealed text held no lawful bids, which no honest process can record."""
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        assert timetable.process
+        timetable.process.bids_opened = True
         for entry in timetable.entrants():
             entry.bids_opened = entry.bids is not None
 
 
 def may_bid(entry: Entry, process: Process) -> bool:
     """A Pending Application bids too, unseen (regulation 50)."""
-    return entry.in_the_running and entry.application.technology in process.invited
+    return entry.in_the_running and entry.application.technology in process.invited_now
 
 
 def _require_bidding(round: Round, entry: Entry, now: datetime) -> None:
     rule, process = round.framework.cite("sealed bid"), entry.timetable.process
     if process is None or process.window is None:
         raise refuse("too-early", rule, "No Notice of Auction has been given.")
+    if (
+        entry.in_the_running
+        and entry.application.technology in process.invited - process.invited_now
+    ):
+        message = f"Bidding has closed for {entry.id}. The present notice is for other applicants."
+        raise refuse("too-late", round.framework.cite("late bid"), message)
     message = f"{entry.id} has not been invited to bid."
     require(may_bid(entry, process), "not-invited", rule, message)
     opens = deadlines.bids_open(process.window)
@@ -206,6 +249,10 @@ def _declarations(round: Round, entry: Entry, window: Window) -> Iterator[Duty |
 
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     process, name, matter = timetable.process, timetable.name, timetable.matter
+    if process and process.close_recorded and process.bids_closed and not process.concluded:
+        due = deadlines.opening_of_bids(round, process.close_recorded)
+        concluded = [Decision(BiddingConcluded(timetable=name), round.framework.cite("extension"))]
+        yield Task("Conclude bidding, unless it is extended", due, lambda _: concluded, matter)
     if not (process and process.window and process.bidding):
         return
     closes = deadlines.bids_close(round, timetable, process.window)

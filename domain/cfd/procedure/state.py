@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
+from itertools import groupby
 from typing import ClassVar, Literal, NamedTuple
 
 from domain.cfd.auction.results import Plan, PotResult
-from domain.cfd.budget import Budget
+from domain.cfd.budget import Budget, Pot
 from domain.cfd.framework import Framework
 from domain.cfd.terms import Application, Phase
 from domain.documents import Document
@@ -76,7 +77,10 @@ class Entry:
     documents: tuple[Document, ...]
     received: datetime
     withdrawn: datetime | None = None
+    deemed_withdrawn: bool = False
     determination: Finding | None = None
+    unreviewable: bool = False
+    """It was refused for want of an industry reward statement (regulation 20(1A))."""
     review_requested: datetime | None = None
     review: Finding | None = None
     appealed: datetime | None = None
@@ -126,14 +130,26 @@ class Course(NamedTuple):
     action: Literal["proceed", "re-run", "halt"]
     on: date | None
     noticed: datetime
+    pots: tuple[str, ...] = ()
+    """The part that is to be re-run, if it is not the whole."""
+
+
+class Basis(NamedTuple):
+    """What one pot was cleared on. A pot that a re-run leaves alone keeps the basis that it had."""
+
+    framework: Framework
+    budget: Budget
+    pot: Pot
+    plan: Plan
+    seed: str
 
 
 @dataclass
 class Run:
     number: int
     key: str
-    budget: Budget
-    plans: tuple[Plan, ...]
+    bases: dict[str, Basis]
+    """By pot, in the order of the budget notice."""
     seed_key: str | None
     steps: list[str] = field(default_factory=list)
     awards: list[str] = field(default_factory=list)
@@ -145,6 +161,35 @@ class Run:
     course: Course | None = None
     directed: bool = False
     superseded: datetime | None = None
+    joined: set[str] = field(default_factory=set)
+    """The pots in which a Pending Application has qualified since, and superseded it."""
+    corrected: bool = False
+    redactions: tuple[str, ...] = ()
+
+    def basis_for(self, technology: str) -> Basis:
+        return next(
+            basis
+            for basis in self.bases.values()
+            if technology in basis.pot.technologies_under(basis.framework)
+        )
+
+    @property
+    def published_report(self) -> str | None:
+        """The report, without what is commercially confidential (regulation 36(5))."""
+        if self.report is None or (text := self.report.reasons) is None:
+            return None
+        hidden = {
+            place
+            for passage in self.redactions
+            for start in range(len(text))
+            if text.startswith(passage, start)
+            for place in range(start, start + len(passage))
+        }
+        runs = groupby(enumerate(text), key=lambda each: each[0] in hidden)
+        return "".join(
+            "[redacted]" if is_hidden else "".join(letter for _, letter in letters)
+            for is_hidden, letters in runs
+        )
 
 
 class Window(NamedTuple):
@@ -162,13 +207,28 @@ class Process:
     """None until the applications have been assessed, or when they must be again."""
     auction_needed: datetime | None = None
     window: Window | None = None
-    invited: frozenset[str] = frozenset()
+    """That of the latest Notice of Auction. The fields down to `draw_value` are about it too."""
+    invited_now: frozenset[str] = frozenset()
     bidding_opened: bool = False
     bids_closed: datetime | None = None
+    close_recorded: datetime | None = None
+    concluded: datetime | None = None
+    """When the time left for an extension ran out. No bid is opened before it."""
+    bids_opened: bool = False
     root_at_close: str = ""
     seed_key: str | None = None
     draw_commitment: str | None = None
     draw_value: str | None = None
+    invited: frozenset[str] = frozenset()
+    """The technologies that any notice has invited."""
+    noticed: dict[str, Plan] = field(default_factory=dict)
+    """By pot, the auctions that notices have specified, which must be held (AR7 Rule 15.2)."""
+    seeds: dict[str, str] = field(default_factory=dict)
+    """By pot, the seed that its bids have met, so that no re-run is a second draw."""
+    kept: dict[str, Basis] = field(default_factory=dict)
+    """The pots whose results the next run takes from the last."""
+    waits_until: datetime | None = None
+    """After a full re-run is ordered, the Secretary of State's time to require a variation."""
     stopped: str | None = None
     run: Run | None = None
 
@@ -180,6 +240,11 @@ class Process:
     @property
     def bidding(self) -> bool:
         return self.window is not None and self.bids_closed is None
+
+    @property
+    def sealed(self) -> bool:
+        """Whether bids have been invited, and none may be opened yet."""
+        return self.window is not None and self.concluded is None
 
 
 @dataclass
@@ -209,14 +274,21 @@ class Timetable:
     entries: dict[str, Entry] = field(default_factory=dict)
     undetermined: set[str] = field(default_factory=set)
     extensions: Counter[Period] = field(default_factory=Counter)
+    pot_notice: dict[str, tuple[str, ...]] | None = None
+    """Each pot's technologies (regulation 10A(3))."""
     budget: Budget | None = None
     budget_effective: datetime | None = None
     budget_awaited: bool = False
     valued: dict[str, datetime] = field(default_factory=dict)
+    valued_by_limit: bool = False
+    reviews_counted: bool = False
     appeal_allowed: datetime | None = None
     directed_start: date | None = None
     variation: Variation | None = None
     delay_days: int = 0
+    rerun_days: int | None = None
+    """The delay that the Secretary of State allows in a full re-run that is yet to be ordered."""
+    restarted: datetime | None = None
     process: Process | None = None
     briefings: list[Briefing] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
@@ -236,6 +308,11 @@ class Timetable:
     @property
     def varying(self) -> bool:
         return self.variation is not None and not self.variation.concluded
+
+    def pot_of(self, framework: Framework, technology: str) -> str:
+        pot = self.budget.pot_for(framework, technology) if self.budget else None
+        assert pot, "allocation commences only once there is a budget notice"
+        return pot.name
 
     def live(self) -> Iterator[Entry]:
         return (entry for entry in self.entries.values() if not entry.withdrawn)
@@ -260,6 +337,24 @@ class Round(State):
     extension: int = 0
     opened: bool = False
     closed: datetime | None = None
+
+    def adopt(self, edition: int) -> None:
+        super().adopt(edition)
+        self.framework = self.framework.under(edition)
+
+    def run_in_hand(self) -> str | None:
+        """From the Notice of Auction, so that all bid under one edition, until notification.
+
+        A run that is to be made again is no longer in hand: a later edition may be its remedy.
+        """
+        for timetable in self.timetables.values():
+            process, run = timetable.process, timetable.run
+            if not process or timetable.terminated or timetable.results is not None:
+                continue
+            condemned = run and run.course and run.course.action == "re-run"
+            if (run or process.window) and not condemned:
+                return f"the allocation of timetable {timetable.name}"
+        return None
 
     def stage_of(self, timetable: Timetable) -> Stage:
         process, run = timetable.process, timetable.run

@@ -4,21 +4,23 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Literal
 
+from domain.cfd import errata
 from domain.cfd.auction.bids import Bid, bid_for
 from domain.cfd.auction.limits import Bound
 from domain.cfd.auction.tally import Placing, Tally
 from domain.cfd.budget import Limit
-from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent
-from domain.cfd.procedure.disputes import in_dispute, next_steps
-from domain.cfd.procedure.state import Entry, Period, Round, Timetable
+from domain.cfd.procedure.dispute_deadlines import disputes_end, review_requests_end
+from domain.cfd.procedure.disputes import in_dispute
+from domain.cfd.procedure.state import Entry, Round, Timetable
 from domain.cfd.valuation import Valuer, shown_mw
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Context, Decision, Record
 from domain.procedure import LANDING_TIME, Task
 from domain.values import Frozen, Number
 
-Occasion = Literal["closing", "final", "appeal allowed", "variation"]
+Occasion = Literal["closing", "final", "appeal allowed", "variation", "budget"]
 Standing = Literal["all", "qualifying", "under review or appeal"]
 
 
@@ -46,11 +48,21 @@ class ApplicationsValued(TimetableEvent):
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         timetable.valued[self.occasion] = record.at
-        timetable.appeal_allowed = None
+        timetable.appeal_allowed, timetable.valued_by_limit = None, timetable.budget is not None
         if self.occasion == "variation" and timetable.variation:
             timetable.variation.concluded = True
             if timetable.process:
                 timetable.process.plans = None
+
+
+class ReviewsCounted(TimetableEvent):
+    """The number of review notices, for the Secretary of State and the Authority."""
+
+    kind = "cfd.reviews-counted"
+    reviews: int
+
+    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
+        timetable.reviews_counted = True
 
 
 def valuer_for(round: Round, timetable: Timetable) -> Valuer:
@@ -59,10 +71,14 @@ def valuer_for(round: Round, timetable: Timetable) -> Valuer:
 
 
 def _groups(round: Round, timetable: Timetable) -> dict[str, Sequence[str]]:
-    """By pot, Minimum and Maximum; or by technology, before there is a budget notice."""
+    """By pot, Minimum and Maximum; or before the budget notice, by pot and by technology."""
     groups: dict[str, Sequence[str]] = {"All technologies": timetable.technologies}
     if timetable.budget is None:
-        return groups | {name: [name] for name in timetable.technologies}
+        return (
+            groups
+            | {name: [name] for name in timetable.technologies}
+            | {**(timetable.pot_notice or {})}
+        )
     for pot in timetable.budget.pots:
         groups[pot.name] = pot.technologies_under(round.framework)
         limits: list[tuple[str, Sequence[Limit]]] = [
@@ -119,23 +135,30 @@ def valuation(round: Round, timetable: Timetable, occasion: Occasion, due: datet
     return Task(f"Value the applications ({occasion})", due, work, timetable.matter)
 
 
-def appeals_deadline(round: Round, timetable: Timetable) -> datetime:
-    """The Appeals Deadline Date; or the last day to ask for a review, if nobody has asked."""
-    reviewed = any(entry.review_requested for entry in timetable.live())
-    period = Period.APPEALS if reviewed else Period.REVIEW_REQUESTS
-    own = (next_steps(round, entry) for entry in timetable.live() if not entry.appealed)
-    later = [step.due for steps in own for step in steps if step.optional and step.due]
-    return max([deadlines.scheduled(round, timetable, period), *later])
+@corrected(errata.REPORTS_TO_THE_SECRETARY_OF_STATE)
+def further_reports(round: Round, timetable: Timetable) -> Iterator[Task]:
+    """The count of reviews (32(1)); and limits that come after the final valuation (29(2))."""
+    if timetable.undetermined or timetable.process:
+        return
+    if not timetable.reviews_counted and (due := review_requests_end(round, timetable)):
+        reviews = sum(entry.review_requested is not None for entry in timetable.live())
+        count = [
+            Decision(ReviewsCounted(timetable=timetable.name, reviews=reviews), "Regulation 32")
+        ]
+        yield Task("Count the reviews", due + LANDING_TIME, lambda _: count, timetable.matter)
+    if "final" in timetable.valued and timetable.budget_effective and not timetable.valued_by_limit:
+        yield valuation(round, timetable, "budget", timetable.budget_effective)
 
 
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if not round.closed:
         return
+    yield from further_reports(round, timetable)
     if "closing" not in timetable.valued:
         yield valuation(round, timetable, "closing", round.closed)
     elif "final" not in timetable.valued:
         if not timetable.undetermined:
-            due = appeals_deadline(round, timetable) + LANDING_TIME
+            due = disputes_end(round, timetable) + LANDING_TIME
             yield valuation(round, timetable, "final", due)
     elif timetable.appeal_allowed:
         yield valuation(round, timetable, "appeal allowed", timetable.appeal_allowed)

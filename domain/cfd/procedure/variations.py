@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from domain.cfd import errata
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import (
     APPLICANT,
@@ -21,6 +22,7 @@ from domain.cfd.terms import Phases
 from domain.cfd.unit_requirements import faults_in_terms
 from domain.cfd.valuation import delivery_year
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Record
 from domain.procedure import LANDING_TIME, Task
 from domain.refusals import refuse, require, require_none
@@ -30,13 +32,16 @@ MostDays = Annotated[int, Field(ge=1, le=3650, description="How many days dates 
 
 
 class VariationRequired(TimetableAction):
-    """Require a variation notice, where allocation commences over five months after closing."""
+    """Require a variation notice, for a late commencement or a full re-run."""
 
     kind = "cfd.variation-required"
     verb, roles, basis = "require-variation", SECRETARY_OF_STATE, "Regulation 34"
     most_days: MostDays
 
     def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
+        if awaits_full_rerun(round, timetable, now):
+            require(not timetable.rerun_days, "already-done", self.basis, "One has been required.")
+            return
         require_before(round, timetable, Stage.BIDDING, self.basis)
         require(not timetable.variation, "already-done", self.basis, "One has been required.")
         limit = deadlines.dates_stand_until(round, timetable)
@@ -46,7 +51,17 @@ class VariationRequired(TimetableAction):
         require(start > limit, "too-early", self.basis, message)
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
-        timetable.variation = Variation(self.most_days)
+        if awaits_full_rerun(round, timetable, record.received_at):
+            timetable.rerun_days = self.most_days
+        else:
+            timetable.variation = Variation(self.most_days)
+
+
+@corrected(errata.DELAY_IN_A_FULL_RERUN)
+def awaits_full_rerun(round: Round, timetable: Timetable, now: datetime) -> bool:
+    run = timetable.run
+    standing = run is not None and not (run.course or run.superseded)
+    return standing and now > deadlines.delay_period(round, timetable)
 
 
 class VariationNoticeGiven(TimetableAction):

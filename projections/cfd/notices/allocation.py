@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from domain.cfd.procedure import (
-    audit_and_directions,
     commencement,
     deadlines,
     extensions,
+    reruns,
     variations,
 )
 from domain.cfd.procedure.actions import TimetableEvent, find_timetable
@@ -86,9 +86,9 @@ def _variation_required(event: variations.VariationRequired, scene: Scene) -> It
     yield Letter("Direction to give a variation notice", [DELIVERY_BODY], [words])
 
 
-@writes(variations.VariationNoticeGiven, audit_and_directions.FullRerunOrdered)
+@writes(variations.VariationNoticeGiven, reruns.FullRerunOrdered)
 def _variation(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
-    if isinstance(event, audit_and_directions.FullRerunOrdered):
+    if isinstance(event, reruns.FullRerunOrdered):
         words = "The delay period has ended, so the whole allocation process will be run again."
         yield Letter("Notice of a full re-run", [SECRETARY_OF_STATE], [words])
     for entry in find_timetable(scene.round, event.timetable).live():

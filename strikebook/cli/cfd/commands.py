@@ -10,6 +10,7 @@ from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.procedure import COMMANDS
 from domain.cfd.procedure.actions import find_timetable
 from domain.cfd.procedure.applications import ApplicationSubmitted
+from domain.cfd.procedure.budgets import PotNoticeGiven, descriptions_of
 from domain.cfd.procedure.sealed_bids import SubmitBids
 from domain.cfd.procedure.state import Round
 from domain.cfd.procedure.variations import TargetDatesVaried
@@ -168,12 +169,14 @@ def _add_budget_command(model: type[Command]) -> None:
         timetable: Annotated[str | None, typer.Option(help="If the round has several.")] = None,
     ) -> None:
         home = Home(acting.path)
-        stream, (notice, _) = stream_id(home, round_id), read_round_file(file)
+        stream, (notice, framework) = stream_id(home, round_id), read_round_file(file)
         with home.ledger.reading(stream) as state:
             name = find_timetable(as_round(state), timetable).name
         named = any(pot.timetable == name for pot in notice.pots)
-        fields = {"timetable": name, "budget": notice.budget(name if named else None)}
-        act(home, stream, [(model.model_validate(fields), None)], acting)
+        budget = notice.budget(name if named else None)
+        pots = descriptions_of(framework, budget.pots)
+        fields = {"pots": pots} if model is PotNoticeGiven else {"budget": budget}
+        act(home, stream, [(model.model_validate({"timetable": name, **fields}), None)], acting)
 
     run.__doc__ = f"{model.__doc__}\n\nExample: strikebook round {model.verb} latest round.toml"
     app.command(model.verb, rich_help_panel=model.roles[0].in_words)(with_acting(run))
@@ -192,7 +195,7 @@ def _applicant(state: State, command: Command) -> str | None:
 
 
 for _model in COMMANDS.values():
-    if "budget" in _model.model_fields:
+    if "budget" in _model.model_fields or _model is PotNoticeGiven:
         _add_budget_command(_model)
     elif _model not in (ApplicationSubmitted, SubmitBids, TargetDatesVaried):
         add_action(app, "round", _model, _applicant)

@@ -6,12 +6,13 @@ from datetime import date, datetime
 from typing import Any
 
 from domain.cfd.procedure import COMMANDS, commencement, deadlines
-from domain.cfd.procedure.state import Round
+from domain.cfd.procedure.dispute_deadlines import by_the_timetable
+from domain.cfd.procedure.state import Period, Round, Timetable
 from domain.duties import Duty
 from domain.events import Command
 from domain.parties import Party, Role
-from domain.procedure import State
-from domain.working_days import LONDON
+from domain.procedure import LANDING_TIME, State
+from domain.working_days import LONDON, london_date
 from ledger.ledger import Ledger
 from projections.audit import source_of, verify
 from strikebook.files.script import USUAL_TIME, Line, Script
@@ -24,10 +25,11 @@ Part = tuple[str, str | None]
 _ANSWERS = {
     # A scripted action of any of these kinds takes the place of the usual one.
     "give-proceed-notice": ("give-rerun-notice", "order-full-rerun"),
+    "give-pot-notice": ("give-budget",),
     "confirm-budget": ("revise-budget", "estimate-budget"),
 }
 _WORKING_DAYS_TAKEN = {"decide-appeal": 10, "record-judgment": 20}
-_ONCE = ("apply", "bid")
+_ONCE = ("apply", "bid", "give-pot-notice")
 """Rights that stay on the agenda after they have been used."""
 
 
@@ -96,7 +98,7 @@ class RoundCast:
         )
 
     def _when(self, round: Round, duty: Duty, since: datetime) -> datetime | None:
-        """Rights are left alone, except to apply, to bid, to declare and to add to the draw."""
+        """Rights are left alone, except the pot notice, and to apply, bid, declare and draw."""
         calendar, verb = round.calendar, duty.verb
         if verb == "apply":
             return at_work(round.applications_open)
@@ -109,8 +111,13 @@ class RoundCast:
             return _soonest(round, since, duty.due) if wanted else None
         if verb == "give-budget" and duty.due is None:
             return None
+        if verb == "give-pot-notice":
+            return at_work(calendar.day_of(since)) if duty.due and since < duty.due else None
+        if verb in ("give-budget", "give-notice-of-auction"):
+            since = max(since, _on_the_timetable(round, round.timetables[duty.subject]) or since)
         if verb == "give-notice-of-auction":
-            since = commencement.earliest_notice(round, round.timetables[duty.subject]) or since
+            earliest = commencement.earliest_notice(round, round.timetables[duty.subject])
+            since = max(since, earliest or since)
         if verb == "revise-budget" or (duty.optional and verb != "commit-draw-value"):
             return None
         if verb in _WORKING_DAYS_TAKEN:
@@ -130,7 +137,17 @@ class RoundCast:
         )
 
 
+def _on_the_timetable(round: Round, timetable: Timetable) -> datetime | None:
+    """Officials who took all their time to determine keep to the dates that a script expects."""
+    due = deadlines.scheduled(round, timetable, Period.DETERMINATIONS).date()
+    findings = (entry.determination for entry in timetable.live())
+    unhurried = any(each and london_date(each.at) >= due for each in findings)
+    if not (unhurried and "final" in timetable.valued):
+        return None
+    return by_the_timetable(round, timetable) + LANDING_TIME
+
+
 def _soonest(round: Round, since: datetime, due: datetime | None) -> datetime:
     """The next time in working hours, or at once if that would be too late."""
     at = max(since, at_work(round.calendar.day_of(since)))
-    return since if due and at > due else at
+    return min(since, due) if due and at > due else at

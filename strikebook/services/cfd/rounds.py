@@ -1,6 +1,5 @@
 """Open an allocation round on a ledger, and look at it."""
 
-from domain.cfd.auction.allocation import RULEBOOKS
 from domain.cfd.framework import Framework
 from domain.cfd.procedure import RoundOpened
 from domain.cfd.procedure.state import Round
@@ -18,7 +17,6 @@ def opening(notice: RoundFile, framework: Framework) -> RoundOpened:
     return RoundOpened(
         name=notice.name,
         framework=framework,
-        rulebook_version=RULEBOOKS[framework.rulebook].version,
         holidays=tuple(
             sorted(bank_holidays(framework.holidays, range(first, first + _YEARS_OF_HOLIDAYS)))
         ),

@@ -8,6 +8,7 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 from domain.cfd.procedure.applications import ApplicationSubmitted
+from domain.cfd.procedure.budgets import descriptions_of
 from domain.cfd.qualification import Status, eligibility_report
 from domain.cfd.terms import Application
 from domain.events import Command
@@ -71,6 +72,9 @@ class ScriptCommands:
             return dict(zip(("correct", "report"), setting.audit(), strict=True))
         if verb == "assure-bid-information":
             return {"statement": setting.audit()[1]}
+        if verb == "give-pot-notice":
+            pots = self.folder.notice.budget(line.fields.get("timetable")).pots
+            return {"pots": descriptions_of(self.folder.framework, pots)}
         if application is None:
             return self._about_timetable(line, setting.calendar)
         if verb == "apply":
@@ -80,7 +84,13 @@ class ScriptCommands:
         if verb == "bid" and application.id in self.folder.bids:
             return {"bids": self.folder.bids[application.id]}
         if verb == "declare":
-            return {"director": "A Director", "signed_on": london_date(line.at)}
+            alone = line.fields.get("sole_director")
+            second = None if alone else "Another Director"
+            return {
+                "director": "A Director",
+                "second_director": second,
+                "signed_on": london_date(line.at),
+            }
         return {}
 
     def _determination(self, application: Application, closing_date: date) -> Fields:
@@ -102,7 +112,6 @@ class ScriptCommands:
             "reveal-draw-value": {"value": self._draw_value},
             "give-proceed-notice": {"on": after(periods.direction + 1)},
             "give-rerun-notice": {"on": after(periods.direction + 1)},
-            "order-full-rerun": {"most_days": 183},
             "terminate": {"reasons": "The Secretary of State has halted the round."},
         }
         return usual.get(line.command.verb, {})

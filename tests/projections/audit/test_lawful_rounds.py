@@ -27,7 +27,7 @@ def test_bids_that_were_disregarded_are_noted(tmp_path):
     round.ledger.submit(
         "round", BidsSubmitted(application="A", sealed="AAAA"), party(Role.APPLICANT, "A Ltd")
     )
-    found = audit(round.at("2025-11-18T09:00").ledger)
+    found = audit(round.at("2025-11-18T12:00").ledger)
     assert found.passed
     assert [(note.code, note.applications) for note in found.notes] == [
         ("bids-disregarded", ("A",))

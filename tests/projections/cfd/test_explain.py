@@ -80,7 +80,7 @@ def test_a_late_bid_and_the_default_bid_are_both_in_the_story(tmp_path):
     round = invited(tmp_path, {"A": 60, "B": 60})
     round.bid("A", "61.37")
     bid_late(round, "B", "44.44")
-    found = explain(round.at("2025-11-18T09:00"), "B")
+    found = explain(round.at("2025-11-18T12:00"), "B")
     rules = {step.outcome: step.rule for step in found.steps}
     assert (rules["refused"], rules["default bid"]) == ("Rule 12.10", "Rule 12.9")
     assert "17:00:01" in told(found)
@@ -95,7 +95,7 @@ def test_a_bid_that_falls_with_an_interleaving_is_told_which_flexible_bid_failed
     bids = [{"strike_price": price, "phases": round.phases(mw)} for price, mw in flexible]
     round.do("bid", application="F", bids=bids)
     round.do("withdraw", application="W")
-    steps = [each for each in explain(round.at("2025-11-18T09:00"), "H").steps if each.outcome]
+    steps = [each for each in explain(round.at("2025-11-18T12:00"), "H").steps if each.outcome]
     assert steps[-1].outcome == "not confirmed"
     assert "the bid of F (£70.00/MWh" in steps[-2].text
     assert "5.00 MW over" in steps[-2].text
@@ -115,7 +115,7 @@ def test_a_pending_bid_is_told_only_once_its_application_has_qualified(tmp_path)
 
 
 def test_a_rerun_tells_both_runs(tmp_path):
-    round = decide_appeal(with_pending(tmp_path).at("2025-11-18T09:00"), qualifying=True)
+    round = decide_appeal(with_pending(tmp_path).at("2025-11-18T12:00"), qualifying=True)
     text = told(explain(round, "A"))
     order = ["Run 1 awarded it 60.00 MW", "set aside", "Run 2 awarded it nothing"]
     assert sorted(order, key=text.index) == order

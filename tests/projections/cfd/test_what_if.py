@@ -60,7 +60,7 @@ def test_a_late_bid_is_taken_from_its_refusal(tmp_path):
     with pytest.raises(Refused, match="stay sealed"):
         suppose(round, late_bids=["B"])
     assert not readings(round.ledger, round.id)
-    found = suppose(round.at("2025-11-18T09:00"), late_bids=["B"])
+    found = suppose(round.at("2025-11-18T12:00"), late_bids=["B"])
     assert effects(found) == {"A": "loses its award", "B": "gains an award"}
     assert found.awards[0].strike_price == Decimal("44.44")
     assert (found.totals[0].measure, found.totals[0].change) == ("MW", 10)
@@ -80,7 +80,7 @@ def test_another_budget_is_assessed_afresh(tmp_path):
 def test_a_pending_bid_is_never_opened_even_if_it_was_late(tmp_path, keys_used):
     round = with_pending(tmp_path)
     bid_late(round, "P", "42.00")
-    round.at("2025-11-18T09:00")
+    round.at("2025-11-18T12:00")
     for late in ([], ["P"]):
         found = suppose(round, admit=["P"], late_bids=late)
         assert "P has bids that must stay sealed, so the default bid is used" in found.notes[-1]
@@ -99,7 +99,7 @@ def test_a_destroyed_bid_can_be_stood_in_for_by_a_lawful_one(tmp_path):
 
 
 def test_admitting_an_application_to_the_first_run_gives_what_the_rerun_gave(tmp_path):
-    round = decide_appeal(with_pending(tmp_path).at("2025-11-18T09:00"), qualifying=True)
+    round = decide_appeal(with_pending(tmp_path).at("2025-11-18T12:00"), qualifying=True)
     recorded = compare_runs(inquire(round), 1, 2)
     assert effects(recorded) == {"A": "loses its award", "P": "gains an award"}
     found = suppose(round, 1, admit=["P"])

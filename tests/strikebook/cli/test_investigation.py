@@ -21,7 +21,7 @@ def home(tmp_path_factory):
     folder = tmp_path_factory.mktemp("home")
     round = with_pending(folder)
     bid_late(round, "B", "40.00")
-    decide_appeal(round.at("2025-11-18T09:00"), qualifying=True)
+    decide_appeal(round.at("2025-11-18T12:00"), qualifying=True)
     return folder
 
 

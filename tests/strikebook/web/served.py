@@ -110,7 +110,7 @@ class Site:
         return self
 
     def audited(self):
-        self.bidding().round.at("2025-11-18T09:00")
+        self.bidding().round.at("2025-11-18T12:00")
         self.round.do("report-audit", correct=True, report="No errors.")
         self.round.do("give-proceed-notice", on="2025-11-21")
         return self

@@ -79,7 +79,7 @@ def test_anonymised_information_reaches_the_secretary_of_state_only_once_assured
     )
     round.do("direct-bid-information")
     round.at("2025-11-14T09:00").bid("Alder", "61.37")
-    round.at("2025-11-18T09:00")
+    round.at("2025-11-18T12:00")
     assert prices_in(site.view("auditor", "briefings").text) == {"61.37"}
     assert prices_in(site.view("minister", "briefings").text) == set()
     round.do("assure-bid-information", statement="It names nobody.")
@@ -90,7 +90,7 @@ def test_anonymised_information_reaches_the_secretary_of_state_only_once_assured
 
 
 def test_when_bidding_reopens_no_earlier_moment_and_no_bundle_gives_a_bid(site):
-    round = site.bidding().round.at("2025-11-18T09:00")
+    round = site.bidding().round.at("2025-11-18T12:00")
     round.do("report-audit", correct=False, report="An error.")
     round.at("2026-03-02T09:00").do("order-full-rerun", most_days=30)
     round.at("2026-03-16T09:00").do(

@@ -16,7 +16,7 @@ class OneRun(Frozen):
 
 
 def bidding(round: Round) -> bool:
-    return any(each.process and each.process.bidding for each in round.timetables.values())
+    return any(each.process and each.process.sealed for each in round.timetables.values())
 
 
 def _tables(look: Look, name: str, run: int | None = None) -> Shown:

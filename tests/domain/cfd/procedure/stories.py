@@ -73,7 +73,9 @@ class Story(LiveRound):
     def time(self, name, hour="17:00", plus=0):
         return london(f"{self.day(name, plus)}T{hour}")
 
-    def on(self, name, hour="09:00", plus=0, work=True):
+    def on(self, name, hour=None, plus=0, work=True):
+        """At nine, except that the run to report on is not made until noon."""
+        hour = hour or ("12:00" if name == "report" else "09:00")
         return self.at(self.time(name, hour, plus), work=work)
 
     def then(self, verb, **fields):

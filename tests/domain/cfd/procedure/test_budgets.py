@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from domain.cfd.budget import Budget
-from domain.cfd.procedure.anonymised_information import AnonymousBid, open_briefing
+from domain.cfd.procedure.anonymised_information import open_briefing
+from domain.cfd.procedure.anonymity import AnonymousBid
 from domain.procedure import LANDING_TIME
 from tests.domain.cfd.procedure.stories import each_framework, refused
 

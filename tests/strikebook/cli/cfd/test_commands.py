@@ -55,7 +55,7 @@ def bidding(applying):
 def test_a_whole_round_is_run_by_commands(bidding, cli, default_home):
     said = bidding.do("bid", bidding.folder / "bids.csv", "--json")
     assert [each["kind"] for each in said.json["recorded"]] == ["cfd.bids-submitted"] * 3
-    bidding.at("2025-11-18T09:00").do("report-audit", "--correct", "--report", "No errors.")
+    bidding.at("2025-11-18T12:00").do("report-audit", "--correct", "--report", "No errors.")
     bidding.do("give-proceed-notice", "--on", "2025-11-21")
     assert prices_stored(default_home) | prices_in(said.out + said.err) == set()
     bidding.at("2025-11-21T09:00")

@@ -138,7 +138,7 @@ def bid(stage):
 
 
 def audit(stage, bundle):
-    stage.at("2025-11-18T09:00")
+    stage.at("2025-11-18T12:00")
     auditor = stage.auditor.arrives(NAME).follows("Bid stack").sees("61.37", "77.19")
     assert auditor.within().get_by_role("img", name="merit order").is_visible()
     auditor.follows("Steps").sees("Step 1", "Rule", "Unsuccessful")

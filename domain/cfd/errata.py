@@ -1,0 +1,180 @@
+"""Each correction to how an allocation round is decided. The manual's list is made from this."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from domain.editions import Erratum
+from domain.working_days import london_date
+
+if TYPE_CHECKING:
+    from domain.cfd.procedure.state import Entry, Round, Timetable
+
+Arises = Callable[["Round"], bool]
+
+
+def _an_entry(test: Callable[["Entry"], object]) -> Arises:
+    return lambda round: any(map(test, round.entries.values()))
+
+
+def _a_timetable(test: Callable[["Timetable"], object]) -> Arises:
+    return lambda round: any(map(test, round.timetables.values()))
+
+
+def _noticed_on_a_closed_day(round: "Round") -> bool:
+    refusals = (e.appeal.at for e in round.entries.values() if e.appeal and not e.appeal.qualifying)
+    variations = (each.variation for each in round.timetables.values())
+    notices = (*refusals, *(each.noticed for each in variations if each and each.noticed))
+    return any(round.calendar.day_of(at) != london_date(at) for at in notices)
+
+
+def _disputes_could_end_early(round: "Round") -> bool:
+    determined = any(entry.determination for entry in round.entries.values())
+    return determined and round.framework.printed_dates is None
+
+
+POTS_APART = Erratum(
+    "pots-apart",
+    2,
+    "AR7 Rules 11.1(b), 12.10 and 15.2; regulation 51(2)",
+    "An application that qualifies late reopens only its own pot, invites only those not yet "
+    "asked to bid, cancels no auction and repeats no draw.",
+    arises=_an_entry(lambda entry: entry.pending and entry.qualifying),
+)
+PHASE_SIZE = Erratum(
+    "phase-size",
+    2,
+    "Regulation 2(1)",
+    "Each phase of an offshore wind unit must be more than 5 MW, except in AR1.",
+    arises=_an_entry(lambda entry: len(entry.application.phases) > 1),
+)
+NO_REVIEW_OF_REWARD = Erratum(
+    "no-review-of-reward",
+    2,
+    "Regulation 20(1A)",
+    "A refusal for want of an industry reward statement has no review, and so no appeal.",
+    arises=lambda round: (
+        round.framework.rulebook == "ar7"
+        and _an_entry(
+            lambda e: (
+                e.determination
+                and not e.determination.qualifying
+                and "Offshore" in e.application.technology
+            )
+        )(round)
+    ),
+)
+SECOND_DIRECTOR = Erratum(
+    "second-director",
+    2,
+    "AR7 Schedule 7",
+    "Two Directors sign a planning declaration, unless the company has only one.",
+    verbs=("declare",),
+)
+PHASED_BID = Erratum(
+    "phased-bid",
+    2,
+    "Regulation 51(10)(d)",
+    "A phased bid may move capacity to a later phase, and may not offer more in all than its "
+    "application.",
+    arises=_an_entry(lambda entry: entry.bids and len(entry.application.phases) > 1),
+)
+WITHDRAWAL = Erratum(
+    "withdrawal",
+    2,
+    "AR1 and AR3 Rule 13.1; AR7 Rule 15.1",
+    "An application can be withdrawn only until its own bidding closes, and in AR1 and AR3 only"
+    " before the Submission Closing Date.",
+    verbs=("withdraw",),
+)
+FINAL_YEAR = Erratum(
+    "final-year",
+    2,
+    "AR7 Rule 21.5(b) and Schedule 1",
+    "Where a budget notice gives money year by year, a tie is judged in the last year that it "
+    "gives.",
+    arises=_a_timetable(
+        lambda each: (
+            each.runs
+            and each.budget
+            and any(isinstance(pot.budget_gbp, dict) for pot in each.budget.pots)
+        )
+    ),
+)
+PENDING_DATES = Erratum(
+    "pending-dates",
+    2,
+    "Regulation 51(6)(c)",
+    "The dates that a Pending Application puts back apply to its Flexible Bids too.",
+    arises=_an_entry(lambda entry: entry.qualified_late and entry.varied),
+)
+PENDING_PRICE = Erratum(
+    "pending-price",
+    2,
+    "AR1 Rule 21.3; AR3 Rule 21.1; AR7 Rule 25.1",
+    "A Pending Application meets a Minimum's price where the pot has none, and is paid its own "
+    "bid only if nobody succeeded in its Delivery Year.",
+    arises=_an_entry(lambda entry: entry.qualified_late),
+)
+TERMINATION = Erratum(
+    "termination",
+    2,
+    "Regulations 5 and 50",
+    "Terminating a round destroys its pending bids.",
+    arises=_an_entry(lambda entry: entry.pending and entry.timetable.terminated),
+)
+EARLY_DETERMINATIONS = Erratum(
+    "early-determinations",
+    2,
+    "Regulations 20(2)(a) and 33; AR7 Rules 6.6 and 8.1",
+    "The final valuation and commencement follow the notices that were really given, and do not"
+    " wait for the latest dates on which they might have been.",
+    arises=_disputes_could_end_early,
+)
+LATE_EXTENSION = Erratum(
+    "late-extension",
+    2,
+    "AR7 Rule 29.1; Rule 25.1 before",
+    "A deadline can be extended after it has passed, and no bid is opened before noon on the "
+    "Working Day after bidding closes.",
+    verbs=("extend",),
+)
+NOTICE_ON_A_CLOSED_DAY = Erratum(
+    "notice-on-a-closed-day",
+    2,
+    "Regulations, Schedule 2, paragraph 3",
+    "A period of days or months runs from the next Working Day if its notice was given outside "
+    "one.",
+    arises=_noticed_on_a_closed_day,
+)
+DELAY_IN_A_FULL_RERUN = Erratum(
+    "delay-in-a-full-rerun",
+    2,
+    "Regulations 40(2)(b) and 34(2)",
+    "The Secretary of State, and not the Delivery Body, decides whether and how far dates may "
+    "be put back in a full re-run.",
+    verbs=("order-full-rerun",),
+)
+ANONYMITY = Erratum(
+    "anonymity",
+    2,
+    "Regulations 10B(2) and 54(3); AR7 Rules 13.1 and 13.2",
+    "Nothing is sent to the Secretary of State that points to one application's bid, and an "
+    "estimated budget may be for one pot.",
+    verbs=("direct-bid-information",),
+)
+REPORTS_TO_THE_SECRETARY_OF_STATE = Erratum(
+    "counts-and-valuations",
+    2,
+    "Regulations 29(2) and 32(1)",
+    "Reviews are counted as soon as the time to ask for them ends, and a budget notice that "
+    "follows the final valuation is followed by a valuation of its limits.",
+    arises=_a_timetable(
+        lambda each: (
+            "final" in each.valued
+            and (
+                not each.valued_by_limit
+                or any(entry.review_requested for entry in each.entries.values())
+            )
+        )
+    ),
+)

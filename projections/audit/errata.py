@@ -1,0 +1,34 @@
+"""The later corrections that touch what happened in a stream under an earlier edition."""
+
+from domain.editions import Erratum
+from domain.events import Action, Record
+from domain.procedure import Adoption, CommandRefused, State
+from domain.schemes import SCHEMES
+from projections.audit.findings import Adopted, Correction
+
+
+class ErrataWatch:
+    def __init__(self) -> None:
+        self.adoptions: list[Adopted] = []
+        self._verbs: set[str] = set()
+        self._found: dict[Erratum, None] = {}
+
+    def observe(self, state: State | None, record: Record) -> None:
+        """`state` is as it was just before the event."""
+        event = record.event
+        if isinstance(event, Adoption) and state:
+            self._note(state)
+            self.adoptions.append(Adopted(record.number, state.edition, event.edition))
+        elif isinstance(event, Action | CommandRefused):
+            self._verbs.add(event.verb)
+
+    def touching(self, state: State) -> list[Correction]:
+        self._note(state)
+        return [Correction.of(erratum) for erratum in self._found]
+
+    def _note(self, state: State) -> None:
+        for erratum in SCHEMES[state.scheme].errata if state.scheme in SCHEMES else ():
+            if erratum.edition > state.edition and (
+                self._verbs.intersection(erratum.verbs) or erratum.arises(state)
+            ):
+                self._found[erratum] = None
