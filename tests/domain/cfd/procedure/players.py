@@ -5,6 +5,7 @@ from random import Random
 
 from domain.cfd.budget import Budget
 from domain.cfd.procedure import COMMANDS
+from domain.cfd.procedure.budgets import descriptions_of
 from domain.duties import Duty
 from domain.parties import Role
 from domain.working_days import london_date
@@ -13,15 +14,20 @@ from tests.support import USUAL, party
 
 NAMES = "ABCDEF"
 OFFSHORE = {"ar1": "2018-04-01", "ar3": "2024-04-01", "ar7": "2030-04-01"}
-RARELY = {"terminate": 0.05, "withdraw": 0.4, "decide-appeal": 0.3, "declare": 0.3}
+RARELY = {"terminate": 0.05, "withdraw": 0.4, "decide-appeal": 0.3, "declare": 0.4}
+FIGURES = {"load_factor": "0.4", "administrative_strike_price": "48", "reference_price": "30"}
 QUALIFIES = {"determine": 0.6, "decide-review": 0.15, "decide-appeal": 0.7}
 UNPROMPTED = {
-    "reviews and appeals": ["direct-start", "direct-start", "require-variation"],
-    "assessment": ["revise-budget", "require-variation"],
+    "qualification": ["extend"],
+    "reviews and appeals": ["direct-start", "direct-start", "require-variation", "extend"],
+    "assessment": ["revise-budget", "require-variation", "extend", "adopt-edition"],
     "bidding": ["direct-bid-information", "withdraw-bids", "withdraw", "estimate-budget"],
-    "auction": ["estimate-budget", "revise-budget"],
-    "directions": ["give-rerun-notice"],
-    "notified": ["direct-bid-information"],
+    "auction": ["estimate-budget", "revise-budget", "extend"],
+    "directions": [
+        *("give-rerun-notice", "correct-figure", "correct-figure", "redact-audit-report"),
+        *("require-variation", "adopt-edition"),
+    ],
+    "notified": ["direct-bid-information", "adopt-edition"],
 }
 
 
@@ -105,7 +111,12 @@ class Players:
             "budget": self.budget(timetable),
             "qualifying": random.random() < QUALIFIES.get(verb, 0.5),
             "reasons": "As stated.",
-            "correct": True,
+            "correct": random.random() < 0.5,
+            "passages": ["ex"],
+            "second_director": random.choice(["Another", "Another", "Text", None]),
+            "sole_director": random.random() < 0.2,
+            "edition": 2,
+            "pots": self.part(verb, timetable),
             "outcome": random.choice(["dismissed", "remitted", "qualified"]),
             "course": random.choice(["proceed", "re-run", "proceed", "re-run", "halt"]),
             "period": random.choice(
@@ -121,7 +132,20 @@ class Players:
             "signed_on": today - timedelta(random.choice([0, 0, 20])),
             "sha256": COMMITMENT,
             "value": VALUE,
-        }
+        } | (self.figure(timetable) if verb == "correct-figure" else {})
+
+    def part(self, verb, timetable):
+        pots = self.round.notice.budget(timetable).pots
+        if verb == "give-pot-notice":
+            return descriptions_of(self.round.state.framework, pots)
+        return self.random.choice([[], [self.random.choice(pots).name]])
+
+    def figure(self, timetable):
+        random, state = self.random, self.round.state
+        technology = random.choice(state.timetables[timetable].technologies)
+        term, value = random.choice(list(FIGURES.items()))
+        year = random.choice([None, *state.framework.technologies[technology].delivery_years])
+        return {"technology": technology, "term": term, "value": value, "year": year}
 
     def budget(self, timetable):
         held = self.round.state.timetables[timetable].budget or self.round.notice.budget(timetable)

@@ -7,6 +7,7 @@ from random import Random
 
 import pytest
 
+from domain import editions
 from domain.duties import Duty
 from domain.events import EVENTS
 from domain.procedure import tasks
@@ -16,7 +17,7 @@ from tests.domain.cfd.procedure.players import NAMES, Players, pots
 from tests.domain.cfd.procedure.stories import FRAMEWORKS, INSTANT, Story
 from tests.support import ledger_in
 
-SEEDS = range(300 if os.environ.get("STRIKEBOOK_LONG") == "1" else 15)
+SEEDS = range(300 if os.environ.get("STRIKEBOOK_LONG") == "1" else 20)
 TURNS, MOST_TASKS_AT_ONCE, MOST_TURNS_TO_FINISH = 40, 60, 300
 EDGES = (-timedelta(hours=3), timedelta(), INSTANT)
 
@@ -24,7 +25,11 @@ EDGES = (-timedelta(hours=3), timedelta(), INSTANT)
 class Simulation:
     def __init__(self, folder, seed):
         self.random, framework = Random(seed), FRAMEWORKS[seed % 3]
-        self.round = Story(folder, framework, pots(framework, self.random)).on("opening", plus=-20)
+        with pytest.MonkeyPatch.context() as patch:
+            if seed % 4 == 3:  # opened before an upgrade, so that it may adopt an edition
+                patch.setattr(editions, "NEWEST_EDITION", 1)
+            self.round = Story(folder, framework, pots(framework, self.random))
+        self.round.on("opening", plus=-20)
         self.ledger, self.players = self.round.ledger, Players(self.round, self.random)
 
     def submit(self, command, actor, key=None):
@@ -59,7 +64,7 @@ class Simulation:
         clock.now = max(clock.now, self.round.state.latest)
 
     def play(self):
-        for verb in self.random.choices(["give-budget", "revise-budget"], k=3):
+        for verb in self.random.choices(["give-pot-notice", "give-budget", "revise-budget"], k=4):
             self.submit(*self.players.command(verb, "A", "main"))
             self.ledger.clock.now += timedelta(self.random.randint(0, 5))
         self.round.on("opening")
