@@ -29,7 +29,15 @@ def _noticed_on_a_closed_day(round: "Round") -> bool:
 
 def _disputes_could_end_early(round: "Round") -> bool:
     determined = any(entry.determination for entry in round.entries.values())
-    return determined and round.framework.printed_dates is None
+    printed = round.framework.printed_dates
+    return determined and not (printed and printed.applications_close == round.applications_close)
+
+
+def _acted_on_a_closed_day(round: "Round") -> bool:
+    timetables = round.timetables.values()
+    times = [run.course.noticed for each in timetables for run in each.runs if run.course]
+    times += [each.restarted for each in timetables if each.restarted]
+    return not all(round.calendar.is_working_day(london_date(at)) for at in times)
 
 
 POTS_APART = Erratum(
@@ -177,4 +185,31 @@ REPORTS_TO_THE_SECRETARY_OF_STATE = Erratum(
             )
         )
     ),
+)
+APPLICATION_WINDOW = Erratum(
+    "application-window",
+    2,
+    "Regulation 4A(2)(b)(iii)",
+    "From AR7, applications close at least ten Working Days after they open.",
+    arises=lambda round: (
+        round.framework.rulebook == "ar7"
+        and round.applications_close < round.calendar.after(round.applications_open, 10)
+    ),
+)
+LAST_DAY_CLOSED = Erratum(
+    "last-day-closed",
+    2,
+    "Regulations 33(3) and 40(1), and Schedule 2, paragraph 3",
+    "If the delay period, or the time to withdraw a directed start, ends outside a Working Day, a "
+    "notice must be given by the end of the Working Day before.",
+    verbs=("direct-start",),
+    arises=_acted_on_a_closed_day,
+)
+ONLY_A_FULL_RERUN = Erratum(
+    "only-a-full-rerun",
+    2,
+    "Regulations 40(1)(b) and 51(2)",
+    "An application that qualifies after the delay period waits for the full re-run, and causes "
+    "no re-run of its own.",
+    arises=_a_timetable(lambda each: any(run.superseded for run in each.runs)),
 )

@@ -16,7 +16,7 @@ from domain.cfd.auction.results import Plan
 from domain.cfd.bid_requirements import Fault
 from domain.cfd.budget import Budget, Pot
 from domain.cfd.framework import Framework
-from domain.cfd.procedure import deadlines, dispute_deadlines
+from domain.cfd.procedure import RoundOpened, deadlines, dispute_deadlines
 from domain.cfd.procedure.actions import find_timetable, require_before, require_running
 from domain.cfd.procedure.anonymity import (
     AnonymousBid,
@@ -43,13 +43,34 @@ from domain.cfd.terms import Phase, SealedBid, capacity_of
 from domain.procedure import Task
 from domain.refusals import require
 from domain.values import Exact
-from domain.working_days import london_date
+from domain.working_days import end_of, london_date
 
 # NOTICE_ON_A_CLOSED_DAY
 
 
 def given_on(round: Round, moment: datetime) -> date:
     return london_date(moment)
+
+
+# LAST_DAY_CLOSED
+
+
+def last_to_give(round: Round, day: date) -> datetime:
+    return end_of(day)
+
+
+# ONLY_A_FULL_RERUN
+
+
+def only_in_full(round: Round, timetable: Timetable, now: datetime) -> bool:
+    return False
+
+
+# APPLICATION_WINDOW
+
+
+def require_window(opening: RoundOpened) -> None:
+    """A window of one day was enough."""
 
 
 # WITHDRAWAL

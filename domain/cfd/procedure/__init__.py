@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from domain.cfd import errata
 from domain.cfd.framework import Framework
 from domain.cfd.procedure import (
     allocation_runs,
@@ -27,11 +28,12 @@ from domain.cfd.procedure.actions import DELIVERY_BODY, RoundAction
 from domain.cfd.procedure.state import Round, Timetable
 from domain.cfd.technologies import TechnologyName
 from domain.duties import WHOLE, Duty
+from domain.editions import corrected
 from domain.events import Command, Context, Opening, Record
 from domain.procedure import Task
 from domain.refusals import require
 from domain.values import Name
-from domain.working_days import Calendar, cut_off
+from domain.working_days import Calendar, cut_off, in_words
 from domain.years import Day
 
 _PARTS = (
@@ -158,6 +160,7 @@ class RoundOpened(RoundAction, Opening):
     def decide(self, state: None, context: Context) -> str:
         message = "The closing date has passed. Give later dates, or rehearse the round instead."
         require(context.now < cut_off(self.applications_close), "too-late", self.basis, message)
+        require_window(self)
         return self.basis
 
     def begin(self, record: Record) -> AllocationRound:
@@ -174,3 +177,11 @@ class RoundOpened(RoundAction, Opening):
                 name: Timetable(name, held) for name, held in sorted(self.timetables.items())
             },
         )
+
+
+@corrected(errata.APPLICATION_WINDOW)
+def require_window(opening: RoundOpened) -> None:
+    if opening.framework.rulebook == "ar7":  # regulation 4A dates from 2024
+        first = Calendar(frozenset(opening.holidays)).after(opening.applications_open, 10)
+        message = f"Give a closing date on or after {in_words(first)}: ten Working Days on."
+        require(opening.applications_close >= first, "date-too-soon", "Regulation 4A", message)

@@ -42,9 +42,12 @@ Part = Annotated[tuple[Name, ...], Field(max_length=50)]
 _PART = "The pots to re-run, if not all."
 
 
-def _require_pots(run: Run, pots: Part, rule: str) -> None:
+def _require_part(round: Round, timetable: Timetable, pots: Part, on: date, rule: str) -> None:
+    run, last = timetable.runs[-1], deadlines.delay_period(round, timetable).date()
     message = f"Name only pots of this run: {', '.join(run.bases)}."
     require(run.bases.keys() >= set(pots), "unknown-pot", rule, message)
+    message = f"A part cannot be re-run alone after {in_words(last)}, when the delay period ends."
+    require(not pots or on <= last, "delay-period-ended", "Regulation 40(1)(b)", message)
 
 
 class AuditReported(TimetableAction):
@@ -123,7 +126,7 @@ class RerunNoticeGiven(_Notice):
 
     def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
         super().check(round, timetable, now)
-        _require_pots(timetable.runs[-1], self.pots, self.basis)
+        _require_part(round, timetable, self.pots, self.on, self.basis)
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         timetable.runs[-1].course = Course(self.course, self.on, record.received_at, self.pots)
@@ -150,10 +153,8 @@ class DirectionGiven(TimetableAction):
         require(dated, "date-too-soon", self.basis, "Give a date, today or later.")
         if self.pots:
             require(self.course == "re-run", "not-a-rerun", self.basis, "Only a re-run has a part.")
-            _require_pots(run, self.pots, self.basis)
-            whole_only = now > deadlines.delay_period(round, timetable)
-            message = "The delay period has ended, so a part cannot be re-run alone."
-            require(not whole_only, "delay-period-ended", "Regulation 40(1)(b)", message)
+            assert self.on
+            _require_part(round, timetable, self.pots, self.on, self.basis)
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         run = timetable.runs[-1]

@@ -59,10 +59,14 @@ class PotNoticeGiven(TimetableAction):
 
 
 def _pot_notice_due(round: Round, timetable: Timetable) -> datetime | None:
-    """There is a pot notice only where the budget notice comes later, as it does from AR7."""
+    """There is a pot notice only where the budget notice comes later, as it does from AR7.
+
+    It may be given ten Working Days ahead, but a revision needs more than ten (10A(4) and (5)).
+    """
     if timetable.budget or _fixed_from(round):
         return None
-    return cut_off(round.calendar.after(round.applications_open, -_POT_NOTICE_DAYS))
+    days = _POT_NOTICE_DAYS + (timetable.pot_notice is not None)
+    return cut_off(round.calendar.after(round.applications_open, -days))
 
 
 class BudgetNoticeGiven(TimetableAction):

@@ -24,7 +24,7 @@ from domain.editions import corrected
 from domain.events import Context, Decision, Record
 from domain.procedure import SecretCommitted, Task
 from domain.refusals import refuse, require
-from domain.working_days import in_words, london_date, start_of
+from domain.working_days import ONE_DAY, in_words, london_date, start_of
 from domain.years import Day
 
 
@@ -38,8 +38,9 @@ class StartDirected(TimetableAction):
     def check(self, round: Round, timetable: Timetable, now: datetime) -> None:
         require_before(round, timetable, Stage.ASSESSMENT, self.basis)
         if timetable.directed_start:
-            message = "The directed date has come."
-            require(now < start_of(timetable.directed_start), "too-late", self.basis, message)
+            last = deadlines.last_to_give(round, timetable.directed_start - ONE_DAY)
+            message = f"The direction could be changed only until {in_words(last.date())}."
+            require(now <= last, "too-late", self.basis, message)
         if self.on is None:
             require(timetable.directed_start, "out-of-turn", self.basis, "There is no direction.")
             return

@@ -8,7 +8,7 @@ from pydantic import Field, ValidationError
 from domain.cfd.framework import Framework
 from domain.cfd.procedure.actions import DELIVERY_BODY, RoundAction, TimetableAction
 from domain.cfd.procedure.audit_and_directions import standing_run
-from domain.cfd.procedure.state import Round, Timetable
+from domain.cfd.procedure.state import Round, Run, Timetable
 from domain.cfd.technologies import TechnologyName
 from domain.events import Record
 from domain.procedure import Adoption
@@ -79,3 +79,24 @@ class FigureCorrected(TimetableAction):
         except ValidationError as error:
             message = f"That cannot be the figure. {error.errors()[0]['msg']}."
             raise refuse("impossible-figure", self.basis, message) from None
+
+
+def pots_corrected(round: Round, run: Run) -> set[str]:
+    """Those cleared on a figure that has since been corrected. No re-run may keep their results."""
+    return {
+        name
+        for name, basis in run.bases.items()
+        for technology in basis.pot.technologies_under(basis.framework)
+        if _figures(basis.framework, technology) != _figures(round.framework, technology)
+    }
+
+
+def _figures(framework: Framework, name: str) -> object:
+    technology, valuation = framework.technologies[name], framework.valuation
+    blended = framework.technologies[technology.blend.technology if technology.blend else name]
+    return (
+        technology.model_dump(),
+        blended.administrative_strike_price,
+        valuation.reference_prices[technology.reference_price],
+        valuation.transmission_loss_multiplier,
+    )

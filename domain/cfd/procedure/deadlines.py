@@ -79,6 +79,12 @@ def given_on(round: Round, moment: datetime) -> date:
     return round.calendar.day_of(moment)
 
 
+@corrected(errata.LAST_DAY_CLOSED)
+def last_to_give(round: Round, day: date) -> datetime:
+    """The last moment for a notice that must count as given by `day` (Schedule 2, paragraph 3)."""
+    return end_of(day if round.calendar.is_working_day(day) else round.calendar.after(day, -1))
+
+
 def court_appeal(round: Round, decided: datetime) -> datetime:
     """Regulation 47 counts calendar days."""
     return end_of(given_on(round, decided) + timedelta(round.framework.periods.court_appeal_days))
@@ -135,7 +141,14 @@ def delay_period(round: Round, timetable: Timetable) -> datetime:
     A full re-run with no variation notice starts it again, or none could ever end (reading 24).
     """
     start = _variation_noticed(timetable) or timetable.restarted or applications_close(round)
-    return months_after(round, start, round.framework.periods.delay_period_months)
+    end = months_after(round, start, round.framework.periods.delay_period_months)
+    return last_to_give(round, end.date())
+
+
+@corrected(errata.ONLY_A_FULL_RERUN)
+def only_in_full(round: Round, timetable: Timetable, now: datetime) -> bool:
+    """Whether it is too late for any re-run but that of regulation 40(2)."""
+    return now > delay_period(round, timetable)
 
 
 def dates_stand_until(round: Round, timetable: Timetable) -> datetime:

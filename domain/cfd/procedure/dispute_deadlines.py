@@ -63,15 +63,19 @@ def _may_dispute(entry: Entry) -> bool:
 
 
 def _last_step(round: Round, entry: Entry) -> datetime:
-    """Its last notice, or the end of its time to challenge that (AR7 Rule 8.1)."""
+    """Its last notice, or the end of its time to challenge that (AR7 Rule 8.1).
+
+    That time runs even for one that qualifies in AR1 and AR3: regulation 33(A1) dates from 2021.
+    """
     assert entry.determination
-    if not _may_dispute(entry):
+    at_once = round.framework.rulebook == "ar7"
+    if at_once and not _may_dispute(entry):
         return entry.determination.at
     if not entry.review_requested:
         return _after(round, entry, entry.determination.at, Period.REVIEW_REQUESTS)
     if not entry.review:
         return _after(round, entry, entry.review_requested, Period.REVIEWS, Period.APPEALS)
-    if entry.review.qualifying:
+    if at_once and entry.review.qualifying:
         return entry.review.at
     return _after(round, entry, entry.review.at, Period.APPEALS)
 

@@ -169,7 +169,8 @@ def _admit(round: Round, entry: Entry, record: Record) -> None:
     pot = entry.timetable.pot_of(round.framework, entry.application.technology)
     if run := process.run:
         settled = run.course is not None and run.course.action != "re-run"
-        if settled or round.framework.rulebook == "ar1":
+        waits = not run.superseded and deadlines.only_in_full(round, entry.timetable, record.at)
+        if settled or waits or round.framework.rulebook == "ar1":  # (1B) dates from 2016
             entry.qualified_late = record.at
             return
         run.superseded = record.at

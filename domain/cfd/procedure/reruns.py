@@ -13,6 +13,7 @@ from domain.cfd.procedure.actions import (
     TimetableEvent,
 )
 from domain.cfd.procedure.audit_and_directions import direction_deadline, standing_run, takes_effect
+from domain.cfd.procedure.corrections import pots_corrected
 from domain.cfd.procedure.state import (
     Process,
     Round,
@@ -72,7 +73,7 @@ class RunSetAside(TimetableEvent):
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         process, run = timetable.process, timetable.runs[-1]
         assert process
-        again = pots_to_run_again(round, run)
+        again = pots_to_run_again(round, run) | pots_corrected(round, run)
         process.run = None
         process.kept = {name: basis for name, basis in run.bases.items() if name not in again}
         if run.corrected:  # the wrong figure may have been why an auction was needed

@@ -106,7 +106,7 @@ def test_a_court_appeal_has_28_whole_days(round, outside):
 @either_side
 def test_a_direction_to_start_can_be_withdrawn_until_its_date(round, outside):
     round.appealed().do("direct-start", on=round.day("start"))
-    with edge(round, round.time("start", END, -1), outside):
+    with edge(round, round.time("appeal", END), outside):
         round.do("direct-start")
 
 

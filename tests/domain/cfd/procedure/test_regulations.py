@@ -1,0 +1,154 @@
+"""Paragraphs of the Allocation Regulations that a round meets only off its usual path."""
+
+import pytest
+
+from domain import editions
+from domain.procedure import LANDING_TIME
+from projections.audit import source_of, verify
+from tests.domain.cfd.procedure.stories import Story, refused
+from tests.support import london
+
+WIND, SUN = "Onshore Wind", "Solar PV"
+TWO_POTS = [{"name": name, "technologies": [name], "capacity_mw": 100} for name in (WIND, SUN)]
+ENDS_ON_A_SUNDAY = ("2025-08-01", "2025-08-22")
+"""Six months from this closing date is Sunday 22 February 2026."""
+
+
+@pytest.fixture
+def under_edition_1(start, monkeypatch):
+    def open_round(*pots, **options):
+        with monkeypatch.context() as release:
+            release.setattr(editions, "NEWEST_EDITION", 1)
+            return start(*pots, **options)
+
+    return open_round
+
+
+def errata_of(round):
+    return {each.name for each in verify(source_of(round.ledger, round.id)).errata}
+
+
+def two_pots_run_without_p(round):
+    """S has the solar pot to itself. A and B bid for the wind pot, where P is pending."""
+    round.applied(technology=WIND).apply("S", technology=SUN)
+    round.on("determination").determine("A", "B", "S")
+    round.determine("P", qualifying=False)
+    round.on("request").then("request-review", application="P", grounds="G")
+    round.on("review").decide("decide-review", False)
+    round.on("appeal").then("appeal", application="P", grounds="G")
+    round.then("direct-start", on=round.day("start"))
+    return round.invite().on("bids open").bid_all(P="45").on("report")
+
+
+def correct_the_solar_price(round):
+    round.do("report-audit", correct=False, report="The price of solar was mistyped.")
+    figure = {"term": "administrative_strike_price", "technology": SUN, "year": "2027/28"}
+    return round.then("correct-figure", **figure, value="74", reasons="As published.")
+
+
+def test_applications_stay_open_for_at_least_ten_working_days(start, under_edition_1, tmp_path):
+    short = ("2025-08-13", "2025-08-27")  # ten weekdays, but one is a bank holiday
+    with refused("date-too-soon"):
+        Story(tmp_path, "ar7", window=short)
+    assert start(window=("2025-08-12", "2025-08-27")).state.stage == "announced"
+    assert "application-window" in errata_of(under_edition_1(window=short))
+
+
+def test_a_pot_notice_is_revised_a_day_earlier_than_it_may_first_be_given(start):
+    pots = [{"name": "Pot", "technologies": [WIND, SUN]}]
+    first, revised = (start([{**pots[0], "capacity_mw": 100}]) for _ in range(2))
+    first.at("2025-07-24T17:00").do("give-pot-notice", pots=pots)
+    revised.do("give-pot-notice", pots=pots)
+    assert revised.due("give-pot-notice") == london("2025-07-23T17:00")
+    revised.at("2025-07-23T17:00").do("give-pot-notice", pots=pots)
+    with refused("too-late"):
+        revised.at("2025-07-24T09:00").do("give-pot-notice", pots=pots)
+
+
+@pytest.mark.parametrize(
+    ("framework", "window", "determined", "commences"),
+    [
+        ("ar3", ("2019-05-29", "2019-06-17"), "2019-06-20T09:00", "2019-06-27T17:00"),
+        ("ar7", None, "2025-09-01T09:00", "2025-09-01T09:00"),
+    ],
+)
+def test_only_since_2021_does_allocation_commence_as_soon_as_all_qualify(
+    start, window, determined, commences
+):
+    round = start(window=window).applied()
+    round.at(determined).determine("A", "B", "P")
+    assert round.on("start").times("cfd.allocation-commenced") == [london(commences) + LANDING_TIME]
+
+
+@pytest.mark.parametrize("framework", ["ar3"])
+def test_before_2021_a_successful_review_leaves_the_appeals_deadline_to_pass(start):
+    round = start(window=("2019-05-29", "2019-06-17")).applied()
+    round.at("2019-06-20T09:00").determine("A", "B")
+    round.determine("P", qualifying=False)
+    round.then("request-review", application="P", grounds="G").at("2019-07-01T09:00")
+    commenced = round.decide("decide-review", True).on("start").times("cfd.allocation-commenced")
+    assert commenced == [london("2019-07-08T17:00") + LANDING_TIME]
+
+
+@pytest.mark.parametrize("framework", ["ar3"])
+def test_the_audit_names_early_determinations_wherever_no_printed_date_held(under_edition_1):
+    round = under_edition_1(window=("2019-05-29", "2019-06-17")).determined()
+    assert "early-determinations" in errata_of(round)
+
+
+def test_a_direction_for_a_monday_is_not_withdrawn_at_the_weekend(round, under_edition_1):
+    old = under_edition_1()
+    for each in (round, old):
+        each.appealed().then("direct-start", on="2025-10-27").at("2025-10-25T09:00")
+    with refused("too-late"):
+        round.do("direct-start")
+    assert old.then("direct-start").timetable.directed_start is None
+
+
+def test_a_notice_given_at_the_weekend_is_after_a_delay_period_that_ends_then(
+    start, under_edition_1
+):
+    new, old = start(window=ENDS_ON_A_SUNDAY), under_edition_1(window=ENDS_ON_A_SUNDAY)
+    for each in (new, old):
+        each.run().then("report-audit", correct=True, report="No errors.").at("2026-02-21T09:00")
+    with refused("delay-period-ended"):
+        new.do("give-proceed-notice", on="2026-02-26")
+    assert new.due("order-full-rerun") is None
+    old.do("give-proceed-notice", on="2026-02-26")
+    assert "last-day-closed" in errata_of(old)
+
+
+def test_a_part_is_not_rerun_on_a_day_after_the_delay_period(start):
+    noticed, directed = (two_pots_run_without_p(start(TWO_POTS)) for _ in range(2))
+    last, after = noticed.day("delay period"), noticed.day("delay period", 1)
+    noticed.do("report-audit", correct=False, report="An error.")
+    with refused("delay-period-ended"):
+        noticed.do("give-rerun-notice", on=after, pots=[SUN])
+    noticed.do("give-rerun-notice", on=last, pots=[SUN])
+    with refused("delay-period-ended"):
+        directed.report().do("direct", course="re-run", on=after, pots=[SUN])
+    directed.do("direct", course="re-run", on=last, pots=[SUN])
+
+
+def test_qualifying_after_the_delay_period_waits_for_the_full_rerun(start, under_edition_1):
+    new, old = start(TWO_POTS), under_edition_1(TWO_POTS)
+    for each in (new, old):
+        two_pots_run_without_p(each).do("report-audit", correct=True, report="No errors.")
+        each.on("late").decide("decide-appeal", True)
+    assert (len(new.timetable.runs), len(old.timetable.runs)) == (1, 2)
+    assert "bids/P" not in new.state.audit_keys()
+    assert "only-a-full-rerun" in errata_of(old)
+    new.then("order-full-rerun").on("vary", plus=1)
+    new.then("give-notice-of-auction", opens="2026-03-24", closes="2026-03-31")
+    assert new.at("2026-04-02T09:00").finish().awards() == {"A": 50, "P": 50, "S": 75}
+
+
+def test_a_rerun_for_an_appeal_in_one_pot_takes_in_a_figure_corrected_in_another(start):
+    round = correct_the_solar_price(two_pots_run_without_p(start(TWO_POTS)))
+    assert round.decide("decide-appeal", True).finish().awards() == {"A": 50, "P": 50, "S": 74}
+
+
+def test_a_rerun_of_a_part_takes_in_every_pot_whose_figure_was_corrected(start):
+    round = correct_the_solar_price(two_pots_run_without_p(start(TWO_POTS)))
+    round.then("give-rerun-notice", on=round.day("results"), pots=[WIND]).on("results")
+    assert round.finish().awards() == {"A": 50, "S": 74}
