@@ -55,6 +55,55 @@ PHASE_SIZE = Erratum(
     "Each phase of an offshore wind unit must be more than 5 MW, except in AR1.",
     arises=_an_entry(lambda entry: len(entry.application.phases) > 1),
 )
+REPOWERING = Erratum(
+    "repowering",
+    2,
+    "Regulation 14ZA",
+    "A Repowered CFD Unit is not excluded by the support that its old station had.",
+    arises=_an_entry(
+        lambda entry: (
+            entry.application.evidence.repowered
+            and entry.application.evidence.other_support not in (None, "none")
+        )
+    ),
+)
+BIOMASS_CONVERSION = Erratum(
+    "biomass-conversion",
+    2,
+    "Regulation 14(11), until 2021",
+    "A station that converts to biomass is not excluded by its accreditation.",
+    arises=_an_entry(
+        lambda entry: (
+            entry.application.technology == "Biomass Conversion"
+            and entry.application.evidence.other_support not in (None, "none")
+        )
+    ),
+)
+EXCLUDED_SITES = Erratum(
+    "excluded-sites",
+    2,
+    "Regulations 14A to 14D",
+    "After AR1, each application is checked for a site that is excluded because an earlier CFD "
+    "was not signed or not delivered.",
+    arises=lambda round: (
+        round.framework.rulebook != "ar1" and _an_entry(lambda entry: entry.determination)(round)
+    ),
+)
+PRIVATE_NETWORKS = Erratum(
+    "private-networks",
+    2,
+    "Regulation 25(3) and (4); AR1 Rule 4.1(iii)",
+    "A Partial Connection needs a Connection Agreement, and after AR1 the operator of a Private "
+    "Network needs no agreement to use it.",
+    arises=_an_entry(lambda entry: entry.application.evidence.connection in ("partial", "none")),
+)
+FLOATING_CONDITIONS = Erratum(
+    "floating-conditions",
+    2,
+    "Regulation 27ZA(4)",
+    "Floating Offshore Wind is checked for floating foundations and 45 metres of water.",
+    arises=_an_entry(lambda entry: entry.application.technology == "Floating Offshore Wind"),
+)
 NO_REVIEW_OF_REWARD = Erratum(
     "no-review-of-reward",
     2,

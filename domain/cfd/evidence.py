@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from domain.values import Amount, Frozen, Name, Prose
+from domain.values import Amount, Frozen, Name, Prose, added_later
 from domain.years import Day
 
 Consent = Literal["granted", "not required", "pending", "refused"]
@@ -12,6 +12,7 @@ Support = Literal[
     "none",
     "accreditation",
     "accreditation application",
+    "Feed-in Tariff",
     "NFFO funding",
     "CFD",
     "investment contract",
@@ -28,11 +29,25 @@ Lease = Literal[
     "not offshore",
     "none",
 ]
+Exemption = Literal[
+    "ground 1",
+    "ground 2",
+    "ground 3",
+    "ground 4",
+    "ground 5",
+    "no request notice",
+    "registered late",
+    "none",
+]
 Island = Literal["Eilean Siar", "Orkney", "Shetland", "other remote island", "none"]
 
 
 def _asked(title: str, description: str) -> Any:
     return Field(default=None, title=title, description=description)
+
+
+def _asked_later(title: str, description: str) -> Any:
+    return added_later(None, description, title=title)
 
 
 class Evidence(Frozen):
@@ -77,9 +92,14 @@ class Evidence(Frozen):
     licence_area: Annotated[int, Field(ge=10, le=23)] | None = _asked(
         "Licence area", "The Distribution Network Operator Licence Area of the connection."
     )
-    private_network: Literal["owner", "use agreement", "neither"] | None = _asked(
+    connection_agreement: bool | None = _asked_later(
+        "Agreement for a Partial Connection",
+        "Does the applicant, or the Private Network's operator, have a Connection Agreement?",
+    )
+    private_network: Literal["owner", "operator", "use agreement", "neither"] | None = _asked(
         "Right to use the Private Network",
-        "With a Partial Connection or none: ownership, or a Private Network Use Agreement.",
+        "With a Partial Connection or none: the applicant owns it, operates it, or has a Private "
+        "Network Use Agreement.",
     )
     private_network_cfd: bool | None = _asked(
         "Private Network CFD Agreement", "Is the application for a Private Network CFD Agreement?"
@@ -99,7 +119,26 @@ class Evidence(Frozen):
         "Statement valid until", "The last day on which the statement allows an application."
     )
     other_support: Support | None = _asked(
-        "Other support", "Any other scheme's support for the unit, held or applied for."
+        "Other support",
+        "Any other scheme's support for the unit, held or applied for. A Renewables Obligation "
+        "accreditation, a Feed-in Tariff or NFFO funding counts even if it has ended.",
+    )
+    excluded_site: Literal["non-signature", "non-delivery", "none"] | None = _asked_later(
+        "Excluded site",
+        "Is any of the site one whose CFD offer lapsed, or whose CFD was ended for non-delivery?",
+    )
+    site_notified_on: Day | None = _asked_later(
+        "Excluded site's CFD Notification", "When that CFD Notification was given. Before AR7."
+    )
+    rounds_missed: Annotated[int, Field(ge=0, le=99)] | None = _asked_later(
+        "Rounds missed by the excluded site",
+        "How many rounds it could otherwise have entered since. Before AR7, count every round "
+        "that commenced 13 months or more after the CFD Notification.",
+    )
+    site_exemption: Exemption | None = _asked_later(
+        "Exemption for the site",
+        "The ground on the exemption certificate that is provided; or that no exemptions request "
+        "notice was published; or that the site was registered too late to ask.",
     )
     northern_ireland: bool | None = _asked(
         "In Northern Ireland", "Is the unit in Northern Ireland or its waters?"
@@ -118,6 +157,10 @@ class Evidence(Frozen):
         "Surrendered capacity", "Was any part of the unit surrendered from a CFD of rounds 1 to 6?"
     )
     repowered: bool | None = _asked("Repowered", "Is this a Repowered CFD Unit? From AR7.")
+    replaces_whole_station: bool | None = _asked_later(
+        "Whole station replaced",
+        "If repowered, is it a new station that follows the Decommissioning of all the old one?",
+    )
     operating_since: Day | None = _asked(
         "Old station operating since", "When the station to be repowered began to run commercially."
     )
@@ -150,6 +193,12 @@ class Evidence(Frozen):
         "From the unit, or its Grid Supply Point, to the Main Interconnected Transmission System.",
     )
     subsea_cable_km: Amount | None = _asked("Subsea Cabling (km)", "How much of that is subsea.")
+    floating_foundations: bool | None = _asked_later(
+        "Floating foundations", "Will every turbine be mounted on a floating foundation?"
+    )
+    least_depth_m: Amount | None = _asked_later(
+        "Least water depth (m)", "At the shallowest turbine, from the seabed to chart datum."
+    )
     floating_declaration: Name | None = _asked(
         "Floating wind declaration",
         "A reference to the Director's declaration that the unit will meet the conditions.",

@@ -15,6 +15,7 @@ from domain.cfd.auction.pending import Cleared
 from domain.cfd.auction.results import Plan
 from domain.cfd.bid_requirements import Fault
 from domain.cfd.budget import Budget, Pot
+from domain.cfd.evidence import Evidence
 from domain.cfd.framework import Framework
 from domain.cfd.procedure import RoundOpened, deadlines, dispute_deadlines
 from domain.cfd.procedure.actions import find_timetable, require_before, require_running
@@ -39,6 +40,7 @@ from domain.cfd.procedure.state import (
     Stage,
     Timetable,
 )
+from domain.cfd.qualification.checks import Kind, Unit
 from domain.cfd.terms import Phase, SealedBid, capacity_of
 from domain.procedure import Task
 from domain.refusals import require
@@ -233,6 +235,45 @@ def faults_in_capacity(
 
 def least_phase(framework: Framework) -> Decimal:
     return framework.phasing.least_phase_mw
+
+
+# REPOWERING
+
+
+def support_may_be_spared(kind: Kind, evidence: Evidence) -> bool:
+    return False
+
+
+# BIOMASS_CONVERSION
+
+
+def converts_to_biomass(unit: Unit) -> bool:
+    return False
+
+
+# EXCLUDED_SITES
+
+
+def site_may_be_excluded(kind: Kind, evidence: Evidence) -> bool:
+    return False
+
+
+# PRIVATE_NETWORKS
+
+
+def needs_agreement_for_part(kind: Kind, evidence: Evidence) -> bool:
+    return False
+
+
+def operating_is_enough(unit: Unit) -> bool:
+    return False
+
+
+# FLOATING_CONDITIONS
+
+
+def must_float(kind: Kind, evidence: Evidence) -> bool:
+    return False
 
 
 # FINAL_YEAR

@@ -192,7 +192,7 @@ def _reward_check(round: Round, entry: Entry) -> Check | None:
 
 def report(round: Round, application: Application) -> tuple[Check, ...]:
     closing_date = deadlines.applications_close(round).date()
-    return eligibility_report(round.framework, application, closing_date)
+    return eligibility_report(round.framework, application, round.applications_open, closing_date)
 
 
 def round_agenda(round: Round) -> Iterator[Duty | Task]:

@@ -34,6 +34,7 @@ class Check(Frozen):
 class Kind(NamedTuple):
     """All that decides which criteria apply, apart from the evidence."""
 
+    edition: int
     rulebook: RulebookName
     technology: str
     large: bool
@@ -43,11 +44,13 @@ class Kind(NamedTuple):
 class Unit(NamedTuple):
     """All that a criterion may compare the evidence with."""
 
+    edition: int
     rulebook: RulebookName
     technology: str
     capacity_mw: Decimal
     target_commissioning_date: date
     """That of the first phase."""
+    opening_date: date
     closing_date: date
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Container
 from decimal import Decimal
 
+from domain.cfd import errata
 from domain.cfd.evidence import Evidence
 from domain.cfd.qualification.checks import Criterion, Finding, Kind, Unit, answer, scheduled
+from domain.editions import corrected
 from domain.working_days import in_words
 
 CONNECTION = scheduled("Regulation 25")
@@ -14,6 +16,17 @@ SCOTTISH_ZONES, SCOTTISH_AREAS = range(1, 13), (17, 18)
 
 def _may_be_direct(_: Kind, evidence: Evidence) -> bool:
     return evidence.connection in (None, "direct")
+
+
+@corrected(errata.PRIVATE_NETWORKS)
+def needs_agreement_for_part(kind: Kind, evidence: Evidence) -> bool:
+    return evidence.connection == "partial"
+
+
+@corrected(errata.PRIVATE_NETWORKS)
+def operating_is_enough(unit: Unit) -> bool:
+    """Regulation 25(3)(a) and (4)(a), since 2016. AR1 Rule 4.1(ii) asks for the owner."""
+    return unit.rulebook != "ar1"
 
 
 def _seeks_private_network_cfd(_: Kind, evidence: Evidence) -> bool:
@@ -48,13 +61,15 @@ def _date(unit: Unit, evidence: Evidence) -> Finding:
     )
 
 
-def _private_network(_: Unit, evidence: Evidence) -> Finding:
+def _private_network(unit: Unit, evidence: Evidence) -> Finding:
     match evidence.private_network:
         case "owner":
             return True, "The applicant owns the Private Network."
+        case "operator" if operating_is_enough(unit):
+            return True, "The applicant operates the Private Network."
         case "use agreement":
             return True, "The applicant has a Private Network Use Agreement."
-        case "neither":
+        case "neither" | "operator":
             return False, "Obtain a Private Network Use Agreement from the network's owner."
     return None
 
@@ -111,10 +126,23 @@ CRITERIA = (
         _may_be_direct,
     ),
     Criterion(
+        "partial-connection",
+        CONNECTION | {"ar1": "Rule 4.1(iii)"},
+        ("connection", "connection_agreement"),
+        "Say whether there is a Connection Agreement for the Partial Connection.",
+        answer(
+            "connection_agreement",
+            True,
+            "There is a Connection Agreement for the Partial Connection.",
+            "Provide the applicant's Connection Agreement, or that of the network's operator.",
+        ),
+        needs_agreement_for_part,
+    ),
+    Criterion(
         "private-network",
         CONNECTION | {"ar1": "Rule 4.1(ii)"},
         ("connection", "private_network"),
-        "Say whether the applicant owns the Private Network or has an agreement to use it.",
+        "Say whether the applicant owns, operates or has an agreement to use the Private Network.",
         _private_network,
         # AR1 Rule 4.1(iii)(a) lets a Partial Connection rest on its Connection Agreement alone.
         lambda kind, evidence: (

@@ -8,7 +8,6 @@ from domain.cfd.qualification.checks import (
     Unit,
     answer,
     everywhere,
-    scheduled,
 )
 from domain.working_days import in_words
 from domain.years import add_months
@@ -18,21 +17,8 @@ REPOWERED_ABOVE_MW = 5
 OPERATING_LIFE_YEARS = 25
 
 
-def _repowered(kind: Kind, evidence: Evidence) -> bool:
+def is_repowered(kind: Kind, evidence: Evidence) -> bool:
     return kind.rulebook == "ar7" and bool(evidence.repowered)
-
-
-def _other_support(unit: Unit, evidence: Evidence) -> Finding:
-    match support := evidence.other_support:
-        case None:
-            return None
-        case "none":
-            return True, "The unit has no other support."
-        case "RHI application" if unit.technology != "Energy from Waste with CHP":
-            return True, "An RHI application excludes only Energy from Waste with CHP."
-        case "capacity agreement application" if unit.rulebook == "ar1":
-            return True, "AR1 checks for capacity agreements, and not for applications for them."
-    return False, f"The unit is excluded by its {support}."
 
 
 def _repowering(unit: Unit, evidence: Evidence) -> Finding:
@@ -54,15 +40,8 @@ def _repowering(unit: Unit, evidence: Evidence) -> Finding:
 
 CRITERIA = (
     Criterion(
-        "other-support",
-        scheduled("Regulations 14 and 18") | {"ar1": "Regulations 14 and 18; Rule 6"},
-        ("other_support",),
-        "Say whether the unit has, or has applied for, support under another scheme.",
-        _other_support,
-    ),
-    Criterion(
         "northern-ireland",
-        everywhere("Regulation 14"),
+        everywhere("Regulation 14(8)"),
         ("northern_ireland",),
         "Confirm that the unit is not in Northern Ireland.",
         answer(
@@ -74,7 +53,7 @@ CRITERIA = (
     ),
     Criterion(
         "separately-metered",
-        everywhere("Regulation 14"),
+        everywhere("Regulation 14(12)"),
         ("separately_metered",),
         "Confirm that the unit will be separately metered.",
         answer(
@@ -95,7 +74,7 @@ CRITERIA = (
             "The unit is no part of a Commissioned Generating Station.",
             "A unit that is all or part of a Commissioned Generating Station is excluded.",
         ),
-        lambda kind, evidence: not _repowered(kind, evidence),
+        lambda kind, evidence: not is_repowered(kind, evidence),
     ),
     Criterion(
         "repowering",
@@ -103,7 +82,7 @@ CRITERIA = (
         ("repowered", "operating_since", "drawing"),
         "Give the date when the old station began operating, and its Decommissioning plan and Map.",
         _repowering,
-        _repowered,
+        is_repowered,
     ),
     Criterion(
         "not-surrendered",

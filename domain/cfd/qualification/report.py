@@ -7,7 +7,15 @@ from functools import lru_cache
 from domain.cfd.citations import RulebookName, cite
 from domain.cfd.evidence import Evidence
 from domain.cfd.framework import Framework
-from domain.cfd.qualification import applicant, connection, exclusions, planning, technology
+from domain.cfd.qualification import (
+    applicant,
+    connection,
+    excluded_sites,
+    exclusions,
+    other_support,
+    planning,
+    technology,
+)
 from domain.cfd.qualification.checks import Check, Criterion, Kind, Status, Unit
 from domain.cfd.terms import Application, capacity_of
 from domain.cfd.unit_requirements import faults_in_application
@@ -16,6 +24,8 @@ CRITERIA = (
     *planning.CRITERIA,
     *connection.CRITERIA,
     *applicant.CRITERIA,
+    *other_support.CRITERIA,
+    *excluded_sites.CRITERIA,
     *exclusions.CRITERIA,
     *technology.CRITERIA,
 )
@@ -23,17 +33,17 @@ _NOTHING_STATED = dict.fromkeys(Evidence.model_fields)
 
 
 def eligibility_report(
-    framework: Framework, application: Application, closing_date: date
+    framework: Framework, application: Application, opening_date: date, closing_date: date
 ) -> tuple[Check, ...]:
     """The closing date stands for the date of the application, being the latest that it can be."""
     rulebook, name, evidence = framework.rulebook, application.technology, application.evidence
     capacity = capacity_of(application.phases)
-    kind = Kind(rulebook, name, capacity >= applicant.SUPPLY_CHAIN_FROM_MW)
+    kind = Kind(framework.edition, rulebook, name, capacity >= applicant.SUPPLY_CHAIN_FROM_MW)
     terms = _terms(framework, application)
     if vars(evidence) == _NOTHING_STATED:
         return terms + _without_evidence(kind)
     target = application.phases[0].target_commissioning_date
-    unit = Unit(rulebook, name, capacity, target, closing_date)
+    unit = Unit(framework.edition, rulebook, name, capacity, target, opening_date, closing_date)
     return terms + tuple(
         each.check(rulebook, each.judge(unit, evidence)) for each in _applicable(kind, evidence)
     )

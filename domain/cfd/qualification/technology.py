@@ -1,5 +1,6 @@
-"""What particular technologies must show (Regulations 27, 27A and 28; Rule 4.1)."""
+"""What particular technologies must show (Regulations 27, 27ZA, 27A and 28; Rule 4.1)."""
 
+from domain.cfd import errata
 from domain.cfd.evidence import Evidence
 from domain.cfd.qualification.checks import (
     OFFSHORE_WIND,
@@ -11,9 +12,11 @@ from domain.cfd.qualification.checks import (
     everywhere,
     scheduled,
 )
+from domain.editions import corrected
 
 MARINE = ("Tidal Stream", "Wave")
 LEAST_CABLE_KM, LEAST_SUBSEA_KM = 50, 20
+LEAST_DEPTH_M = 45
 NAMED_ISLANDS = ("Eilean Siar", "Orkney", "Shetland")
 ISLAND_RULES = scheduled("Regulation 27A(3)")
 
@@ -27,6 +30,11 @@ def _offshore(kind: Kind, evidence: Evidence) -> bool:
 
 def _remote_island_wind(kind: Kind, _: Evidence) -> bool:
     return kind.technology == "Remote Island Wind"
+
+
+@corrected(errata.FLOATING_CONDITIONS)
+def must_float(kind: Kind, evidence: Evidence) -> bool:
+    return kind.technology == "Floating Offshore Wind"
 
 
 def _chp(kind: Kind, _: Evidence) -> bool:
@@ -81,6 +89,17 @@ def _floating(_: Unit, evidence: Evidence) -> Finding:
     if evidence.drawing is None or evidence.floating_declaration is None:
         return None
     return True, "The depth chart and the Director's declaration are supplied."
+
+
+def _floating_conditions(_: Unit, evidence: Evidence) -> Finding:
+    depth = evidence.least_depth_m
+    if evidence.floating_foundations is False:
+        return False, "Every turbine must be on a floating foundation."
+    if depth is not None and depth < LEAST_DEPTH_M:
+        return False, f"A turbine is in {depth:f} m of water, and {LEAST_DEPTH_M} m is the least."
+    if depth is None or evidence.floating_foundations is None:
+        return None
+    return True, f"Every turbine floats, in {depth:f} m of water or more."
 
 
 CRITERIA = (
@@ -141,6 +160,14 @@ CRITERIA = (
         f"Show {LEAST_CABLE_KM} km of Cabling or more, with {LEAST_SUBSEA_KM} km of it subsea.",
         _cabling,
         _remote_island_wind,
+    ),
+    Criterion(
+        "floating-conditions",
+        {"ar7": "Regulation 27ZA(4)"},
+        ("floating_foundations", "least_depth_m"),
+        f"Show that every turbine will float, in {LEAST_DEPTH_M} m of water or more.",
+        _floating_conditions,
+        must_float,
     ),
     Criterion(
         "floating-wind",

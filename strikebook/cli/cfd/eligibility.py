@@ -32,7 +32,8 @@ def eligibility(
     notice, framework = read_round_file(folder)
     chosen = _chosen(table, application)
     closing = closing_date(framework, notice.dates.applications_close, chosen)
-    reports = {each.id: eligibility_report(framework, each, closing) for each in chosen}
+    opening = notice.dates.applications_open
+    reports = {each.id: eligibility_report(framework, each, opening, closing) for each in chosen}
     if as_json:
         found = [
             {"application": name, "status": _overall(report), "checks": report}

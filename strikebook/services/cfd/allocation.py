@@ -47,10 +47,10 @@ def qualify(folder: RoundFolder) -> Qualification:
     """An application that fails a check does not qualify. One with no evidence is presumed to."""
     qualifying, not_qualifying = [], []
     presumed: Counter[tuple[str, str]] = Counter()
-    stated = folder.notice.dates.applications_close
+    opening, stated = folder.notice.dates.applications_open, folder.notice.dates.applications_close
     closing = closing_date(folder.framework, stated, folder.applications.values())
     for application in folder.applications.values():
-        checks = eligibility_report(folder.framework, application, closing)
+        checks = eligibility_report(folder.framework, application, opening, closing)
         if reasons := [check for check in checks if check.status is Status.FAILED]:
             not_qualifying.append(NotQualifying(application.id, tuple(reasons)))
         else:

@@ -94,7 +94,8 @@ class ScriptCommands:
         return {}
 
     def _determination(self, application: Application, closing_date: date) -> Fields:
-        checks = eligibility_report(self.folder.framework, application, closing_date)
+        opening = self.folder.notice.dates.applications_open
+        checks = eligibility_report(self.folder.framework, application, opening, closing_date)
         failed = [f"{c.message} ({c.rule})" for c in checks if c.status is Status.FAILED]
         return {"qualifying": not failed, "reasons": " ".join(failed) or _PRESUMED}
 

@@ -6,11 +6,12 @@ from pathlib import Path
 from domain.cfd.evidence import Evidence
 from domain.cfd.qualification import eligibility_report
 from domain.cfd.terms import Application, Phase
+from domain.editions import NEWEST_EDITION
 from strikebook.files.cfd.frameworks import load_framework
 
 FRAMEWORKS = {name: load_framework(name, Path(), "round.toml") for name in ("ar1", "ar3", "ar7")}
 TARGETS = {"ar1": date(2018, 4, 1), "ar3": date(2024, 4, 1), "ar7": date(2028, 4, 1)}
-CLOSING = date(2025, 8, 27)
+OPENING, CLOSING = date(2025, 8, 7), date(2025, 8, 27)
 
 
 def application(rulebook, technology, mw="100", **stated):
@@ -30,9 +31,9 @@ def application(rulebook, technology, mw="100", **stated):
     )
 
 
-def report(rulebook="ar7", technology="Onshore Wind", **stated):
+def report(rulebook="ar7", technology="Onshore Wind", edition=NEWEST_EDITION, **stated):
     unit = application(rulebook, technology, **stated)
-    return eligibility_report(FRAMEWORKS[rulebook], unit, CLOSING)
+    return eligibility_report(FRAMEWORKS[rulebook].under(edition), unit, OPENING, CLOSING)
 
 
 def status(code, rulebook="ar7", technology="Onshore Wind", **stated):

@@ -78,7 +78,9 @@ ALTERNATIVES = {
 SECTIONS = {
     "planning_consent": "Planning consents",
     "connection": "Connection",
-    "approval": "Supply chain, other support and exclusions",
+    "approval": "Supply chain and other support",
+    "excluded_site": "Excluded sites",
+    "northern_ireland": "Other exclusions, and repowering",
     "registration_number": "Registration",
     "lease": "Offshore, island and other particular technologies",
     "applicant_contact": "Details for the CFD Notification",

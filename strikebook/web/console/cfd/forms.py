@@ -82,7 +82,8 @@ class ApplyForm(RoundForm):
 
     def eligibility(self, answer: ApplicationSubmitted) -> tuple[Check, ...]:
         terms = answer.terms(self.party.organisation)
-        return eligibility_report(self.framework, terms, self.rules["closing_date"])
+        opening, closing = self.rules["opening_date"], self.rules["closing_date"]
+        return eligibility_report(self.framework, terms, opening, closing)
 
 
 class CaseForm(RoundForm):

@@ -10,6 +10,7 @@ def rules(look: Look, _: NoParameters) -> Shown:
     round = as_round(look.state)
     return {
         "framework": round.framework,
+        "opening_date": round.applications_open,
         "closing_date": deadlines.applications_close(round).date(),
         "delays": [
             {"timetable": name, "days": each.delay_days} for name, each in round.timetables.items()
