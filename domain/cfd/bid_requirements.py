@@ -8,13 +8,14 @@ from collections.abc import Hashable, Iterator, Sequence
 
 from domain.cfd import errata
 from domain.cfd.framework import Framework
+from domain.cfd.qualification.exclusions import OPERATING_LIFE_YEARS
 from domain.cfd.terms import Application, Phase, SealedBid, capacity_of
 from domain.cfd.unit_requirements import DATE, faults_in_terms
 from domain.cfd.valuation import PER_POUND, delivery_year, price_cap
 from domain.editions import corrected
 from domain.refusals import Refusal
 from domain.values import exact
-from domain.years import year_of
+from domain.years import add_months, year_of
 
 PRICE = "strike_price"
 Fault = tuple[str, str, str, str]
@@ -63,6 +64,7 @@ def _faults_in_flexing(
     if len(bid.phases) > 1 and len(original) == 1:
         yield "not-phased", "phases", "phase", "The application is not phased. Give one phase."
     yield from faults_in_capacity(framework, original, bid.phases)
+    yield from faults_in_repowering(framework, application, bid)
     field = framework.valuation.valued_from
     earliest, applied = min(getattr(p, field) for p in bid.phases), getattr(original[0], field)
     if framework.rulebook == "ar1":
@@ -86,6 +88,21 @@ def faults_in_capacity(
     elif capacity_of(offered) > capacity_of(original):
         message = "Bid no more capacity than the application has."
         yield "capacity-above-application", "no greater", "capacity_mw", message
+
+
+@corrected(errata.REPOWERED_BID)
+def faults_in_repowering(
+    framework: Framework, application: Application, bid: SealedBid
+) -> Iterator[Fault]:
+    """AR7 holds a bid's window to the application's, so its target can come earlier (12.7(e))."""
+    since = application.evidence.operating_since
+    if not (framework.rulebook == "ar7" and application.evidence.repowered and since):
+        return
+    life_ends = add_months(since, 12 * OPERATING_LIFE_YEARS)
+    qualified_for = application.phases[0].target_commissioning_date
+    if bid.phases[0].target_commissioning_date < min(life_ends, qualified_for):
+        message = f"Target a date by which the old station is {OPERATING_LIFE_YEARS} years old."
+        yield "before-end-of-operating-life", "still eligible", DATE, message
 
 
 def _faults_in_set(

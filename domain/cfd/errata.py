@@ -127,6 +127,21 @@ SECOND_DIRECTOR = Erratum(
     "Two Directors sign a planning declaration, unless the company has only one.",
     verbs=("declare",),
 )
+WHO_DECLARES = Erratum(
+    "who-declares",
+    2,
+    "AR7 Rule 15.4",
+    "Only fixed-bottom offshore wind owes a planning declaration, or is withdrawn for want of one.",
+    arises=_an_entry(lambda entry: entry.application.evidence.unconsented),
+)
+REPOWERED_BID = Erratum(
+    "repowered-bid",
+    2,
+    "AR7 Rules 12.7(e) and 4.1(h)(ii)",
+    "A Flexible Bid for a repowered unit cannot target a date before the old station is 25 "
+    "years old.",
+    arises=_an_entry(lambda entry: entry.bids and entry.application.evidence.repowered),
+)
 PHASED_BID = Erratum(
     "phased-bid",
     2,

@@ -41,7 +41,7 @@ from domain.cfd.procedure.state import (
     Timetable,
 )
 from domain.cfd.qualification.checks import Kind, Unit
-from domain.cfd.terms import Phase, SealedBid, capacity_of
+from domain.cfd.terms import Application, Phase, SealedBid, capacity_of
 from domain.procedure import Task
 from domain.refusals import require
 from domain.values import Exact
@@ -123,6 +123,22 @@ def further_reports(round: Round, timetable: Timetable) -> Iterator[Task]:
 
 def require_signatures(round: Round, declaration: DeclarationMade) -> None:
     """One Director was enough."""
+
+
+# WHO_DECLARES
+
+
+def is_unconsented(round: Round, entry: Entry) -> bool:
+    return bool(entry.application.evidence.unconsented)
+
+
+# REPOWERED_BID
+
+
+def faults_in_repowering(
+    framework: Framework, application: Application, bid: SealedBid
+) -> Iterator[Fault]:
+    yield from ()
 
 
 # LATE_EXTENSION

@@ -12,6 +12,7 @@ from domain.cfd.procedure.actions import (
     find_timetable,
     require_running,
 )
+from domain.cfd.procedure.disputes import AppealMade, ReviewRequested, next_steps
 from domain.cfd.procedure.state import Period, Process, Round, Timetable
 from domain.editions import corrected
 from domain.events import Context, Record
@@ -70,12 +71,24 @@ def require_extensible(round: Round, extension: DeadlineExtended, now: datetime)
     if extension.period is Period.BIDS and not (process and process.window):
         raise refuse("out-of-turn", rule, "No Notice of Auction has been given.")
     if process:
-        message = "Bids have been opened, or the allocation has been run."
-        require(not process.bids_opened, "too-late", rule, message)
+        # A run with no auction follows the deadline at once and opens no bid, so it bars nothing.
+        message = "Bids have been opened."
+        require(not (process.window and process.bids_opened), "too-late", rule, message)
+        message = "Notice has been given of what is to follow the allocation."
+        require(not (process.run and process.run.course), "too-late", rule, message)
+    if "final" in timetable.valued and (missed := _challenges(round, timetable, extension.period)):
+        require_ahead(max(missed))
     if extension.period is Period.BIDS and process and process.window:
         message = "The Auditor's value is known, so a new close would be a second draw."
         require(not process.draw_value, "too-late", rule, message)
         require_ahead(deadlines.bids_close(round, timetable, process.window))
+
+
+def _challenges(round: Round, timetable: Timetable, period: Period) -> list[datetime]:
+    """The deadlines, in this period, of the applicants who have not used their right."""
+    verbs = {Period.REVIEW_REQUESTS: ReviewRequested.verb, Period.APPEALS: AppealMade.verb}
+    steps = (step for entry in timetable.live() for step in next_steps(round, entry))
+    return [step.due for step in steps if step.due and step.verb == verbs.get(period)]
 
 
 @corrected(errata.LATE_EXTENSION)

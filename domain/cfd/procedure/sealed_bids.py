@@ -17,6 +17,7 @@ from domain.cfd.procedure.actions import (
     live_entry,
 )
 from domain.cfd.procedure.state import Entry, Process, Round, Sealed, Timetable, Window
+from domain.cfd.qualification.checks import FIXED_BOTTOM
 from domain.cfd.terms import SealedBid
 from domain.duties import Duty
 from domain.editions import corrected
@@ -208,12 +209,19 @@ def _require_bidding(round: Round, entry: Entry, now: datetime) -> None:
     require(process.bidding, "too-late", round.framework.cite(rule), "Bidding has closed.")
 
 
+@corrected(errata.WHO_DECLARES)
+def is_unconsented(round: Round, entry: Entry) -> bool:
+    """Whether it is an Unconsented Fixed-Bottom Offshore Wind CFD Unit (AR7 Schedule 1)."""
+    application = entry.application
+    return bool(application.evidence.unconsented) and application.technology in FIXED_BOTTOM
+
+
 def _must_declare(round: Round, entry: Entry, process: Process) -> bool:
     if not (round.framework.periods.declaration_signed_within and process.window):
         return False
     declared = entry.declared is not None and entry.declared >= process.window.noticed
-    unconsented = bool(entry.application.evidence.unconsented)
-    return unconsented and process.bidding and may_bid(entry, process) and not declared
+    invited = process.bidding and may_bid(entry, process)
+    return invited and not declared and is_unconsented(round, entry)
 
 
 def unseal_bids(round: Round, entry: Entry, vault: Vault, held: Sealed) -> tuple[SealedBid, ...]:

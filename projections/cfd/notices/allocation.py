@@ -10,7 +10,7 @@ from domain.cfd.procedure import (
     variations,
 )
 from domain.cfd.procedure.actions import TimetableEvent, find_timetable
-from domain.cfd.procedure.sealed_bids import may_bid
+from domain.cfd.procedure.sealed_bids import is_unconsented, may_bid
 from domain.cfd.procedure.state import Entry, Period, Round, Window
 from domain.working_days import LONDON, in_words
 from projections.cfd.notices.notice import (
@@ -75,7 +75,7 @@ def _bidding_dates(round: Round, entry: Entry, window: Window) -> Iterator[Fact]
     if window.opens:
         yield Fact("Submission Opening Date", window.opens)
     yield Fact("Submission Closing Date", deadlines.bids_close(round, entry.timetable, window))
-    if round.framework.periods.declaration_signed_within and entry.application.evidence.unconsented:
+    if round.framework.periods.declaration_signed_within and is_unconsented(round, entry):
         due = deadlines.declaration(round, entry.timetable, window)
         yield Fact("Director's declaration due, or the application is withdrawn", due, "Rule 15.4")
 
