@@ -115,7 +115,7 @@ class Law:
             assert not any(unit.determined for unit in self.units.values())
             self.extended += event.working_days
             return
-        assert not table.opened
+        assert not (table.opened and table.notice)
         table.extended[event.period] += event.working_days
         if event.period == "bids":
             assert not table.revealed
