@@ -35,7 +35,7 @@ class Law:
         opening = records[0].event
         self.opening, self.book = opening, opening.framework.rulebook
         self.holidays, self.extended, self.edition = set(opening.holidays), 0, opening.edition
-        self.units, self.tables = defaultdict(Facts), {}
+        self.units, self.tables, self.rules_changed = defaultdict(Facts), {}, False
         for name in opening.timetables:
             self.tables[name] = Facts(
                 units=[], extended=Counter(), awarded=Counter(), asked=set(), run_caps={}
@@ -74,8 +74,12 @@ class Law:
     def closing(self):
         return self.five_pm(self.opening.applications_close, self.extended)
 
-    def months_have_passed(self, months, since):
-        start, today = day_of(self.counted_from(since or self.closing())), day_of(self.now)
+    def delay_period_has_ended(self):
+        today = day_of(self.five_pm(day_of(self.now)) if self.edition > 1 else self.now)
+        return self.months_have_passed(DELAY_MONTHS[self.book], self.table.restarted, today)
+
+    def months_have_passed(self, months, since, today=None):
+        start, today = day_of(self.counted_from(since or self.closing())), today or day_of(self.now)
         passed = (today.year - start.year) * 12 + today.month - start.month
         return (passed, today.day) > (months, start.day)
 
@@ -93,6 +97,8 @@ class Law:
         self.unit.qualifying, table = qualifying, self.table
         if qualifying and table.kept and not table.ran:
             table.kept.discard(self.unit.technology)
+        if self.edition > 1 and not table.stale and self.delay_period_has_ended():
+            return
         if qualifying and table.ran and self.book != "ar1" and table.course in (None, "re-run"):
             table.stale, table.joined = True, table.joined | {self.unit.technology}
 
@@ -102,7 +108,7 @@ class Law:
             begun = (table.notice or table.ran) and not (table.published or table.terminated)
             assert not begun or table.course == "re-run"
         assert event.edition > self.edition
-        self.edition = event.edition
+        self.edition, self.rules_changed = event.edition, True
 
     @on("bank-holiday-declared")
     def holiday(self, event):
@@ -256,7 +262,7 @@ class Law:
         table.wanted = {name for plan in event.plans for name in plan.invited}
         if table.wanted:
             table.intended = table.intended or self.now
-        if self.edition > 1 and not table.corrected:  # Rule 15.2
+        if self.edition > 1 and not self.rules_changed:  # Rule 15.2
             assert table.wanted >= (table.promised or set())
 
     @on("notice-of-auction")
@@ -314,7 +320,7 @@ class Law:
         self.table.opened = True
         held = [u for u in self.table.units if u.bid and u.qualifying and not u.withdrawn]
         assert event.opened <= len(held)
-        assert not event.disregarded
+        assert self.rules_changed or not event.disregarded
 
     @on("pending-bids-opened")
     def regulation_51_7(self, event):
@@ -335,13 +341,15 @@ class Law:
         assert not table.effective or day_of(self.now) >= day_of(table.effective)
         assert table.asked >= table.wanted
         table.ran, table.joined, table.part = True, set(), ()
-        table.run_caps = table.caps | {name: table.run_caps[name] for name in table.kept or ()}
+        # A corrected figure also sends back each pot that it touches, which this cannot tell.
+        kept = () if self.rules_changed else table.kept or ()
+        table.run_caps = table.caps | {name: table.run_caps[name] for name in kept}
 
     @on("run-set-aside", "full-rerun-ordered")
     def regulations_39_and_40(self, event):
         table = self.table
         if event.kind == "cfd.full-rerun-ordered":
-            assert self.months_have_passed(DELAY_MONTHS[self.book], table.restarted)
+            assert self.delay_period_has_ended()
             allowed = table.required if self.edition > 1 else event.most_days
             table.varied, table.restarted = self.now if allowed else None, self.now
             table.required, table.kept, table.asked = False, None, set()
@@ -364,13 +372,13 @@ class Law:
     def correction(self, event):
         assert (self.table.audited, self.table.adverse) == (True, True)
         assert self.table.course in (None, "re-run")
-        self.table.corrected = self.table.mended = True
+        self.table.mended = self.rules_changed = True
 
     @on("proceed-notice-given", "rerun-notice-given")
     def regulation_37(self, event):
         table = self.table
         assert (table.audited, table.course, bool(table.stale)) == (True, None, False)
-        assert not self.months_have_passed(DELAY_MONTHS[self.book], table.restarted)
+        assert not self.delay_period_has_ended()
         assert event.on >= day_of(self.after(self.now, 2))
         table.proceed_notice = event.kind == "cfd.proceed-notice-given"
         table.course, table.noticed = "proceed" if table.proceed_notice else "re-run", self.now

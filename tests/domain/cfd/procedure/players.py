@@ -17,6 +17,7 @@ OFFSHORE = {"ar1": "2018-04-01", "ar3": "2024-04-01", "ar7": "2030-04-01"}
 RARELY = {"terminate": 0.05, "withdraw": 0.4, "decide-appeal": 0.3, "declare": 0.4}
 FIGURES = {"load_factor": "0.4", "administrative_strike_price": "48", "reference_price": "30"}
 QUALIFIES = {"determine": 0.6, "decide-review": 0.15, "decide-appeal": 0.7}
+TOWARDS_A_PENDING_BID = ("request-review", "decide-review", "appeal", "bid")
 UNPROMPTED = {
     "qualification": ["extend"],
     "reviews and appeals": ["direct-start", "direct-start", "require-variation", "extend"],
@@ -65,6 +66,8 @@ class Players:
         duties = [
             d for d in duties if not (d.optional and d.due and d.due < self.round.ledger.clock())
         ]
+        if self.slow_authority and random.random() < 0.6:
+            duties = [d for d in duties if d.verb in TOWARDS_A_PENDING_BID] or duties
         stage = state.stage_of(state.timetables[timetable])
         if duties and random.random() < 0.7:
             duty = random.choice(duties)

@@ -17,7 +17,8 @@ from tests.domain.cfd.procedure.players import NAMES, Players, pots
 from tests.domain.cfd.procedure.stories import FRAMEWORKS, INSTANT, Story
 from tests.support import ledger_in
 
-SEEDS = range(300 if os.environ.get("STRIKEBOOK_LONG") == "1" else 20)
+MOST_ROUNDS = 300
+LEAST_ROUNDS = MOST_ROUNDS if os.environ.get("STRIKEBOOK_LONG") == "1" else 16
 TURNS, MOST_TASKS_AT_ONCE, MOST_TURNS_TO_FINISH = 40, 60, 300
 EDGES = (-timedelta(hours=3), timedelta(), INSTANT)
 
@@ -125,15 +126,16 @@ def simulate(folder, seed):
 
 
 def test_random_rounds_keep_the_law_and_between_them_record_every_event(tmp_path):
-    seen = set()
-    for seed in SEEDS:
+    modules = ("domain.cfd.procedure", "domain.procedure")
+    unseen = {kind for kind, event in EVENTS.items() if event.__module__.startswith(modules)}
+    unseen -= {"clock-moved", "cfd.run-stopped"}  # they need a rehearsal, and a very large tie
+    for seed in range(MOST_ROUNDS):
+        if seed >= LEAST_ROUNDS and not unseen:
+            break
         (folder := tmp_path / str(seed)).mkdir()
         try:
-            seen |= simulate(folder, seed)
+            unseen -= simulate(folder, seed)
         except BaseException as error:
             error.add_note(f"The seed was {seed}.")
             raise
-    modules = ("domain.cfd.procedure", "domain.procedure")
-    kinds = {kind for kind, event in EVENTS.items() if event.__module__.startswith(modules)}
-    # These need a rehearsal, and a tie of dozens of bids.
-    assert kinds - seen == {"clock-moved", "cfd.run-stopped"}
+    assert unseen == set()
