@@ -293,3 +293,16 @@ def test_the_manual_lists_every_column_and_check():
     )
     names = [*Evidence.model_fields, *(each.code for each in CRITERIA)]
     assert [name for name in names if f"`{name}`" not in manual] == []
+
+
+@pytest.mark.parametrize("rulebook", FRAMEWORKS)
+@pytest.mark.parametrize("technology", ["Nuclear", "CCS"])
+def test_regulation_14_2_no_framework_takes_nuclear_or_carbon_capture(rulebook, technology):
+    assert status("unknown-technology", rulebook, technology) is FAILED
+
+
+@pytest.mark.parametrize("rulebook", FRAMEWORKS)
+def test_regulation_14_3_and_4_five_megawatts_is_too_small(rulebook):
+    offered = FRAMEWORKS[rulebook].technologies.keys()
+    small = {name for name in offered if status("too-small", rulebook, name, mw="5") is FAILED}
+    assert small == offered & {"Hydro", "Anaerobic Digestion", "Solar PV", "Onshore Wind", ISLAND}
