@@ -8,6 +8,7 @@ from pydantic import AwareDatetime, Field, TypeAdapter, ValidationError
 
 from domain.cfd import errata
 from domain.cfd.bid_requirements import faults_in_bids
+from domain.cfd.framework import Framework
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import (
     APPLICANT,
@@ -63,9 +64,10 @@ class BidsSubmitted(ApplicationAction):
         _require_bidding(round, entry, now)
         return round.framework.cite("resubmission" if entry.bids else "sealed bid")
 
-    def change(self, entry: Entry, record: Record) -> None:
+    def evolve(self, state: Round, record: Record) -> None:
+        entry = state.entries[self.application]
         delay = entry.timetable.delay_days
-        entry.bids = Sealed(self.sealed, record.number, entry.application, delay)
+        entry.bids = Sealed(self.sealed, record.number, entry.application, delay, state.edition)
         entry.bids_opened = False
 
 
@@ -225,15 +227,25 @@ def _must_declare(round: Round, entry: Entry, process: Process) -> bool:
 
 
 def unseal_bids(round: Round, entry: Entry, vault: Vault, held: Sealed) -> tuple[SealedBid, ...]:
-    """Nothing if they are unlawful: whoever sealed them is not trusted to have checked."""
+    """Nothing if they were unlawful: whoever sealed them is not trusted to have checked.
+
+    An edition that has been adopted since takes away only the bids that it forbids.
+    """
     try:
         bids = _BIDS.validate_json(vault.open_sent(entry.key, held.text))
     except (SealBroken, ValidationError):
         if vault.issue(entry.key) != round.public_keys[entry.key]:
             raise SealBroken(f'The key "{entry.key}" is not the one that was issued.') from None
         return ()
-    faults = faults_in_bids(round.framework, held.application, bids, held.delay_days)
-    return () if any(faults) else bids
+
+    def faulty(framework: Framework) -> set[int | None]:
+        faults = faults_in_bids(framework, held.application, bids, held.delay_days)
+        return {fault.item for fault in faults}
+
+    forbidden = faulty(round.framework)
+    if forbidden and faulty(round.framework.under(held.edition or round.edition)):
+        return ()
+    return tuple(bid for item, bid in enumerate(bids) if item not in forbidden)
 
 
 def open_bids(

@@ -114,3 +114,16 @@ def test_sealed_bids_keep_their_dates_in_a_full_rerun_unless_resubmitted(round, 
     round.at(f"{round.state.calendar.after(closes, 2)}T09:00").finish()
     [notified] = round.events(NOTIFIED)
     assert notified.terms.model_dump() == (varied if resubmitted else applied)
+
+
+@pytest.mark.parametrize("edition", [1], indirect=True)
+def test_adopting_an_edition_takes_away_only_the_bids_that_it_forbids(edition, start, monkeypatch):
+    round = start()
+    offers = {40: "2027-09-30", 45: "2028-03-01"}
+    repowering(round)
+    bids = [{"strike_price": price, "phases": terms(day)} for price, day in offers.items()]
+    round.bid_all().do("bid", application="R", bids=bids)
+    round.on("report").report("give-rerun-notice")
+    monkeypatch.setattr(editions, "NEWEST_EDITION", 2)
+    round.do("adopt-edition", edition=2)
+    assert round.on("results").finish().awards() == {"R": 45}
