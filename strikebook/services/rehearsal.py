@@ -117,8 +117,9 @@ class Play:
             if line.note:
                 self._tell(line.at, line.note)
         else:
-            for cue in cues:
-                if cue.at == at:
+            now = [cue for cue in cues if cue.at == at]
+            for cue in now:
+                if cue.actor.role is now[0].actor.role:  # another's act may now be out of turn
                     self._play(cue)
         return True
 
