@@ -127,7 +127,9 @@ class RoundCast:
     def _setting(self) -> Setting:
         with self._ledger.reading(self._stream) as round:
             assert isinstance(round, Round)
-            return Setting(round.calendar, deadlines.applications_close(round).date(), self._audit)
+            closes = deadlines.applications_close(round).date()
+            varied = {e.id: e.application.phases for e in round.entries.values() if e.varied}
+            return Setting(round.calendar, closes, self._audit, varied)
 
     def _audit(self) -> tuple[bool, str]:
         found = verify(source_of(self._ledger, self._stream))

@@ -1,16 +1,17 @@
 """Make a whole command of a script's line, with the usual thing for whatever it leaves out."""
 
 import secrets
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import partial
 from hashlib import sha256
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from domain.cfd.procedure.applications import ApplicationSubmitted
 from domain.cfd.procedure.budgets import descriptions_of
 from domain.cfd.qualification import Status, eligibility_report
-from domain.cfd.terms import Application
+from domain.cfd.terms import Application, Phase, SealedBid
 from domain.events import Command
 from domain.working_days import Calendar, london_date
 from strikebook.files.cfd.folder import RoundFolder
@@ -38,6 +39,8 @@ class Setting(NamedTuple):
     applications_close: date
     audit: Callable[[], tuple[bool, str]]
     """Whether the ledger is correct so far, and the Auditor's words."""
+    varied: Mapping[str, tuple[Phase, ...]] = MappingProxyType({})
+    """The terms of each application whose dates have been put back."""
 
 
 class ScriptCommands:
@@ -53,9 +56,9 @@ class ScriptCommands:
         if line.command.verb in _BUDGET_VERBS and "budget" not in fields:
             fields["budget"] = self._budget(line, fields.pop("pots", {}))
         if isinstance(fields.get("bids"), list) and (own := self._application(line)):
+            phases = setting.varied.get(own.id, own.phases)
             fields["bids"] = [
-                {"phases": own.phases} | bid if isinstance(bid, dict) else bid
-                for bid in fields["bids"]
+                {"phases": phases} | bid if isinstance(bid, dict) else bid for bid in fields["bids"]
             ]
         return validate(fields, line.command, line.place)
 
@@ -82,7 +85,9 @@ class ScriptCommands:
         if verb == "determine":
             return self._determination(application, setting.applications_close)
         if verb == "bid" and application.id in self.folder.bids:
-            return {"bids": self.folder.bids[application.id]}
+            before, bids = application.phases, self.folder.bids[application.id]
+            after = setting.varied.get(application.id, before)
+            return {"bids": tuple(_put_back(bid, before, after) for bid in bids)}
         if verb == "declare":
             alone = line.fields.get("sole_director")
             second = None if alone else "Another Director"
@@ -128,6 +133,19 @@ class ScriptCommands:
             raise UnusableInput(Fault(line.place, message))
         pots = [pot.model_dump(mode="json") | changes.get(pot.name, {}) for pot in budget.pots]
         return {"pots": pots, "price_factor": budget.price_factor}
+
+
+def _put_back(bid: SealedBid, before: tuple[Phase, ...], after: tuple[Phase, ...]) -> SealedBid:
+    """Move a bid's dates by as many days as its application's have moved."""
+    phases = []
+    for place, phase in enumerate(bid.phases):
+        was, now = (terms[min(place, len(terms) - 1)] for terms in (before, after))
+        dates = {
+            name: getattr(phase, name) + (getattr(now, name) - getattr(was, name))
+            for name in ("target_commissioning_date", "window_start")
+        }
+        phases.append(phase.model_copy(update=dates))
+    return bid.model_copy(update={"phases": tuple(phases)})
 
 
 def _distinct_units(applications: Iterable[Application]) -> dict[str, Application]:

@@ -149,6 +149,24 @@ def test_a_script_may_add_an_application_which_its_owner_then_bids_for(tmp_path)
     assert [entry.id for entry in round.entries.values() if entry.notifications] == ["N"]
 
 
+@pytest.mark.parametrize("scripted", [False, True])
+def test_bids_move_with_an_application_whose_dates_are_put_back(tmp_path, scripted):
+    terms = "capacity_mw = 60, target_commissioning_date = 2028-05-01, window_start = 2028-04-21"
+    script = action("2025-09-26", "determine", 'application = "B"\nqualifying = false')
+    for day, verb in (("2025-10-03", "request-review"), ("2025-10-24", "appeal")):
+        script += action(day, verb, 'application = "B"\ngrounds = "Wrong."')
+    script += action("2026-03-02", "require-variation", "most_days = 30")
+    script += action("2026-03-03", "decide-appeal", 'application = "B"\nqualifying = true')
+    script += action("2026-03-05", "vary-dates", f'application = "A"\nphases = [{{ {terms} }}]')
+    if scripted:
+        script += action("2026-03-27", "bid", 'application = "A"\nbids = [{ strike_price = 50 }]')
+    entry = play(folder_of(tmp_path, script=script), tmp_path / "home").state.entries["A"]
+    [won] = entry.notifications
+    assert won.strike_price == (50 if scripted else 61)
+    assert (won.terms,) == entry.application.phases
+    assert str(won.terms.window_start) == "2028-04-21"
+
+
 def test_the_cast_takes_up_a_duty_that_returns_once_the_script_has_played_it(tmp_path):
     script = action("2025-10-10", "direct-bid-information")
     script += action("2025-11-03", "estimate-budget") + action("2025-11-10", "give-rerun-notice")
