@@ -142,3 +142,38 @@ def test_a_bid_equal_to_a_blended_clearing_price_succeeds():
     entrants = rows("ar1", ("A", "Wave", 70, "-"), ("B", "Wave", 40, "-"))
     rule, (capacity, price) = ruling("ar1", TIGHT, "Wave", (70, "-"), entrants=entrants)
     assert (rule, capacity, str(price)) == ("21.3(i)", 70, "216.429")
+
+
+@pytest.mark.parametrize(
+    ("others", "price", "expected"),
+    [
+        ([], 74, ("21.1(a)", (10, 74))),
+        ([], 75, ("21.2", None)),
+        ([("E", ISLAND, 5, 60, "2025-04-01")], 59, ("21.1(a)", (10, 60))),
+        ([("E", ISLAND, 5, 60, "2025-04-01")], 74, ("21.2", None)),
+    ],
+)
+def test_a_pending_bid_in_a_valuation_year_meets_the_last_delivery_years_price(
+    others, price, expected
+):
+    """Reading 22. 2024/25 is the last Delivery Year, and D clears it at 74."""
+    entrants = AR3 + rows("ar3", ("D", ISLAND, 10, 74, "2024-04-01"), *others)
+    assert ruling("ar3", TIGHT, ISLAND, (10, price, "2025-04-01"), entrants=entrants) == expected
+
+
+@pytest.mark.parametrize(
+    ("technology", "price", "expected"),
+    [
+        (SOLAR, 45, ("25.1(a)", (10, 50))),
+        (SOLAR, 51, ("25.2", None)),
+        ("Hydro", 45, ("25.1(a)", (10, 80))),
+        ("Hydro", 81, ("25.2", None)),
+    ],
+)
+def test_where_only_minima_had_winners_a_pending_bid_meets_its_own_or_the_highest(
+    technology, price, expected
+):
+    """Reading 23. A and B fill their Minima and, between them, the pot."""
+    pot = {"capacity_mw": 80, "minima": [limit(each, capacity_mw=40) for each in (SOLAR, WIND)]}
+    entrants = AR7 + rows("ar7", ("D", SOLAR, 30, 60))
+    assert ruling("ar7", pot, technology, (10, price), entrants=entrants) == expected

@@ -3,7 +3,10 @@
 import pytest
 
 from domain import editions
+from domain.cfd.auction.allocation import allocate
+from domain.cfd.procedure import deadlines
 from tests.domain.cfd.procedure.stories import A_WINS, NOTIFIED, each_framework, pot, refused
+from tests.domain.cfd.worked import case, limit
 from tests.support import london
 
 REPOWERED = {"repowered": True, "operating_since": "2002-10-01"}
@@ -127,3 +130,37 @@ def test_adopting_an_edition_takes_away_only_the_bids_that_it_forbids(edition, s
     monkeypatch.setattr(editions, "NEWEST_EDITION", 2)
     round.do("adopt-edition", edition=2)
     assert round.on("results").finish().awards() == {"R": 45}
+
+
+@pytest.mark.parametrize(
+    ("framework", "last_day"), [("ar1", "2015-09-11"), ("ar3", "2020-05-01"), ("ar7", "2026-09-02")]
+)
+def test_a_full_rerun_with_no_variation_notice_starts_the_delay_period_again(round, last_day):
+    """Reading 24. In AR1 and AR3 the five months end at a weekend."""
+    round.run().do("report-audit", correct=True, report="No errors.")
+    round.on("late").then("order-full-rerun")
+    assert round.timetable.variation is None
+    assert str(deadlines.delay_period(round.state, round.timetable).date()) == last_day
+
+
+@pytest.mark.parametrize("kind", ["minima", "maxima"])
+@pytest.mark.parametrize("order", [("Solar PV", "Hydro"), ("Hydro", "Solar PV")])
+def test_minimum_and_maximum_auctions_are_held_in_the_notices_order(kind, order):
+    terms = {kind: [limit(each, capacity_mw=10) for each in order]}
+    terms["capacity_mw"] = 30 if kind == "minima" else 500
+    rows = [f"{each}{n} | {each} | 10 | 2027-04-01 | 5{n}" for each in order for n in (1, 2)]
+    [result] = allocate(*case("ar7", terms, rows), b"").pots
+    assert [label for label in result.auctions if label != "Pot"] == [
+        f"{each} {'Minimum' if kind == 'minima' else 'Maximum'}" for each in order
+    ]
+
+
+@each_framework
+def test_a_pending_application_may_vary_its_dates_with_the_others(round):
+    round.appealed().then("direct-start", on=round.day("late"))
+    round.then("require-variation", most_days=30).on("late").then("give-variation-notice")
+    [varied] = round.later("P", 30)
+    round.then("vary-dates", application="P", phases=[varied])
+    entry = round.state.entries["P"]
+    assert entry.pending
+    assert entry.application.phases[0].model_dump() == varied
