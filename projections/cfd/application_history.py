@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from domain.cfd.auction.limits import PotLimits
 from domain.cfd.auction.results import Allocation, Outcome
+from domain.cfd.framework import Framework
 from domain.cfd.procedure import applications, extensions, notifications
 from domain.cfd.procedure.commencement import AllocationCommenced
 from domain.cfd.procedure.sealed_results import open_run
@@ -17,8 +18,9 @@ from domain.values import pounds
 from domain.working_days import LONDON, in_words
 from projections.agenda import agenda
 from projections.cfd.auction_history import own_step, steps_for
+from projections.cfd.bidding_windows import is_invited, notices_of_auction, round_at
 from projections.cfd.event_sentences import SENTENCES, terms_in_words
-from projections.cfd.results import award, standing
+from projections.cfd.results import award, kept_pots, standing
 from projections.cfd.unsealing import bidding_now, own_bids, round_of, vault_for
 from projections.inquiry import Inquiry
 from projections.log import applications_in, sentence
@@ -29,8 +31,10 @@ _KNOWN_TO_APPLICANTS = {
     for kind in (
         *("budget-notice-given", "budget-revised", "deadline-extended", "notice-of-auction"),
         *("bidding-closed", "run-set-aside", "full-rerun-ordered", "round-terminated"),
+        *("figure-corrected", "edition-adopted"),
     )
 }
+_OF_ONE_NOTICE = {"cfd.notice-of-auction", "cfd.bidding-closed"}
 _MILESTONES = _KNOWN_TO_APPLICANTS | {
     f"cfd.{kind}"
     for kind in (
@@ -74,6 +78,7 @@ class Story:
         self.purpose = f"explain {entry.id}{' as its applicant' * as_applicant}"
         self.runs = {run.completed: run for run in entry.timetable.runs}
         self.submitted = entry.application
+        self.several_notices = len(notices_of_auction(inquiry, entry.timetable)) > 1
 
     def told(self) -> Explanation:
         steps = [
@@ -126,6 +131,8 @@ class Story:
         ended = entry.withdrawn or entry.finally_refused
         in_play = (entry.qualifying or entry.pending) and not (ended and ended < record.at)
         own = getattr(event, "timetable", None) in (None, entry.timetable.name)
+        if own and self.several_notices and event.kind in _OF_ONE_NOTICE:
+            own = is_invited(round_at(self.inquiry, record.number), entry)
         return own and (in_play or event.kind in ("cfd.deadline-extended", "cfd.round-terminated"))
 
     def _refusal(self, record: Record, event: CommandRefused) -> Iterator[Reason]:
@@ -168,6 +175,9 @@ class Story:
             if not entry.withdrawn:
                 yield Reason("Regulation 50", f"It had not qualified in time for run {run.number}.")
             return
+        pot = run.basis_for(entry.application.technology).pot.name
+        if pot in kept_pots(entry.timetable, run):
+            yield Reason("Regulation 39", f"{pot} was not run again, so it keeps its result.")
         if run is entry.timetable.run:
             yield from self._bids()
         if self.as_applicant:
@@ -202,6 +212,12 @@ class Story:
                 who = item.organisation or f"the {item.role.in_words}"
                 text = f"Next, {who} {item.kind} act{by}: {item.description}."
                 yield Reason(item.rule, text, outcome="overdue" if item.overdue else "awaited")
+
+
+def framework_for(round: Round, entry: Entry) -> Framework:
+    """The figures on which its pot was cleared, which a later correction may have left behind."""
+    run = entry.timetable.run
+    return run.basis_for(entry.application.technology).framework if run else round.framework
 
 
 def limits_for(round: Round, run: Run, entry: Entry) -> PotLimits:

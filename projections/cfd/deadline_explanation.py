@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.extensions import BankHolidayDeclared, DeadlineExtended
+from domain.cfd.procedure.sealed_bids import concludes_at_the_close
 from domain.cfd.procedure.state import Entry, Period, Round, Timetable
 from domain.events import Event
 from domain.refusals import Unusable
-from domain.working_days import LONDON, cut_off, in_words
+from domain.working_days import LONDON, cut_off, in_words, london_date
+from projections.cfd.bidding_windows import own_window, round_at
 from projections.cfd.event_sentences import SENTENCES
 from projections.cfd.unsealing import round_of
 from projections.inquiry import Inquiry
@@ -36,7 +38,12 @@ def explain_deadline(inquiry: Inquiry, name: str, entry: Entry | None) -> Explan
         timetables = timetables[:1]
     if len(timetables) > 1:
         raise Unusable("The round has several timetables. Name an application, to use its own.")
-    count = _count(round, timetables[0], period, entry)
+    span = range(1, len(inquiry.records) + 1)
+    if period is Period.BIDS:
+        span = own_window(inquiry, timetables[0], entry)
+        if span.stop <= len(inquiry.records):
+            round = round_at(inquiry, span.stop - 1)
+    count = _count(round, round.timetables[timetables[0].name], period, entry)
     events = [record.event for record in inquiry.records]
     names = {each.day: each.name for each in events if isinstance(each, BankHolidayDeclared)}
     days = list(day_by_day(round.calendar, count.start, count.due, count.working_days, names))
@@ -44,6 +51,7 @@ def explain_deadline(inquiry: Inquiry, name: str, entry: Entry | None) -> Explan
         Reason(each.rule, sentence(each.event, SENTENCES), each.at.astimezone(LONDON))
         for each in inquiry.records
         if _moves(each.event, timetables[0], period, count.due.date())
+        and (each.number in span or isinstance(each.event, BankHolidayDeclared))
     ]
     off = sum(not round.calendar.is_working_day(each.day) for each in days)
     text = (
@@ -51,6 +59,12 @@ def explain_deadline(inquiry: Inquiry, name: str, entry: Entry | None) -> Explan
         "London time. Something received at exactly 17:00 is in time."
     )
     time = Reason(round.framework.cite("time"), text, reading=7)
+    if period is Period.BIDS and not concludes_at_the_close(round):
+        text = (
+            "No bid is opened before noon on the Working Day after the close is recorded. Until "
+            "then the Delivery Body may extend this deadline, even if it has passed."
+        )
+        upsets.append(Reason(round.framework.cite("extension"), text))
     return Explanation(
         f"The deadline for {period} is {in_words(count.due)}.",
         [Reason(count.rule, count.text), *upsets, time],
@@ -88,6 +102,8 @@ def _count(round: Round, timetable: Timetable, period: Period, entry: Entry | No
         return _stated(rule, "The framework", printed, due)
     days = deadlines.working_days_in(round, timetable, period) - timetable.extensions[period]
     text = f"The period is {days} Working Days from {what}, at {in_words(start)}."
+    if (given := round.calendar.day_of(start)) != london_date(start):
+        text += f" That is outside a Working Day, so it counts as {in_words(given)}."
     return _Count(rule, text, start, days, due)
 
 

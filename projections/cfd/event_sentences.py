@@ -11,6 +11,18 @@ from domain.years import year_name
 from projections.log import Sentences
 from projections.reports import listed
 
+OCCASIONS = {
+    "closing": "applications closed",
+    "final": "the time for challenges ended",
+    "appeal allowed": "an appeal was allowed",
+    "variation": "the time for varying Target Dates ended",
+    "budget": "the budget notice had set the limits",
+}
+
+
+def part_in_words(pots: Sequence[str]) -> str:
+    return f" for {listed(pots)}" if pots else ""
+
 
 def terms_in_words(phases: Sequence[Phase]) -> str:
     phased = f" in {len(phases)} phases" if len(phases) > 1 else ""
@@ -50,6 +62,22 @@ def _on(day: Any) -> str:
     return f" on {in_words(day)}" if day else ""
 
 
+def _pot_notice(event: Any) -> str:
+    pots = "; ".join(f"{pot.name} holds {listed(pot.technologies)}" for pot in event.pots)
+    return f"The pot notice was given: {pots}."
+
+
+def _correction(event: Any) -> str:
+    year = f" in {year_name(event.year)}" if event.year else ""
+    figure = f"{event.term.replace('_', ' ')} of {event.technology}{year}"
+    return f"The {figure} was corrected to {event.value:f}: {event.reasons}"
+
+
+def _declaration(event: Any) -> str:
+    signed = listed([name for name in (event.director, event.second_director) if name])
+    return f"The Director's declaration was lodged for {event.application}, signed by {signed}."
+
+
 _BY_KIND: Sentences = {
     "round-opened": lambda e: f"{e.name} was announced, under the framework {e.framework.name}.",
     "applications-closed": lambda e: f"Applications closed at {in_words(e.deadline)}.",
@@ -62,6 +90,8 @@ _BY_KIND: Sentences = {
         f"{e.application} was valued at its Administrative Strike Price: at most "
         f"{pounds(max(e.value_gbp.values()))} in one Budget Year."
     ),
+    "applications-valued": lambda e: f"The applications were valued when {OCCASIONS[e.occasion]}.",
+    "reviews-counted": lambda e: f"The requests for a review were counted: {e.reviews}.",
     "qualification-determined": lambda e: _finding("The Delivery Body determined", e),
     "review-requested": lambda e: f"A review of {e.application} was asked for: {e.grounds}",
     "review-decided": lambda e: _finding("On review, the Delivery Body found", e),
@@ -73,6 +103,7 @@ _BY_KIND: Sentences = {
         f"The court gave judgment on {e.application}: {e.outcome}. Reasons: {e.reasons}"
     ),
     "finally-refused": lambda e: f"No appeal was left, so the refusal of {e.application} is final.",
+    "pot-notice-given": _pot_notice,
     "budget-notice-given": lambda e: f"The budget notice was given: {_pots(e.budget)}.",
     "budget-revised": lambda e: f"The budget was revised: {_pots(e.budget)}.",
     "deadline-extended": lambda e: (
@@ -93,11 +124,12 @@ _BY_KIND: Sentences = {
         f"Sealed bids were received for {e.application}, in place of any earlier ones."
     ),
     "bids-withdrawn": lambda e: f"The sealed bids of {e.application} were withdrawn.",
-    "declaration-made": lambda e: f"The Director's declaration was lodged for {e.application}.",
+    "declaration-made": _declaration,
     "deemed-withdrawn": lambda e: (
         f"{e.application} lodged no Director's declaration in time, and was treated as withdrawn."
     ),
     "bidding-closed": lambda e: f"Bidding closed at {in_words(e.deadline)}.",
+    "bidding-concluded": lambda e: "Bidding was not extended further, so bids could be opened.",
     "bids-opened": lambda e: (
         f"The system opened the bids of {e.opened} applications ({e.purpose})."
         + (f" It disregarded those of {listed(e.disregarded)} as unlawful." * bool(e.disregarded))
@@ -110,11 +142,23 @@ _BY_KIND: Sentences = {
     "audit-reported": lambda e: (
         f"The Auditor reported that the run was {'' if e.correct else 'not '}correct: {e.report}"
     ),
+    "audit-report-redacted": lambda e: (
+        f"{len(e.passages)} passage{'s' * (len(e.passages) > 1)} of the audit report will not be "
+        "published."
+    ),
+    "figure-corrected": _correction,
     "proceed-notice-given": lambda e: f"The Delivery Body gave notice to proceed{_on(e.on)}.",
-    "rerun-notice-given": lambda e: f"The Delivery Body gave notice of a re-run{_on(e.on)}.",
-    "direction-given": lambda e: f"The Secretary of State directed: {e.course}{_on(e.on)}.",
-    "full-rerun-ordered": lambda e: "The run was set aside, and a full re-run was ordered.",
-    "run-set-aside": lambda e: "The run was set aside, to be made again.",
+    "rerun-notice-given": lambda e: (
+        f"The Delivery Body gave notice of a re-run{part_in_words(e.pots)}{_on(e.on)}."
+    ),
+    "direction-given": lambda e: (
+        f"The Secretary of State directed: {e.course}{part_in_words(e.pots)}{_on(e.on)}."
+    ),
+    "full-rerun-ordered": lambda e: (
+        "The run was set aside, and a full re-run was ordered."
+        + f" The Delivery Body named a delay of up to {e.most_days} days." * bool(e.most_days)
+    ),
+    "run-set-aside": lambda e: "The run was set aside, to be made again in whole or in part.",
     "round-terminated": lambda e: f"The Secretary of State terminated the round: {e.reasons}",
     "pending-bids-opened": lambda e: (
         f"{e.application} qualified too late for the run, so its bids were opened and tried alone "

@@ -18,7 +18,7 @@ from domain.cfd.terms import SealedBid
 from domain.cfd.valuation import price_cap, shown_price
 from domain.values import pounds
 from domain.years import year_name
-from projections.cfd.application_history import limits_for, summary
+from projections.cfd.application_history import framework_for, limits_for, summary
 from projections.cfd.auction_history import WON, own_step
 from projections.cfd.results import award
 from projections.cfd.unsealing import SEALED, round_of, vault_for
@@ -121,9 +121,8 @@ def _named(key: PriceKey) -> str:
 
 
 def _cap(round: Round, won: Award) -> Reason:
-    cap = shown_price(
-        price_cap(round.framework, round.entries[won.application].application, won.phases)
-    )
+    entry = round.entries[won.application]
+    cap = shown_price(price_cap(framework_for(round, entry), entry.application, won.phases))
     text = f"No winner is paid more than its Administrative Strike Price, here {pounds(cap)}/MWh. "
     if won.strike_price == cap:
         text += "That is what it is paid."

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from domain.cfd.auction.results import Award, PotResult
-from domain.cfd.procedure.state import Entry, Round
+from domain.cfd.procedure.state import Entry, Round, Run, Timetable
 from domain.cfd.terms import capacity_of
+from domain.editions import NEWEST_EDITION
 from domain.working_days import LONDON
 
 
@@ -24,6 +25,7 @@ class Results:
     awards: tuple[Award, ...]
     """Empty until CFD Notifications are given."""
     pots: tuple[PotResult, ...]
+    edition: int = NEWEST_EDITION
 
 
 def results(stream: str, round: Round, events: int, as_of: datetime) -> Results:
@@ -40,6 +42,7 @@ def results(stream: str, round: Round, events: int, as_of: datetime) -> Results:
         applications={each: standings.count(each) for each in sorted(set(standings))},
         awards=tuple(award(entry) for entry in round.entries.values() if entry.notifications),
         pots=tuple(pot for each in round.timetables.values() for pot in each.results or ()),
+        edition=round.edition,
     )
 
 
@@ -56,6 +59,12 @@ def standing(entry: Entry) -> str:
         return "under review"
     undecided = not entry.appeal or (entry.court_appealed and not entry.judgment)
     return "under appeal" if entry.appealed and undecided else "not qualifying"
+
+
+def kept_pots(timetable: Timetable, run: Run) -> tuple[str, ...]:
+    """The pots whose results a re-run of a part took from the run before it."""
+    before = timetable.runs[run.number - 2].bases if run.number > 1 else {}
+    return tuple(pot for pot, basis in run.bases.items() if before.get(pot) is basis)
 
 
 def award(entry: Entry) -> Award:

@@ -6,8 +6,10 @@ from datetime import datetime
 
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.audit_and_directions import takes_effect
-from domain.cfd.procedure.state import Period, Round, Timetable
+from domain.cfd.procedure.sealed_bids import concludes_at_the_close
+from domain.cfd.procedure.state import Period, Process, Round, Timetable, Window
 from domain.working_days import LONDON
+from projections.reports import listed
 
 _QUALIFICATION = {
     Period.DETERMINATIONS: ("Determinations are due", "Regulation 19"),
@@ -43,13 +45,23 @@ def _dates(round: Round, timetable: Timetable) -> Iterator[tuple[str, datetime, 
         return
     yield "Allocation commences", process.commenced, "Regulation 33"
     if window := process.window:
-        rule = round.framework.cite("notice of auction")
-        yield "Notice of Auction", window.noticed, rule
-        yield "Bidding opens", deadlines.bids_open(window), rule
-        yield (
-            "Bidding closes",
-            process.bids_closed or deadlines.bids_close(round, timetable, window),
-            rule,
-        )
+        yield from _bidding(round, timetable, process, window)
     if process.run and (due := takes_effect(round, process.run, "proceed")):
         yield "CFD Notifications", due, "Regulation 42"
+
+
+def _bidding(
+    round: Round, timetable: Timetable, process: Process, window: Window
+) -> Iterator[tuple[str, datetime, str]]:
+    """The latest notice's dates. If it leaves out those who have bid, they say whom it is for."""
+    rule, whom = round.framework.cite("notice of auction"), ""
+    if process.invited_now != process.invited:
+        whom = f" for {listed(sorted(process.invited_now))}"
+    closes = process.bids_closed or deadlines.bids_close(round, timetable, window)
+    yield f"Notice of Auction{whom}", window.noticed, rule
+    yield f"Bidding opens{whom}", deadlines.bids_open(window), rule
+    yield f"Bidding closes{whom}", closes, rule
+    if not concludes_at_the_close(round) and process.concluded != closes:
+        recorded = process.close_recorded if process.bids_closed else None
+        opening = deadlines.opening_of_bids(round, recorded or closes)
+        yield "Bids may be opened", opening, round.framework.cite("extension")

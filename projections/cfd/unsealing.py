@@ -49,7 +49,7 @@ def bidding_now(inquiry: Inquiry, timetable: Timetable) -> bool:
 
 def vault_for(inquiry: Inquiry, timetable: Timetable, purpose: str) -> Vault:
     rule = round_of(inquiry).framework.cite("sealed bid")
-    message = "Bidding is open. Nothing that holds a bid is unsealed until it closes."
+    message = "Bidding is open, or may yet be extended. Until then no bid is unsealed."
     require(not bidding_now(inquiry, timetable), "bidding-open", rule, message)
     return inquiry.vault(purpose)
 

@@ -17,6 +17,7 @@ from domain.cfd.valuation import (
 )
 from domain.values import Exact, exact, pounds
 from domain.years import days_in, year_name
+from projections.cfd.application_history import framework_for
 from projections.cfd.price_explanation import award_of, standing_result
 from projections.cfd.unsealing import round_of
 from projections.inquiry import Inquiry
@@ -47,7 +48,7 @@ class Terms:
 
 
 def explain_valuation(inquiry: Inquiry, entry: Entry) -> Explanation:
-    framework, application = round_of(inquiry).framework, entry.application
+    framework, application = framework_for(round_of(inquiry), entry), entry.application
     technology = application.technology
     cap = price_cap(framework, application, application.phases)
     bases = [

@@ -1,24 +1,24 @@
 """The views of a round, each as it stood at the inquiry's moment."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 
 from domain.cfd.auction.results import Allocation
 from domain.cfd.procedure.anonymised_information import open_briefing
 from domain.cfd.procedure.state import Entry, Round, Run, Timetable
-from domain.cfd.procedure.valuations import ApplicationsValued, ApplicationValued
 from domain.cfd.terms import capacity_of
 from domain.plain_json import plain
 from domain.refusals import Unusable
 from domain.values import pounds
 from domain.working_days import LONDON, in_words
 from projections.cfd.bid_stack import stack_of
-from projections.cfd.event_sentences import limit_in_words, terms_in_words
-from projections.cfd.results import award, results, standing
+from projections.cfd.event_sentences import limit_in_words, part_in_words, terms_in_words
+from projections.cfd.results import award, kept_pots, results, standing
 from projections.cfd.timetable import key_dates
 from projections.cfd.unsealing import SEALED, opened_runs, round_of, vault_for
+from projections.cfd.valuation_totals import valuations
 from projections.inquiry import Inquiry
 from projections.reports import Table
 
@@ -36,25 +36,6 @@ class Applied:
 
 
 @dataclass(frozen=True)
-class Valued:
-    at: datetime
-    occasion: str
-    timetable: str | None
-    group: str
-    standing: str
-    applications: int
-    capacity_mw: Decimal
-    value_gbp: dict[str, Decimal]
-
-
-@dataclass(frozen=True)
-class ApplicationValue:
-    application: str
-    at: datetime
-    value_gbp: dict[str, Decimal]
-
-
-@dataclass(frozen=True)
 class RunMade:
     timetable: str
     run: int
@@ -64,6 +45,10 @@ class RunMade:
     audit: str
     status: str
     seed: str
+    pot_seeds: dict[str, str] = field(default_factory=dict)
+    """The pots that drew with another seed: the one that their bids first met."""
+    kept: tuple[str, ...] = ()
+    """The pots that were not run again."""
 
 
 @dataclass(frozen=True)
@@ -137,21 +122,6 @@ def _custody(round: Round, entry: Entry) -> str:
     return f"{'opened' if entry.bids_opened else 'sealed'} (event {entry.bids.number})"
 
 
-def _valuations(inquiry: Inquiry) -> list[Table]:
-    totals, latest = [], {}
-    for record in inquiry.records:
-        event, at = record.event, record.at.astimezone(LONDON)
-        if isinstance(event, ApplicationsValued):
-            totals += [Valued(at, event.occasion, event.timetable, **dict(t)) for t in event.totals]
-        elif isinstance(event, ApplicationValued):
-            latest[event.application] = ApplicationValue(event.application, at, event.value_gbp)
-    empty = "Applications are first valued when they close."
-    return [
-        Table("valuations", "Applications Valuations", totals, empty),
-        Table("application_values", "Each application", list(latest.values()), empty),
-    ]
-
-
 def _briefings(inquiry: Inquiry) -> list[Table]:
     rows, contents = [], []
     for timetable in round_of(inquiry).timetables.values():
@@ -178,6 +148,8 @@ def _runs(inquiry: Inquiry) -> list[Table]:
             audit=_audit(run),
             status=_status(timetable, run),
             seed=run.seed,
+            pot_seeds={pot: b.seed for pot, b in run.bases.items() if b.seed != run.seed},
+            kept=kept_pots(timetable, run),
         )
         for timetable in round_of(inquiry).timetables.values()
         for run in timetable.runs
@@ -195,7 +167,7 @@ def _status(timetable: Timetable, run: Run) -> str:
         return "set aside"
     if timetable.terminated or timetable.results is not None:
         return "terminated" if timetable.terminated else "notified"
-    return f"to {run.course.action}" if run.course else "standing"
+    return f"to {run.course.action}{part_in_words(run.course.pots)}" if run.course else "standing"
 
 
 def _whole_round(
@@ -213,7 +185,7 @@ VIEWS = {
     "results": _results,
     "timetable": _whole_round(_timetable),
     "applications": _whole_round(_applications),
-    "valuations": _whole_round(_valuations),
+    "valuations": _whole_round(valuations),
     "bids": _bids,
     "steps": _steps,
     "briefings": _whole_round(_briefings),
@@ -222,6 +194,7 @@ VIEWS = {
 
 
 def facts(round: Round) -> Iterator[tuple[str, str, str]]:
+    yield round.name, "edition", str(round.edition)
     for each in key_dates(round):
         yield (
             f"timetable/{each.timetable}" if each.timetable else round.name,

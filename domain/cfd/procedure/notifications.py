@@ -137,7 +137,11 @@ def _decide_alone(round: Round, entry: Entry, run: Run, context: Context) -> Ite
     if award:
         yield from _notifications(award, rule)
     else:
-        reasons = f"The auction reached no price that any of its bids was at or below ({rule})."
+        tried = "Its lowest bid" if framework.rulebook == "ar1" else "Each of its bids"
+        reasons = (
+            f"{tried if bids else 'Its Administrative Strike Price, which stood as its bid,'} was "
+            f"above the clearing price that applied to it, or had no such price to meet ({rule})."
+        )
         yield Decision(UnsuccessfulNoticeGiven(application=entry.id, reasons=reasons), rule)
 
 

@@ -1,6 +1,8 @@
 """Every notice that a round's events imply, as plain data. This needs no key, and shows no bid."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from domain.cfd.procedure.actions import TimetableEvent, find_timetable
 from domain.cfd.procedure.state import Round
@@ -8,9 +10,19 @@ from domain.events import Event, Record
 from domain.parties import Role
 from domain.procedure import State, evolve
 from domain.working_days import LONDON
-from projections.cfd.notices import allocation, budgets, outcomes, qualification
+from projections.cfd.notices import (
+    allocation,
+    announcements,
+    appeals,
+    bids,
+    budgets,
+    outcomes,
+    qualification,
+    valuations,
+)
 from projections.cfd.notices.notice import (
     DELIVERY_BODY,
+    SUPPLEMENTS,
     WRITERS,
     Addressee,
     Fact,
@@ -19,8 +31,20 @@ from projections.cfd.notices.notice import (
     Scene,
 )
 
-# Importing each of the four modules registers its writers.
-__all__ = ["Notice", "allocation", "budgets", "notices", "outcomes", "qualification"]
+# Importing each module registers its writers.
+__all__ = [
+    "Notice",
+    "allocation",
+    "announcements",
+    "appeals",
+    "bids",
+    "budgets",
+    "notices",
+    "outcomes",
+    "qualification",
+    "renumbered",
+    "valuations",
+]
 
 
 def notices(records: Iterable[Record]) -> list[Notice]:
@@ -28,18 +52,38 @@ def notices(records: Iterable[Record]) -> list[Notice]:
     found: list[Notice] = []
     state: State | None = None
     batch: list[Event] = []
+    history: dict[type[Event], list[Event]] = defaultdict(list)
     for record in records:
         state = evolve(state, record)
         if record.batch == record.number:
             batch = []
         batch.append(record.event)
-        if isinstance(state, Round) and (write := WRITERS.get(type(record.event))):
-            letters = enumerate(write(record.event, Scene(state, record, batch)), 1)
-            found += (_notice(state, record, place, letter) for place, letter in letters)
+        history[type(record.event)].append(record.event)
+        if isinstance(state, Round):
+            letters = enumerate(_letters(Scene(state, record, batch, history)), 1)
+            found += (_notice(state, record, place, *each) for place, each in letters)
     return found
 
 
-def _notice(round: Round, record: Record, place: int, letter: Letter) -> Notice:
+def renumbered(own: Iterable[Notice]) -> Iterator[Notice]:
+    """For one reader, since an event's number would count what rivals have done: 1, 2, 2-1, 3."""
+    count = since = 0
+    for notice in own:
+        count, since = (count, since + 1) if notice.supplementary else (count + 1, 0)
+        yield replace(notice, id=f"{count}-{since}" if since else str(count), event=0)
+
+
+def _letters(scene: Scene) -> Iterator[tuple[Letter, bool]]:
+    event = scene.record.event
+    if write := WRITERS.get(type(event)):
+        yield from ((letter, False) for letter in write(event, scene))
+    for write in SUPPLEMENTS.get(type(event), ()):
+        yield from ((letter, True) for letter in write(event, scene))
+
+
+def _notice(
+    round: Round, record: Record, place: int, letter: Letter, supplementary: bool
+) -> Notice:
     entry, event, facts = letter.about, record.event, list(letter.facts)
     timetable = entry.timetable if entry else None
     if isinstance(event, TimetableEvent):
@@ -68,6 +112,7 @@ def _notice(round: Round, record: Record, place: int, letter: Letter) -> Notice:
         paragraphs=tuple(letter.paragraphs),
         facts=tuple(facts),
         tables=tuple(table for table in letter.tables if table.rows),
+        supplementary=supplementary,
     )
 
 

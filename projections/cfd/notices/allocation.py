@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from domain.cfd.procedure import (
     commencement,
     deadlines,
+    disputes,
     extensions,
+    notifications,
     reruns,
     variations,
 )
-from domain.cfd.procedure.actions import TimetableEvent, find_timetable
+from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent, find_timetable
 from domain.cfd.procedure.sealed_bids import is_unconsented, may_bid
-from domain.cfd.procedure.state import Entry, Period, Round, Window
+from domain.cfd.procedure.state import Entry, Period, Round, Timetable, Window
+from domain.procedure import LANDING_TIME
 from domain.working_days import LONDON, in_words
 from projections.cfd.notices.notice import (
     AUTHORITY,
@@ -21,9 +24,11 @@ from projections.cfd.notices.notice import (
     Letter,
     Scene,
     applicant,
+    supplements,
     writes,
 )
 
+_OWN_PERIODS = (Period.REVIEW_REQUESTS, Period.REVIEWS, Period.APPEALS)
 _FORM_AND_MANNER = (
     "Sealed bids are invited. Submit them to the Delivery Body through Strikebook, each with a "
     "Strike Price, a capacity and Target Dates. A submission replaces all earlier ones. Without a "
@@ -31,12 +36,22 @@ _FORM_AND_MANNER = (
 )
 
 
+def _direction_to_start(event: commencement.StartDirected) -> str:
+    if event.on:
+        return f"Commence allocation on {in_words(event.on)}, whatever appeals are outstanding."
+    return "The direction to commence the allocation process is withdrawn."
+
+
 @writes(commencement.StartDirected)
 def _start(event: commencement.StartDirected, scene: Scene) -> Iterator[Letter]:
-    words = "The direction to commence the allocation process is withdrawn."
-    if event.on:
-        words = f"Commence allocation on {in_words(event.on)}, whatever appeals are outstanding."
-    yield Letter("Direction on commencement", [DELIVERY_BODY], [words])
+    yield Letter("Direction on commencement", [DELIVERY_BODY], [_direction_to_start(event)])
+
+
+@supplements(commencement.StartDirected)
+def _copy_of_start(event: commencement.StartDirected, scene: Scene) -> Iterator[Letter]:
+    paragraphs = ["The Delivery Body has been given this notice.", _direction_to_start(event)]
+    title = "Copy of the direction on commencement"
+    yield Letter(title, [AUTHORITY], paragraphs, rule="Regulation 33(4)")
 
 
 @writes(commencement.AuctionsAssessed)
@@ -88,18 +103,50 @@ def _variation_required(event: variations.VariationRequired, scene: Scene) -> It
 
 @writes(variations.VariationNoticeGiven, reruns.FullRerunOrdered)
 def _variation(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
+    timetable = find_timetable(scene.round, event.timetable)
     if isinstance(event, reruns.FullRerunOrdered):
-        words = "The delay period has ended, so the whole allocation process will be run again."
-        yield Letter("Notice of a full re-run", [SECRETARY_OF_STATE], [words])
-    for entry in find_timetable(scene.round, event.timetable).live():
-        if offer := variations.invitation(scene.round, entry):
-            yield Letter(
-                "Variation notice",
-                [applicant(entry)],
-                ["Allocation has been delayed, so you may put back your Target Dates, once."],
-                [Fact("Most days", offer[1]), Fact("Reply by", offer[0].astimezone(LONDON))],
-                about=entry,
-            )
+        yield Letter("Notice of a full re-run", [SECRETARY_OF_STATE], [*_rerun(event, timetable)])
+    for entry in timetable.live():
+        yield from _invitation_to_vary(scene.round, entry)
+
+
+def _rerun(event: reruns.FullRerunOrdered, timetable: Timetable) -> Iterator[str]:
+    yield "The delay period has ended, so the whole allocation process will be run again."
+    if timetable.process and (until := timetable.process.waits_until):
+        due = in_words(until - LANDING_TIME)
+        yield f"Until {due}, you may require a variation notice (Regulation 34(2))."
+        if event.most_days:
+            yield f"The Delivery Body proposes a delay of up to {event.most_days} days."
+
+
+def _invitation_to_vary(round: Round, entry: Entry, rule: str | None = None) -> Iterator[Letter]:
+    if offer := variations.invitation(round, entry):
+        yield Letter(
+            "Variation notice",
+            [applicant(entry)],
+            ["Allocation has been delayed, so you may put back your Target Dates, once."],
+            [Fact("Most days", offer[1]), Fact("Reply by", offer[0].astimezone(LONDON))],
+            about=entry,
+            sender=DELIVERY_BODY,
+            rule=rule,
+        )
+
+
+@supplements(
+    disputes.ReviewDecided,
+    disputes.AppealDecided,
+    disputes.JudgmentRecorded,
+    notifications.ResultsPublished,
+)
+def _late_variation(event: ApplicationEvent | TimetableEvent, scene: Scene) -> Iterator[Letter]:
+    """It is due once the application has qualified and the round has been notified."""
+    if isinstance(event, ApplicationEvent):
+        entries = [scene.round.entries[event.application]]
+    else:
+        entries = list(find_timetable(scene.round, event.timetable).live())
+    for entry in entries:
+        if entry.qualified_late:
+            yield from _invitation_to_vary(scene.round, entry, "Regulation 51(6)")
 
 
 @writes(extensions.DeadlineExtended)
@@ -116,7 +163,10 @@ def _extension(event: extensions.DeadlineExtended, scene: Scene) -> Iterator[Let
             deadline = deadlines.scheduled(round, timetable, event.period)
     facts += [Fact("New deadline", deadline), Fact("Reasons", event.reasons)]
     words = f"The time for {event.period.replace('-', ' ')} is extended. Later dates move with it."
-    yield Letter("Notice of extension", [], [words], facts, public=True)
+    paragraphs = [words]
+    if event.period in _OWN_PERIODS and not deadlines.printed_date(round, event.period):
+        paragraphs.append("Each application's time runs from its own notice, so may end sooner.")
+    yield Letter("Notice of extension", [], paragraphs, facts, public=True)
 
 
 @writes(extensions.BankHolidayDeclared)

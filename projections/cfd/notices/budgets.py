@@ -1,15 +1,15 @@
-"""Notices about money: budgets, valuations and anonymised information."""
+"""Notices about money: budgets and anonymised information."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Iterator
 
 from domain.cfd.budget import Budget, Limit
 from domain.cfd.framework import Framework
-from domain.cfd.procedure import anonymised_information, budgets, valuations
+from domain.cfd.procedure import anonymised_information, budgets
 from domain.cfd.procedure.actions import TimetableEvent, find_timetable
 from domain.values import rounded
 from domain.working_days import london_date
 from domain.years import year_name
+from projections.cfd.notices.announcements import has_price_notice, strike_prices
 from projections.cfd.notices.notice import (
     DELIVERY_BODY,
     SECRETARY_OF_STATE,
@@ -18,22 +18,20 @@ from projections.cfd.notices.notice import (
     Scene,
     Table,
     Value,
+    supplements,
     writes,
 )
-
-_OCCASIONS = {
-    "closing": "applications closed",
-    "final": "the time for challenges ended",
-    "appeal allowed": "an appeal was allowed",
-    "variation": "the time for varying Target Dates ended",
-}
 
 
 @writes(budgets.BudgetNoticeGiven, budgets.BudgetRevised)
 def _budget(
     event: budgets.BudgetNoticeGiven | budgets.BudgetRevised, scene: Scene
 ) -> Iterator[Letter]:
-    effective = find_timetable(scene.round, event.timetable).budget_effective or scene.record.at
+    framework, timetable = scene.round.framework, find_timetable(scene.round, event.timetable)
+    effective = timetable.budget_effective or scene.record.at
+    tables = list(_budget_tables(framework, event.budget))
+    if not has_price_notice(framework):
+        tables.append(strike_prices(framework, timetable.technologies))
     revised = isinstance(event, budgets.BudgetRevised)
     yield Letter(
         "Budget revision notice" if revised else "Budget notice",
@@ -41,9 +39,10 @@ def _budget(
         [f"The Secretary of State {'revises' if revised else 'sets'} the budget, as shown below."],
         [
             Fact("Takes effect", london_date(effective)),
-            *_prices(scene.round.framework, event.budget),
+            *_prices(framework, event.budget),
+            Fact("Allocation round", scene.round.name),
         ],
-        list(_budget_tables(scene.round.framework, event.budget)),
+        tables,
         public=True,
     )
 
@@ -54,7 +53,7 @@ def _estimate(event: anonymised_information.EstimatedBudgetGiven, scene: Scene) 
         "Estimated budget notice",
         [DELIVERY_BODY],
         ["Make a trial run of the auction on this estimate. It does not change the budget."],
-        _prices(scene.round.framework, event.budget),
+        [*_prices(scene.round.framework, event.budget), Fact("Allocation round", scene.round.name)],
         list(_budget_tables(scene.round.framework, event.budget)),
     )
 
@@ -73,44 +72,23 @@ def _information_sent(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
     yield Letter(what, [SECRETARY_OF_STATE], [words])
 
 
-@writes(valuations.ApplicationsValued)
-def _valuation(event: valuations.ApplicationsValued, scene: Scene) -> Iterator[Letter]:
-    totals = [
-        ((each.group, each.standing, each.applications, each.capacity_mw), each.value_gbp)
-        for each in event.totals
-    ]
-    singly = [
-        ([each.application], each.value_gbp)
-        for each in scene.batch
-        if isinstance(each, valuations.ApplicationValued)
-    ]
-    yield Letter(
-        "Applications Valuations",
-        [SECRETARY_OF_STATE],
-        [
-            f"The applications were valued when {_OCCASIONS[event.occasion]}, at their "
-            "Administrative Strike Prices. Those that have been withdrawn are left out."
-        ],
-        [
-            Fact("Reviews requested", event.reviews, "Regulation 32"),
-            Fact("Appeals made", event.appeals, "Regulation 32"),
-        ],
-        [
-            by_year("Totals (£)", ["Group", "Standing", "Applications", "MW"], totals),
-            by_year("Each application (£)", ["Application"], singly),
-        ],
-    )
-
-
-def by_year(
-    caption: str,
-    headings: Sequence[str],
-    rows: Sequence[tuple[Sequence[Value], Mapping[str, Decimal]]],
-) -> Table:
-    """Each row's cells, and then a column for each year."""
-    years = sorted({year for _, amounts in rows for year in amounts})
-    cells = [[*first, *map(amounts.get, years)] for first, amounts in rows]
-    return Table(caption, [*headings, *years], cells)
+@supplements(anonymised_information.BidInformationSent)
+def _report_on_estimate(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
+    """Regulations 36(1)(a) and 37(1)(a). What is sent is what was last assured."""
+    sent = [each for each in find_timetable(scene.round, event.timetable).briefings if each.sent]
+    if sent[-1].estimate:
+        *_, assured = (
+            each
+            for each in scene.all_of(anonymised_information.BidInformationAssured)
+            if each.timetable in (None, event.timetable)
+        )
+        yield Letter(
+            "Audit report on an estimated budget",
+            [SECRETARY_OF_STATE],
+            ["The Auditor has examined the trial run."],
+            [Fact("The Auditor's report", assured.statement)],
+            rule="Regulation 37",
+        )
 
 
 def _prices(framework: Framework, budget: Budget) -> list[Fact]:

@@ -1,6 +1,6 @@
 """What a notice is, and how one is made of an event."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -11,6 +11,8 @@ from domain.events import Event, Record
 from domain.parties import Party, Role
 
 Value = str | bool | int | Decimal | date | None
+YearlyRow = tuple[Sequence[Value], Mapping[str, Decimal]]
+E = TypeVar("E", bound=Event)
 
 
 class Addressee(NamedTuple):
@@ -24,6 +26,7 @@ class Addressee(NamedTuple):
 
 AUDITOR = Addressee(Role.AUDITOR)
 AUTHORITY = Addressee(Role.AUTHORITY)
+COUNTERPARTY = Addressee(None, "CFD Counterparty")
 DELIVERY_BODY = Addressee(Role.DELIVERY_BODY)
 SECRETARY_OF_STATE = Addressee(Role.SECRETARY_OF_STATE)
 
@@ -74,6 +77,8 @@ class Notice:
     paragraphs: tuple[str, ...]
     facts: tuple[Fact, ...]
     tables: tuple[Table, ...]
+    supplementary: bool = False
+    """It is numbered so as to move no other notice's id."""
 
     def may_be_read_by(self, party: Party | None) -> bool:
         """By anyone if it is public, and otherwise by its sender and its addressees."""
@@ -92,11 +97,17 @@ class Scene(NamedTuple):
     record: Record
     batch: Sequence[Event]
     """The events of the same command or task, up to this one."""
+    history: Mapping[type[Event], Sequence[Any]] = {}
+    """Every event up to this one, by its class."""
+
+    def all_of(self, kind: type[E]) -> Sequence[E]:
+        return self.history.get(kind, ())
 
 
 Writer = Callable[[Any, Scene], Iterable[Letter]]
 W = TypeVar("W", bound=Writer)
 WRITERS: dict[type[Event], Writer] = {}
+SUPPLEMENTS: dict[type[Event], list[Writer]] = {}
 
 
 def writes(*events: type[Event]) -> Callable[[W], W]:
@@ -107,6 +118,24 @@ def writes(*events: type[Event]) -> Callable[[W], W]:
         return writer
 
     return register
+
+
+def supplements(*events: type[Event]) -> Callable[[W], W]:
+    """Register further notices. Stored rounds gain them, so they must renumber no others."""
+
+    def register(writer: W) -> W:
+        for event in events:
+            SUPPLEMENTS.setdefault(event, []).append(writer)
+        return writer
+
+    return register
+
+
+def by_year(caption: str, headings: Sequence[str], rows: Sequence[YearlyRow]) -> Table:
+    """Each row's cells, and then a column for each year."""
+    years = sorted({year for _, amounts in rows for year in amounts})
+    cells = [[*first, *map(amounts.get, years)] for first, amounts in rows]
+    return Table(caption, [*headings, *years], cells)
 
 
 def applicant(entry: Entry) -> Addressee:

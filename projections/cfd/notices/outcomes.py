@@ -1,26 +1,28 @@
 """Notices from the completion of a run to its results (regulations 35 to 42)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from domain.cfd.notification_particulars import notification_particulars
-from domain.cfd.procedure import allocation_runs, audit_and_directions, notifications
+from domain.cfd.procedure import allocation_runs, audit_and_directions, corrections, notifications
 from domain.cfd.procedure.actions import TimetableEvent, find_timetable
-from domain.cfd.procedure.state import Run
+from domain.cfd.procedure.state import Round, Run
 from domain.working_days import in_words
-from projections.cfd.notices.budgets import by_year
+from projections.cfd.event_sentences import part_in_words
 from projections.cfd.notices.notice import (
     AUDITOR,
+    COUNTERPARTY,
     DELIVERY_BODY,
     SECRETARY_OF_STATE,
-    Addressee,
     Fact,
     Letter,
     Scene,
     applicant,
+    by_year,
+    supplements,
     writes,
 )
 
-COUNTERPARTY = Addressee(None, "CFD Counterparty")
 _COURSES = {
     "proceed": "give CFD Notifications",
     "re-run": "run the allocation again",
@@ -32,12 +34,26 @@ def _last_run(event: TimetableEvent, scene: Scene) -> Run:
     return find_timetable(scene.round, event.timetable).runs[-1]
 
 
-def _report(run: Run) -> list[Fact]:
+def _course_in_words(round: Round, run: Run) -> str:
+    """A part takes in every pot that was cleared on a figure which has been corrected."""
+    assert run.course
+    action, on, _, pots = run.course
+    when = f" on {in_words(on)}" if on and action != "halt" else ""
+    part = sorted({*pots, *corrections.pots_corrected(round, run)}) if pots else []
+    return f"{_COURSES[action]}{part_in_words(part)}{when}"
+
+
+def _report(run: Run, *, published: bool = False) -> list[Fact]:
     assert run.report
+    left_out = published and run.redactions
     return [
         Fact("Run", run.number),
         Fact("Calculations found correct and accurate", run.report.qualifying, "Regulation 36"),
-        Fact("The Auditor's report", run.report.reasons),
+        Fact(
+            "The Auditor's report",
+            run.published_report if published else run.report.reasons,
+            "Regulation 36(5)" if left_out else None,
+        ),
     ]
 
 
@@ -61,7 +77,7 @@ def _course(
     round = scene.round
     due = round.calendar.deadline(scene.record.received_at, round.framework.periods.direction)
     paragraphs = [
-        f"The Delivery Body intends to {_COURSES[event.course]} on {in_words(event.on)}.",
+        f"The Delivery Body intends to {_course_in_words(round, _last_run(event, scene))}.",
         f"You may direct the opposite, or a halt, by {in_words(due)} (Regulation 38).",
     ]
     title, report = f"{event.course.capitalize()} notice", _report(_last_run(event, scene))
@@ -70,16 +86,39 @@ def _course(
 
 @writes(audit_and_directions.DirectionGiven)
 def _direction(event: audit_and_directions.DirectionGiven, scene: Scene) -> Iterator[Letter]:
-    when = f" on {in_words(event.on)}" if event.on and event.course != "halt" else ""
-    words = f"The Secretary of State directs you to {_COURSES[event.course]}{when}."
+    course = _course_in_words(scene.round, _last_run(event, scene))
+    words = f"The Secretary of State directs you to {course}."
     yield Letter(f"Direction to {event.course}", [DELIVERY_BODY], [words])
+
+
+def _termination_notice(event: audit_and_directions.RoundTerminated, scene: Scene) -> Letter:
+    """Regulation 5(2) and (4)."""
+    words = "The allocation round is terminated. No CFD Notification will be given."
+    if len(scene.round.timetables) > 1:
+        words = f"Timetable {event.timetable} is terminated. It will give no CFD Notification."
+    facts = [
+        Fact("Reasons", event.reasons),
+        Fact("Allocation round", scene.round.name),
+        Fact("Takes effect", scene.record.received_on),
+    ]
+    return Letter("Notice of termination", [DELIVERY_BODY, COUNTERPARTY], [words], facts)
 
 
 @writes(audit_and_directions.RoundTerminated)
 def _termination(event: audit_and_directions.RoundTerminated, scene: Scene) -> Iterator[Letter]:
-    words = "The allocation round is terminated. No CFD Notification will be given."
-    reasons = [Fact("Reasons", event.reasons)]
-    yield Letter("Notice of termination", [DELIVERY_BODY], [words], reasons, public=True)
+    yield replace(_termination_notice(event, scene), public=True)
+
+
+@supplements(audit_and_directions.RoundTerminated)
+def _copies(event: audit_and_directions.RoundTerminated, scene: Scene) -> Iterator[Letter]:
+    copy = replace(
+        _termination_notice(event, scene),
+        title="Copy of the notice of termination",
+        sender=DELIVERY_BODY,
+        rule="Regulation 5(7)",
+    )
+    for entry in find_timetable(scene.round, event.timetable).live():
+        yield replace(copy, to=[applicant(entry)], about=entry)
 
 
 @writes(notifications.CfdNotificationGiven)
@@ -124,7 +163,7 @@ def _results(event: notifications.ResultsPublished, scene: Scene) -> Iterator[Le
         "Results and audit report",
         [],
         ["CFD Notifications have been given."],
-        _report(_last_run(event, scene)),
+        _report(_last_run(event, scene), published=True),
         [by_year("Budget used (£)", ["Pot", "MW"], used)],
         public=True,
     )

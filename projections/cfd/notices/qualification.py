@@ -1,8 +1,9 @@
 """Notices about one application, from its receipt to its last appeal."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from domain.cfd.procedure import applications, disputes, sealed_bids
+from domain.cfd.procedure import applications, deadlines, disputes, sealed_bids
 from domain.cfd.procedure.actions import ApplicationEvent
 from domain.cfd.procedure.state import Entry, Round
 from domain.cfd.procedure.variations import invitation
@@ -80,7 +81,12 @@ def _review(event: disputes.ReviewDecided, scene: Scene) -> Iterator[Letter]:
 def _appeal(event: disputes.AppealDecided, scene: Scene) -> Iterator[Letter]:
     words = f"The Authority has determined the appeal, and finds that {_finding(event.qualifying)}."
     title = "Determination of a Qualification Appeal"
-    yield _outcome(scene.round, event, title, words, event.reasons, [DELIVERY_BODY])
+    letter = _outcome(scene.round, event, title, words, event.reasons, [DELIVERY_BODY])
+    today = scene.record.received_on
+    dates = [Fact("Date of the determination", today, "Regulation 46(3)")]
+    if (given := deadlines.given_on(scene.round, scene.record.received_at)) != today:
+        dates.append(Fact("This notice counts from", given, "Schedule 2, paragraph 3"))
+    yield replace(letter, facts=[*letter.facts, *dates])
 
 
 @writes(disputes.JudgmentRecorded)
@@ -125,9 +131,23 @@ def _finally_refused(event: disputes.FinallyRefused, scene: Scene) -> Iterator[L
     if (entry := scene.round.entries[event.application]).pending:
         paragraphs = [
             "No appeal is left, so your Pending Application has finally failed to qualify.",
+            "No CFD Notification is given in respect of the application.",
             "Any sealed bid that was made for it is to be destroyed unread.",
         ]
-        yield Letter("Notice to a pending applicant", [applicant(entry)], paragraphs, about=entry)
+        facts = [Fact("Reasons", _why_final(entry), "Regulation 53(2)")]
+        title = "Notice to a pending applicant"
+        yield Letter(title, [applicant(entry)], paragraphs, facts, about=entry)
+
+
+def _why_final(entry: Entry) -> str:
+    if entry.judgment:
+        how = "The court dismissed the appeal."
+    elif entry.appeal:
+        how = "The Authority upheld the refusal, and no appeal to the court was made in time."
+    else:
+        how = "The refusal was not challenged further in time."
+    assert entry.finding
+    return f"{how} The reasons last given were: {entry.finding.reasons}"
 
 
 def _finding(qualifying: bool) -> str:
@@ -149,6 +169,8 @@ def _outcome(
 
 
 def _rights(round: Round, entry: Entry) -> Iterator[str]:
+    if entry.unreviewable:
+        yield "A refusal for want of a reward statement has no review (Regulation 20(1A))."
     for step in disputes.next_steps(round, entry):
         if step.role is Role.APPLICANT and step.due:
             what = step.description[0].lower() + step.description[1:]

@@ -45,8 +45,11 @@ def test_an_applicant_hears_of_each_step_of_its_dispute_and_of_its_next_right(gi
         "Request for a review",
         "Non-qualification review notice",
         "Notice of appeal",
+        "Invitation to reply to an appeal",
         "Notice of Auction",
+        "Acknowledgement of sealed bids",
         "Determination of a Qualification Appeal",
+        "Notice of an appeal's determination",
         "Notice to a pending applicant",
     ]
     refusal = own["Non-qualification determination"]
@@ -91,7 +94,14 @@ def test_an_applicant_may_read_only_its_own_notices_and_the_public_ones(given):
     assert {each.application for each in readable} == {None, "AR7-006"}
     public = {each.title for each in given if each.may_be_read_by(None)}
     assert {each.title for each in readable if not each.application} == public
-    assert public == {"Budget notice", "Budget revision notice", "Results and audit report"}
+    assert public == {
+        "Allocation round notice",
+        "Price notice",
+        "Pot notice",
+        "Budget notice",
+        "Budget revision notice",
+        "Results and audit report",
+    }
 
 
 def test_budgets_and_valuations_are_shown_by_year(given):
@@ -113,7 +123,7 @@ def test_upsets_directions_and_termination_give_notices(tmp_path):
     round.do("extend", period="bids", working_days=2, reasons="An outage.")
     round.do("declare-holiday", day="2025-12-01", name="A jubilee")
     round.do("notify-irregularity", concerning="A Ltd", conduct="It rang B Ltd.")
-    round.at("2025-11-20T09:00").do("report-audit", correct=False, report="An error.")
+    round.at("2025-11-20T12:00").do("report-audit", correct=False, report="An error.")
     round.do("give-rerun-notice", on="2025-11-25")
     round.do("direct", course="halt")
     round.do("terminate", reasons="It was halted.")
@@ -123,10 +133,13 @@ def test_upsets_directions_and_termination_give_notices(tmp_path):
         ("Notice of a new bank holiday", True),
         ("Notice of irregularity", "Authority", "Secretary of State", False),
         ("Notice of completion", "Secretary of State", "Auditor", False),
+        ("Copy of the notice of completion", "CFD Counterparty", False),
         ("Audit report", "Delivery Body", False),
         ("Re-run notice", "Secretary of State", False),
         ("Direction to halt", "Delivery Body", False),
-        ("Notice of termination", "Delivery Body", True),
+        ("Notice of termination", "Delivery Body", "CFD Counterparty", True),
+        ("Copy of the notice of termination", "A Ltd", False),
+        ("Copy of the notice of termination", "B Ltd", False),
     ]
     assert facts(found[0])["New deadline"] == london("2025-11-19T17:00")
 

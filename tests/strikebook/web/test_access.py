@@ -26,9 +26,9 @@ VERBS = {
     "withdraw-bids declare",
     "body": "determine decide-review reply-to-appeal give-variation-notice give-notice-of-auction "
     "give-proceed-notice give-rerun-notice order-full-rerun extend declare-holiday "
-    "notify-irregularity",
+    "notify-irregularity redact-audit-report correct-figure adopt-edition",
     "minister": "give-budget revise-budget direct-start require-variation direct-bid-information "
-    "estimate-budget confirm-budget direct terminate",
+    "estimate-budget confirm-budget direct terminate give-pot-notice",
     "authority": "decide-appeal record-judgment",
     "auditor": "commit-draw-value reveal-draw-value assure-bid-information report-audit",
 }
@@ -52,6 +52,11 @@ SAMPLES = {
     "phases": phases(),
     "bids": [{"strike_price": "50", "phases": phases()}],
     "budget": {"pots": POTS},
+    "pots": [{"name": "Pot", "technologies": ["Onshore Wind"]}],
+    "passages": ["Some text"],
+    "term": "load_factor",
+    "value": "0.5",
+    "edition": 2,
     "outcome": "dismissed",
     "course": "halt",
     "period": "bids",

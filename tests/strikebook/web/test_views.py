@@ -37,8 +37,17 @@ def test_an_event_number_cannot_be_used_to_count_rivals_events(notified, who):
 def test_an_applicants_notices_carry_no_event_number(notified):
     notices = notified.view("birch", "notices").json()["notices"]
     assert {each["application"] for each in notices} == {"Birch", None}
-    assert [(each["id"], each["event"]) for each in notices] == [
-        (str(place), 0) for place in range(1, len(notices) + 1)
+    assert {each["event"] for each in notices} == {0}
+    assert [(each["id"], each["title"]) for each in notices] == [
+        ("0-1", "Allocation round notice"),
+        ("0-2", "Price notice"),
+        ("1", "Notice of receipt"),
+        ("2", "Notice of qualification"),
+        ("3", "Budget notice"),
+        ("4", "Notice of Auction"),
+        ("4-1", "Acknowledgement of sealed bids"),
+        ("5", "Notice to an unsuccessful applicant"),
+        ("6", "Results and audit report"),
     ]
 
 

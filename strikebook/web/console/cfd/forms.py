@@ -9,6 +9,7 @@ from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import faults_in_budget
 from domain.cfd.framework import Framework
 from domain.cfd.procedure.applications import ApplicationSubmitted
+from domain.cfd.procedure.budgets import PotNoticeGiven
 from domain.cfd.procedure.sealed_bids import SubmitBids
 from domain.cfd.qualification import Check, eligibility_report
 from domain.cfd.terms import Application
@@ -52,7 +53,11 @@ class RoundForm(Form):
 
     def options(self) -> dict[str, Options]:
         technologies = sorted(name for each in self.timetables.values() for name in each)
-        return {"timetable": _as_options(self.timetables), "technology": _as_options(technologies)}
+        return {
+            "timetable": _as_options(self.timetables),
+            "technology": _as_options(technologies),
+            "term": form_labels.TERMS,
+        }
 
     def tailoring(self) -> Tailoring:
         return Tailoring(
@@ -156,8 +161,16 @@ class BidForm(CaseForm):
         return faults_in_bids(self.framework, self.application, answer.bids, delay)
 
 
-class BudgetForm(RoundForm):
-    """It starts from the budget that stands, so a revision changes only what is meant."""
+class RerunForm(RoundForm):
+    """The part to be run again is chosen from the budget's pots."""
+
+    def options(self) -> dict[str, Options]:
+        pots = (limit["pot"] for limit in self.place.read("budget")["limits"])
+        return super().options() | {"pots": _as_options(pots)}
+
+
+class PotsForm(RoundForm):
+    """It puts one timetable's technologies into pots, starting from any pot notice."""
 
     @property
     def timetable(self) -> str:
@@ -173,11 +186,25 @@ class BudgetForm(RoundForm):
     def given(self) -> Mapping[str, object]:
         return {"timetable": self.timetable}
 
+    def options(self) -> dict[str, Options]:
+        return {"technologies": _as_options(sorted(self.timetables[self.timetable]))}
+
+    def start(self) -> Mapping[str, object]:
+        pots = [
+            {"name": each["pot"], "technologies": each["technologies"]}
+            for each in self.place.read("budget")["pot_notices"]
+            if each["timetable"] == self.timetable
+        ]
+        whole = {"name": "Pot 1", "technologies": self.timetables[self.timetable]}
+        return {"pots": pots or [whole]}
+
+
+class BudgetForm(PotsForm):
+    """It starts from the budget that stands, so a revision changes only what is meant."""
+
     def tailoring(self) -> Tailoring:
-        technologies = self.timetables[self.timetable]
-        years = [year_name(year) for year in self.framework.years_of_all(technologies)]
-        options = {"technologies": _as_options(sorted(technologies))}
-        return replace(super().tailoring(), options=options, keys={"budget_gbp": years})
+        years = self.framework.years_of_all(self.timetables[self.timetable])
+        return replace(super().tailoring(), keys={"budget_gbp": [*map(year_name, years)]})
 
     def notes(self) -> list[str]:
         return [f"Bids are in {self.framework.price_base} prices."]
@@ -185,8 +212,7 @@ class BudgetForm(RoundForm):
     def start(self) -> Mapping[str, object]:
         if standing := self.place.read("budget")["budgets"].get(self.timetable):
             return {"budget": standing.model_dump(mode="json")}
-        pot = {"name": "Pot 1", "technologies": self.timetables[self.timetable]}
-        return {"budget": {"pots": [pot], "price_factor": 1}}
+        return {"budget": {**super().start(), "price_factor": 1}}
 
     def faults(self, answer: Any) -> Iterable[Refusal]:
         return faults_in_budget(self.framework, answer.budget)
@@ -197,4 +223,6 @@ def form_for(command: type[Command]) -> type[Form]:
         return BidForm if command is SubmitBids else ApplyForm
     if "budget" in command.model_fields:
         return BudgetForm
+    if "pots" in command.model_fields:
+        return PotsForm if command is PotNoticeGiven else RerunForm
     return CaseForm if "application" in command.model_fields else RoundForm

@@ -1,7 +1,6 @@
 """Views of applications, each cut down to those that are the party's business."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Literal
 
 from pydantic import Field
@@ -14,6 +13,7 @@ from domain.values import Frozen, Name
 from domain.working_days import LONDON
 from projections import investigation
 from projections.cfd.notices import notices as notices_of
+from projections.cfd.notices import renumbered
 from projections.cfd.results import award, standing
 from projections.reports import Question
 from strikebook.services.cfd.rounds import as_round
@@ -97,6 +97,7 @@ def application(look: Look, wanted: OneApplication) -> Shown:
     return _row(look, entry) | {
         **{name: getattr(entry, name) for name in _MOMENTS},
         "pending": entry.pending,
+        "unreviewable": entry.unreviewable,
         "evidence": terms.evidence,
         "award": award(entry) if entry.notifications else None,
         "unsuccessful": None if look.by(AUTHORITY) else entry.unsuccessful,
@@ -140,5 +141,4 @@ def notices(look: Look, _: NoParameters) -> Shown:
     if look.by(OVERSEERS):
         return {"notices": found}
     own = (notice for notice in found if notice.may_be_read_by(look.party))
-    # A notice's id is made from its event's number, which would count what rivals have done.
-    return {"notices": [replace(each, id=str(n), event=0) for n, each in enumerate(own, 1)]}
+    return {"notices": [*renumbered(own)]}

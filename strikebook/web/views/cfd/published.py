@@ -27,6 +27,7 @@ def summary(look: Look, _: NoParameters) -> Shown:
     round = as_round(look.state)
     shown: Shown = {
         "framework": round.framework.name,
+        "edition": round.edition,
         "next": next((each for each in key_dates(round) if each.at >= look.at), None),
         "timetables": [
             {"name": name, "stage": round.stage_of(each), "technologies": each.technologies}
@@ -44,12 +45,17 @@ def timetable(look: Look, _: NoParameters) -> Shown:
 
 
 def budget(look: Look, _: NoParameters) -> Shown:
-    """The limits of the latest budget notice or revision."""
+    """The limits of the latest budget notice or revision, and the pots of any pot notice."""
     round = as_round(look.state)
     given = [(each, each.budget) for each in round.timetables.values() if each.budget]
     return {
         "price_base": round.framework.price_base,
         "limits": [row for each, held in given for row in _limits(round, each, held)],
+        "pot_notices": [
+            {"timetable": each.name, "pot": pot, "technologies": held}
+            for each in round.timetables.values()
+            for pot, held in (each.pot_notice or {}).items()
+        ],
         "budgets": {each.name: held for each, held in given},
     }
 
@@ -87,7 +93,7 @@ def results(look: Look, _: NoParameters) -> Shown:
 
 
 def audit_report(look: Look, _: NoParameters) -> Shown:
-    """The Auditor's reports. That on the run which stands is public once it is notified."""
+    """The Auditor's reports. That on the run which stands is public, as redacted, once notified."""
     privy = look.by(OVERSEERS | SECRETARY_OF_STATE)
     reports = [
         {
@@ -95,7 +101,8 @@ def audit_report(look: Look, _: NoParameters) -> Shown:
             "run": run.number,
             "at": run.report.at.astimezone(LONDON),
             "correct": run.report.qualifying,
-            "report": run.report.reasons,
+            "report": run.report.reasons if privy else run.published_report,
+            "published_report": run.published_report,
         }
         for each in as_round(look.state).timetables.values()
         for run in each.runs

@@ -25,9 +25,9 @@ def _tables(look: Look, name: str, run: int | None = None) -> Shown:
 
 def runs(look: Look, _: NoParameters) -> Shown:
     """Each run of the allocation, its audit and what is to follow it."""
-    kept = ["timetable", "run", "completed", "audit", "status"]
+    kept = ["timetable", "run", "completed", "audit", "status", "kept"]
     if look.by(OVERSEERS):
-        kept += ["event", "steps", "seed"]
+        kept += ["event", "steps", "seed", "pot_seeds"]
     made = _tables(look, "runs")["runs"]
     return {"runs": [{name: getattr(run, name) for name in kept} for run in made]}
 
