@@ -29,7 +29,7 @@ EDITS = {
     "an unknown kind": (replacing(b'"kind":"cfd.', b'"kind":"future.'), 27),
     "a newer format": (replacing(b'"format":1', b'"format":2'), 27),
     "a newer version": (replacing(b'"version":1', b'"version":2'), 27),
-    "a time out of range": (replacing(b"2025-11-17T17:02", b"0001-01-01T00:00"), 27),
+    "a time out of range": (replacing(b"2025-11-18T12:00", b"0001-01-01T00:00"), 27),
     "not UTF-8": (replacing(b"cfd", b"\xff\x00"), 27),
     "deep nesting": (replacing(b"{", b"[" * 5000), 27),
     "dropped": (lambda lines: lines[:9] + lines[10:], 10),
@@ -55,6 +55,7 @@ def copy(honest, tmp_path):
 def test_any_edit_is_a_finding_that_names_the_first_event(copy, cli, name, keys):
     (edit, event), file = EDITS[name], copy / "events.jsonl"
     lines = file.read_bytes().splitlines(keepends=True)
+    assert edit(lines) != lines
     file.write_bytes(b"".join(edit(lines)))
     if not keys:
         (copy / "keys.json").unlink()

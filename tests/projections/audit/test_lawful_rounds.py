@@ -54,7 +54,7 @@ def pending(tmp_path):
     round.at("2025-11-18T09:00")
     for name, price in {"A": "61.37", "B": "77.19", "P": "55.55"}.items():
         round.bid(name, price)
-    round.at("2025-11-26T09:00").do("report-audit", correct=True, report="No errors.")
+    round.at("2025-11-26T12:00").do("report-audit", correct=True, report="No errors.")
     round.do("give-proceed-notice", on="2025-12-01")
     return round.at("2025-12-01T09:00")
 
