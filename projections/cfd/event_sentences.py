@@ -97,6 +97,9 @@ _BY_KIND: Sentences = {
     "review-decided": lambda e: _finding("On review, the Delivery Body found", e),
     "appeal-made": lambda e: f"{e.application} appealed to the Authority: {e.grounds}",
     "appeal-answered": lambda e: f"The appeal of {e.application} was answered: {e.reply}",
+    "appeal-estimated": lambda e: (
+        f"The Authority expected to decide the appeal of {e.application}{_on(e.on)}."
+    ),
     "appeal-decided": lambda e: _finding("On appeal, the Authority found", e),
     "court-appeal-made": lambda e: f"{e.application} appealed to the court: {e.point_of_law}",
     "judgment-recorded": lambda e: (

@@ -62,6 +62,7 @@ COMMANDS: dict[str, type[Command]] = {
         disputes.ReviewDecided,
         disputes.AppealMade,
         disputes.AppealAnswered,
+        disputes.AppealEstimated,
         disputes.AppealDecided,
         disputes.CourtAppealMade,
         disputes.JudgmentRecorded,

@@ -23,7 +23,8 @@ from domain.events import Context, Decision, Record
 from domain.procedure import LANDING_TIME, KeyDestroyed, Task
 from domain.refusals import require
 from domain.values import Prose
-from domain.working_days import require_in_time
+from domain.working_days import london_date, require_in_time
+from domain.years import Day
 
 
 class _Step(ApplicationAction):
@@ -101,6 +102,20 @@ class AppealAnswered(_Step):
 
     def change(self, entry: Entry, record: Record) -> None:
         entry.replied = record.received_at
+
+
+class AppealEstimated(ApplicationAction):
+    """Tell the Secretary of State and the Delivery Body when an appeal is likely to be decided."""
+
+    kind = "cfd.appeal-estimated"
+    verb, roles, basis = "estimate-appeal", AUTHORITY, "Regulation 32(5)"
+    on: Day = Field(description="The estimated date of its determination.")
+
+    def check(self, round: Round, entry: Entry, now: datetime) -> None:
+        message = f"No appeal of {entry.id} is waiting for the Authority."
+        require(entry.appealed and not entry.appeal, "out-of-turn", self.basis, message)
+        message = "Give today's date, or a later one."
+        require(self.on >= london_date(now), "date-too-soon", self.basis, message)
 
 
 class AppealDecided(_Step):

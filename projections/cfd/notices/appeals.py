@@ -15,7 +15,9 @@ from projections.cfd.notices.notice import (
     Fact,
     Letter,
     Scene,
+    Table,
     supplements,
+    writes,
 )
 
 
@@ -84,19 +86,41 @@ def _invitation_to_reply(event: disputes.AppealMade, scene: Scene) -> Iterator[L
     )
 
 
+def _open_appeals(scene: Scene, timetable: Timetable) -> Letter:
+    """Regulation 32(5), (7) and (9). An estimated date that has passed is not repeated."""
+    expected = {each.application: each.on for each in scene.all_of(disputes.AppealEstimated)}
+    today, waiting = scene.record.received_on, _undetermined(timetable)
+    rows = [
+        (e.id, e.application.project, day if (day := expected.get(e.id)) and day >= today else None)
+        for e in waiting
+    ]
+    named = [Fact("Timetable", timetable.name)] if len(scene.round.timetables) > 1 else []
+    return Letter(
+        "Notice of undetermined appeals",
+        [SECRETARY_OF_STATE, DELIVERY_BODY],
+        ["This is the number of Qualification Appeals that the Authority has yet to determine."],
+        [*named, Fact("Appeals not determined", len(waiting))],
+        [Table("Appeals", ["Application", "Project", "Estimated date of determination"], rows)],
+        rule="Regulation 32(5)",
+    )
+
+
+@writes(disputes.AppealEstimated)
+def _estimate(event: disputes.AppealEstimated, scene: Scene) -> Iterator[Letter]:
+    yield _open_appeals(scene, scene.round.entries[event.application].timetable)
+
+
 @supplements(disputes.AppealDecided)
 def _determination(event: disputes.AppealDecided, scene: Scene) -> Iterator[Letter]:
     entry, today = scene.round.entries[event.application], scene.record.received_on
     words = "The Authority upholds the non-qualification determination."
     if event.qualifying:
         words = "The Authority has determined that the applicant is a Qualifying Applicant."
-    facts = [
-        Fact("Date of the determination", today, "Regulation 46(3)"),
-        Fact("Appeals not determined", len(_undetermined(entry.timetable)), "Regulation 32(5)"),
-    ]
+    facts = [Fact("Date of the determination", today, "Regulation 46(3)")]
     yield Letter(
         "Notice of an appeal's determination", [SECRETARY_OF_STATE], [words], facts, about=entry
     )
+    yield _open_appeals(scene, entry.timetable)
     directed, phases = entry.timetable.directed_start, entry.application.phases
     if event.qualifying and directed and today < directed:
         yield Letter(

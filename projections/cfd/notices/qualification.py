@@ -18,9 +18,11 @@ from projections.cfd.notices.notice import (
     Scene,
     Table,
     applicant,
+    supplements,
     writes,
 )
 
+_NO_NOTIFICATION = "No CFD Notification is given in respect of the application."
 _JUDGMENTS = {
     "dismissed": "The court has dismissed the appeal.",
     "remitted": "The court has remitted the appeal to the Authority, which will decide it again.",
@@ -131,12 +133,30 @@ def _finally_refused(event: disputes.FinallyRefused, scene: Scene) -> Iterator[L
     if (entry := scene.round.entries[event.application]).pending:
         paragraphs = [
             "No appeal is left, so your Pending Application has finally failed to qualify.",
-            "No CFD Notification is given in respect of the application.",
+            _NO_NOTIFICATION,
             "Any sealed bid that was made for it is to be destroyed unread.",
         ]
         facts = [Fact("Reasons", _why_final(entry), "Regulation 53(2)")]
         title = "Notice to a pending applicant"
         yield Letter(title, [applicant(entry)], paragraphs, facts, about=entry)
+
+
+@supplements(disputes.AppealDecided)
+def _refused_on_remittal(event: disputes.AppealDecided, scene: Scene) -> Iterator[Letter]:
+    """Regulation 53(1)(c) and (3)(c): this does not wait for the time to go to court again."""
+    entry = scene.round.entries[event.application]
+    remitted = any(each.application == entry.id for each in scene.all_of(disputes.JudgmentRecorded))
+    if remitted and entry.pending and not event.qualifying:
+        why = f"The Authority has reconsidered the appeal, and upheld the refusal: {event.reasons}"
+        yield Letter(
+            "Notice to a pending applicant",
+            [applicant(entry)],
+            [_NO_NOTIFICATION, "Any sealed bid is kept unread while you may appeal again."],
+            [Fact("Reasons", why, "Regulation 53(2)")],
+            about=entry,
+            sender=DELIVERY_BODY,
+            rule="Regulation 53",
+        )
 
 
 def _why_final(entry: Entry) -> str:

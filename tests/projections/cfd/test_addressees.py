@@ -45,6 +45,7 @@ def stored(tmp_path_factory):
         ("Regulation 10A", "Secretary of State", ["Delivery Body"]),
         ("Regulation 32(1)", "Delivery Body", ["Secretary of State", "Authority"]),
         ("Regulation 32(3)", "Authority", ["Secretary of State", "Delivery Body"]),
+        ("Regulation 32(5)", "Authority", ["Secretary of State", "Delivery Body"]),
         ("Regulation 33(4)", "Secretary of State", ["Authority"]),
         ("Regulation 33(6)", "Delivery Body", ["CFD Counterparty"]),
         ("Regulation 35(2)", "Delivery Body", ["CFD Counterparty"]),
@@ -117,6 +118,34 @@ def test_an_appeal_allowed_before_the_directed_date_is_reported_with_its_details
     assert facts(count) == {"Reviews requested": 1}
     [valued] = titled(of(round), "Applications Valuations")[-1:]
     assert [[row[0] for row in table.rows] for table in valued.tables[1:]] == [["A", "B"], ["C"]]
+
+
+def test_the_authority_reports_the_appeals_left_and_when_it_expects_to_decide_them(tmp_path):
+    round = appealed(tmp_path)
+    for day in ("2025-11-20", "2025-12-04"):
+        round.do("estimate-appeal", application="C", on=day)
+    with pytest.raises(Refused, match="today's date"):
+        round.do("estimate-appeal", application="C", on="2025-10-27")
+    decide(round, "2025-11-04T09:00", False)
+    for name in "AC":
+        with pytest.raises(Refused, match="No appeal"):
+            round.do("estimate-appeal", application=name, on="2025-12-04")
+    given = titled(of(round), "Notice of undetermined appeals")
+    assert {route(each) for each in given} == {("Authority", "Secretary of State", "Delivery Body")}
+    assert [facts(each)["Appeals not determined"] for each in given] == [1, 1, 0]
+    dates = [[(row[0], row[2]) for t in each.tables for row in t.rows] for each in given]
+    assert dates == [[("C", date(2025, 11, 20))], [("C", date(2025, 12, 4))], []]
+
+
+def test_a_refusal_on_remittal_is_notified_at_once(tmp_path):
+    round, title = appealed(tmp_path), "Notice to a pending applicant"
+    assert title not in decide(round, "2025-11-10T09:00", False)
+    round.do("appeal-to-court", application="C", point_of_law="A misreading.")
+    round.do("record-judgment", application="C", outcome="remitted", reasons="It was misread.")
+    notice = decide(round, "2025-11-12T09:00", False)[title]
+    assert route(notice) == ("Delivery Body", "C Ltd")
+    assert notice.paragraphs[0].startswith("No CFD Notification is given")
+    assert facts(notice)["Reasons"].endswith("upheld the refusal: So found.")
 
 
 def test_a_determination_on_a_saturday_counts_from_monday(tmp_path):

@@ -29,7 +29,7 @@ VERBS = {
     "notify-irregularity redact-audit-report correct-figure adopt-edition",
     "minister": "give-budget revise-budget direct-start require-variation direct-bid-information "
     "estimate-budget confirm-budget direct terminate give-pot-notice",
-    "authority": "decide-appeal record-judgment",
+    "authority": "estimate-appeal decide-appeal record-judgment",
     "auditor": "commit-draw-value reveal-draw-value assure-bid-information report-audit",
 }
 ACTORS = {verb: set(who.split()) for who, verbs in VERBS.items() for verb in verbs.split()}

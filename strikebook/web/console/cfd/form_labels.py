@@ -8,6 +8,7 @@ TITLES = {
     "decide-review": "Decide a review",
     "appeal": "Appeal to the Authority",
     "reply-to-appeal": "Reply to an appeal",
+    "estimate-appeal": "Estimate when an appeal will be decided",
     "decide-appeal": "Decide an appeal",
     "appeal-to-court": "Appeal to the court",
     "record-judgment": "Record a judgment",

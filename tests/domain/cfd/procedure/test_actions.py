@@ -32,7 +32,7 @@ POWERS = {
     "declare-holiday notify-irregularity",
     Role.SECRETARY_OF_STATE: "give-budget revise-budget direct-start require-variation "
     "direct-bid-information estimate-budget confirm-budget direct terminate",
-    Role.AUTHORITY: "decide-appeal record-judgment",
+    Role.AUTHORITY: "estimate-appeal decide-appeal record-judgment",
     Role.AUDITOR: "commit-draw-value reveal-draw-value assure-bid-information report-audit",
 }
 

@@ -3,8 +3,10 @@
 import pytest
 
 from domain import editions
+from domain.cfd.procedure import COMMANDS
+from strikebook.web.console.cfd.form_labels import TITLES
 from tests.strikebook.web.console.form_posts import visit
-from tests.strikebook.web.served import EVERYONE, Site
+from tests.strikebook.web.served import EVERYONE, PARTIES, Site
 from tests.support import LiveRound
 
 SECRET = "Alder's turbine deal"
@@ -21,6 +23,26 @@ def dates(site):
 def explained(site, application, **asked):
     steps = site.view("body", "explanation", application=application, **asked).json()["steps"]
     return " ".join(step["text"] for step in steps)
+
+
+def test_every_command_of_a_round_has_a_form_with_its_own_title(site):
+    site.appealed()
+    users = {party.role: name for name, party in reversed(PARTIES.items())}
+    for verb, command in COMMANDS.items():
+        who = users[command.roles[0]]
+        subject = "Alder" if who == "alder" else "Cedar"
+        about = {"subject": subject} if "application" in command.model_fields else {}
+        form = visit(site, who, f"act/{verb}", **about)
+        assert TITLES[verb] in form.text, verb
+        assert "form" in form.tags, verb
+
+
+def test_the_authority_estimates_an_appeal_for_the_secretary_of_state(site):
+    form = visit(site.appealed(), "authority", "act/estimate-appeal", subject="Cedar")
+    form.send({"on": ["20", "10", "2025"]}).confirm()
+    told = {who for who in EVERYONE if "undetermined appeals" in site.view(who, "notices").text}
+    assert told == {"authority", "minister", "body", "auditor"}
+    assert "decide the appeal of Cedar on 20 October 2025" in site.view("auditor", "events").text
 
 
 def test_a_redacted_passage_reaches_nobody_who_is_not_privy(site):
