@@ -80,6 +80,8 @@ class Players:
             verb = random.choice(sorted(COMMANDS))
         if verb == "decide-appeal" and name in state.entries:
             timetable = state.entries[name].timetable.name
+            if random.random() < 0.1:
+                verb = "estimate-appeal"
         if random.random() > RARELY.get(verb, 1) or self.dawdles(verb, timetable):
             return self.next()
         return self.command(verb, name, timetable)
