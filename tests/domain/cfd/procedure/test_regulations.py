@@ -152,3 +152,40 @@ def test_a_rerun_of_a_part_takes_in_every_pot_whose_figure_was_corrected(start):
     round = correct_the_solar_price(two_pots_run_without_p(start(TWO_POTS)))
     round.then("give-rerun-notice", on=round.day("results"), pots=[WIND]).on("results")
     assert round.finish().awards() == {"A": 50, "S": 74}
+
+
+def test_a_round_takes_only_its_own_technologies(round):
+    with refused("technology-not-in-round"):
+        round.on("opening").apply("S", technology=SUN)
+
+
+def test_the_budget_notice_keeps_the_pots_of_the_pot_notice(start):
+    round = start(TWO_POTS)
+    round.do("give-pot-notice", pots=[{"name": n, "technologies": [n]} for n in (WIND, SUN)])
+    merged = {"name": WIND, "technologies": [WIND, SUN], "capacity_mw": 200}
+    with refused("pots-changed"):
+        round.do("give-budget", budget={"pots": [merged]})
+    round.give_budget()
+
+
+def test_limits_that_follow_the_final_valuation_are_valued(round):
+    round.on("opening").apply("A")
+    round.on("determination").determine("A")
+    round.on("start").give_budget()
+    *_, final, last = round.settle().events("cfd.applications-valued")
+    pots = [[t.capacity_mw for t in each.totals if t.group == "Pot"] for each in (final, last)]
+    assert pots == [[], [60, 60]]
+
+
+def test_reviews_are_counted_when_the_time_to_ask_ends(round):
+    [counted] = round.reviewed().events("cfd.reviews-counted")
+    assert counted.reviews == 1
+    assert round.times(counted.kind) == [round.time("request") + LANDING_TIME]
+
+
+def test_a_confidential_passage_is_kept_out_of_the_published_report(round):
+    round.run().do("report-audit", correct=True, report="No errors. B's costs are high.")
+    with refused("not-in-report"):
+        round.do("redact-audit-report", passages=["A's costs"])
+    round.do("redact-audit-report", passages=["B's costs are high."])
+    assert round.timetable.run.published_report == "No errors. [redacted]"
