@@ -5,6 +5,7 @@ import pytest
 from domain import editions
 from domain.procedure import LANDING_TIME
 from projections.audit import source_of, verify
+from projections.cfd.notices import notices
 from tests.domain.cfd.procedure.stories import Story, refused
 from tests.support import london
 
@@ -189,3 +190,25 @@ def test_a_confidential_passage_is_kept_out_of_the_published_report(round):
         round.do("redact-audit-report", passages=["A's costs"])
     round.do("redact-audit-report", passages=["B's costs are high."])
     assert round.timetable.run.published_report == "No errors. [redacted]"
+
+
+def test_a_budget_notice_and_its_revision_are_published(round):
+    round.run().then("revise-budget", budget=round.budget(120)).finish()
+    given = notices(round.ledger.records(round.id))
+    published = {each.rule for each in given if each.public}
+    assert {"Regulation 11", "Regulation 12"} <= published
+
+
+def test_a_phased_bid_offers_no_more_in_all_than_its_application(start):
+    def phases(first, second):
+        return round.phases(first, "2028-04-01") + round.phases(second, "2029-04-01")
+
+    floating = "Floating Offshore Wind"
+    round = start([{"name": "Pot", "technologies": [WIND, floating], "capacity_mw": 100}])
+    terms = {"project": "W", "technology": floating, "phases": phases(40, 30)}
+    round.applied().do("apply", application="W", **terms)
+    round.on("determination").determine("A", "B", "P", "W")
+    round.invite().on("bids open")
+    with refused("capacity-above-application"):
+        round.do("bid", application="W", bids=[{"strike_price": 50, "phases": phases(30, 41)}])
+    round.do("bid", application="W", bids=[{"strike_price": 50, "phases": phases(30, 40)}])
