@@ -83,7 +83,11 @@ def awaited_until(round: Round, timetable: Timetable) -> datetime | None:
         return None
     if any(run.seed_key == process.seed_key for run in timetable.runs):
         return None
-    return round.calendar.deadline(process.bids_closed, REVEAL_WORKING_DAYS)
+    # Bidding concludes a day after it closes, unless an outage has kept the Auditor waiting.
+    return max(
+        round.calendar.deadline(process.bids_closed, REVEAL_WORKING_DAYS),
+        round.calendar.deadline(process.concluded, REVEAL_WORKING_DAYS - 1),
+    )
 
 
 def draw_seed(round: Round, process: Process, vault: Vault) -> tuple[str, str]:

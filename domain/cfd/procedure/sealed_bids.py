@@ -67,7 +67,7 @@ class BidsSubmitted(ApplicationAction):
     def evolve(self, state: Round, record: Record) -> None:
         entry = state.entries[self.application]
         delay = entry.timetable.delay_days
-        entry.bids = Sealed(self.sealed, record.number, entry.application, delay, state.edition)
+        entry.bids = Sealed(self.sealed, record.number, entry.application, delay, state.framework)
         entry.bids_opened = False
 
 
@@ -178,7 +178,7 @@ class BidsOpened(TimetableEvent):
     purpose: str
     opened: int
     disregarded: tuple[str, ...] = ()
-    """Applications whose sealed text held no lawful bids, which no honest process can record."""
+    """Applications whose sealed text held no bid that is lawful under the rules now in force."""
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         assert timetable.process
@@ -229,7 +229,7 @@ def _must_declare(round: Round, entry: Entry, process: Process) -> bool:
 def unseal_bids(round: Round, entry: Entry, vault: Vault, held: Sealed) -> tuple[SealedBid, ...]:
     """Nothing if they were unlawful: whoever sealed them is not trusted to have checked.
 
-    An edition that has been adopted since takes away only the bids that it forbids.
+    A later edition, or a corrected figure, takes away only the bids that it forbids.
     """
     try:
         bids = _BIDS.validate_json(vault.open_sent(entry.key, held.text))
@@ -243,7 +243,7 @@ def unseal_bids(round: Round, entry: Entry, vault: Vault, held: Sealed) -> tuple
         return {fault.item for fault in faults}
 
     forbidden = faulty(round.framework)
-    if forbidden and faulty(round.framework.under(held.edition or round.edition)):
+    if forbidden and faulty(held.framework or round.framework):
         return ()
     return tuple(bid for item, bid in enumerate(bids) if item not in forbidden)
 

@@ -59,7 +59,7 @@ class Sealed(NamedTuple):
     number: int
     application: Application
     delay_days: int
-    edition: int | None = None
+    framework: Framework | None = None
 
 
 class Notification(NamedTuple):

@@ -13,6 +13,7 @@ import pytest
 from domain.cfd.budget import Budget
 from domain.duties import Duty
 from domain.refusals import Refused
+from domain.vault import KeyUnavailable
 from projections.audit import source_of, verify
 from tests.support import USUAL, LiveRound, london
 
@@ -52,6 +53,14 @@ def refused(code):
     with pytest.raises(Refused) as caught:
         yield
     assert code in [refusal.code for refusal in caught.value.refusals], str(caught.value)
+
+
+def can_open_bids(round, name):
+    entry = round.state.entries[name]
+    try:
+        return bool(round.ledger.keys.vault(round.id).open_sent(entry.key, entry.bids.text))
+    except KeyUnavailable:
+        return False
 
 
 def pot(framework, mw):

@@ -3,8 +3,13 @@
 import pytest
 
 from domain.procedure import LANDING_TIME
-from domain.vault import KeyUnavailable
-from tests.domain.cfd.procedure.stories import A_WINS, COMMITMENT, each_framework, refused
+from tests.domain.cfd.procedure.stories import (
+    A_WINS,
+    COMMITMENT,
+    can_open_bids,
+    each_framework,
+    refused,
+)
 
 BOTH_WIN = {"A": 50, "P": 50}
 since_2016 = pytest.mark.parametrize("framework", ["ar3", "ar7"])
@@ -13,14 +18,6 @@ since_2016 = pytest.mark.parametrize("framework", ["ar3", "ar7"])
 def to_court(round, outcome):
     round.do("appeal-to-court", application="P", point_of_law="Misread.")
     return round.then("record-judgment", application="P", outcome=outcome, reasons="As held.")
-
-
-def can_open_bids(round, name):
-    entry = round.state.entries[name]
-    try:
-        return bool(round.ledger.keys.vault(round.id).open_sent(entry.key, entry.bids.text))
-    except KeyUnavailable:
-        return False
 
 
 def test_only_a_refusal_is_reviewed_and_only_an_upheld_review_is_appealed(round):

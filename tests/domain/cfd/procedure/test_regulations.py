@@ -1,12 +1,21 @@
 """Paragraphs of the Allocation Regulations that a round meets only off its usual path."""
 
+from datetime import date, timedelta
+
 import pytest
 
 from domain import editions
 from domain.procedure import LANDING_TIME
 from projections.audit import source_of, verify
 from projections.cfd.notices import notices
-from tests.domain.cfd.procedure.stories import Story, refused
+from tests.domain.cfd.procedure.stories import (
+    COMMITMENT,
+    VALUE,
+    Story,
+    can_open_bids,
+    each_framework,
+    refused,
+)
 from tests.support import london
 
 WIND, SUN = "Onshore Wind", "Solar PV"
@@ -212,3 +221,105 @@ def test_a_phased_bid_offers_no_more_in_all_than_its_application(start):
     with refused("capacity-above-application"):
         round.do("bid", application="W", bids=[{"strike_price": 50, "phases": phases(30, 41)}])
     round.do("bid", application="W", bids=[{"strike_price": 50, "phases": phases(30, 40)}])
+
+
+def correct_the_wind_price(round, value):
+    round.do("report-audit", correct=False, report="The price of wind was mistyped.")
+    figure = {"term": "administrative_strike_price", "technology": WIND, "year": "2027/28"}
+    return round.then("correct-figure", **figure, value=value, reasons="As published.")
+
+
+def rerun(round, **part):
+    return round.then("give-rerun-notice", on=round.day("results"), **part).on("results").finish()
+
+
+@pytest.mark.parametrize(
+    ("pots", "winners"), [([SUN], {"A", "S"}), ([WIND], {"A", "B", "S"}), ([], {"A", "B", "S"})]
+)
+def test_a_rerun_of_a_part_leaves_the_other_pots_as_they_were(start, pots, winners):
+    round = two_pots_run_without_p(start(TWO_POTS))
+    round.do("revise-budget", budget={"pots": [{**pot, "capacity_mw": 120} for pot in TWO_POTS]})
+    round.do("report-audit", correct=False, report="An error.")
+    with refused("unknown-pot"):
+        round.do("give-rerun-notice", on=round.day("results"), pots=["Tidal"])
+    assert rerun(round, pots=pots).awards().keys() == winners
+
+
+def test_a_corrected_figure_changes_who_wins_the_rerun(start):
+    """Both fit £1m a year at the Administrative Strike Price only if they generate very little."""
+    pot = {"name": WIND, "technologies": [WIND], "budget_gbp": 1_000_000}
+    same, corrected = (start([pot]).run() for _ in range(2))
+    figure = {"term": "load_factor", "technology": WIND, "value": "0.001", "reasons": "Published."}
+    with refused("no-error-found"):
+        corrected.do("correct-figure", **figure)
+    for each in (same, corrected):
+        each.do("report-audit", correct=False, report="The load factor was mistyped.")
+    corrected.do("correct-figure", **figure)
+    with refused("corrected"):
+        corrected.do("give-proceed-notice", on=corrected.day("results"))
+    assert "B" not in rerun(same).awards()
+    assert rerun(corrected).awards() == {"A": 92, "B": 92}
+
+
+def test_a_corrected_price_takes_away_only_the_bids_above_it(round):
+    round.bidding().bid_all()
+    offers = {50: round.phases(60), 91: round.phases(30)}
+    bids = [{"strike_price": price, "phases": phases} for price, phases in offers.items()]
+    round.do("bid", application="A", bids=bids)
+    assert rerun(correct_the_wind_price(round.on("report"), "90")).awards() == {"A": 50}
+
+
+@each_framework
+def test_termination_destroys_pending_bids_and_no_others(round):
+    round.run_without_p()
+    assert can_open_bids(round, "P")
+    round.then("terminate", reasons="It is abandoned.")
+    assert [can_open_bids(round, name) for name in "ABP"] == [True, True, False]
+    assert round.state.matters() == {}
+
+
+def test_varied_dates_reach_a_flexible_bid_and_its_notification(start, under_edition_1):
+    def notified(round):
+        round.pending().invite().on("bids open").bid_all()
+        round.do("bid", application="P", bids=[{"strike_price": 45, "phases": round.phases(20)}])
+        round.on("report").finish().on("late").decide("decide-appeal", True)
+        round.then("vary-dates", application="P", phases=round.later("P", 30))
+        [notification] = round.state.entries["P"].notifications
+        return [notification.terms.model_dump()]
+
+    new, old = start(), under_edition_1()
+    assert notified(new) == new.phases(20, "2027-05-01")
+    assert notified(old) == old.phases(20, "2027-04-01")
+
+
+def test_a_decision_given_on_a_saturday_counts_from_monday(start, under_edition_1):
+    new, old = (
+        each.appealed().at("2025-10-25T09:00").decide("decide-appeal", False)
+        for each in (start(), under_edition_1())
+    )
+    assert new.due("appeal-to-court").date() == date(2025, 10, 27) + timedelta(28)
+    assert old.due("appeal-to-court").date() == date(2025, 10, 25) + timedelta(28)
+
+
+def test_an_ar7_flexible_bid_is_held_to_its_window_start_and_not_its_target_date(round):
+    def terms(target, window):
+        return [{"capacity_mw": 60, "target_commissioning_date": target, "window_start": window}]
+
+    def bid(*dates):
+        round.do("bid", application="W", bids=[{"strike_price": 50, "phases": terms(*dates)}])
+
+    applied = terms("2027-09-01", "2027-06-01")
+    round.applied().do("apply", application="W", project="W", technology=WIND, phases=applied)
+    round.on("determination").determine("A", "B", "P", "W")
+    round.invite().on("bids open")
+    with refused("earlier-than-application"):
+        bid("2027-10-01", "2027-05-31")
+    bid("2027-07-01", "2027-06-01")
+
+
+@pytest.mark.parametrize("down_from", ["16:00", "18:00"], ids=["before the close", "after it"])
+def test_an_outage_does_not_use_up_the_auditors_time_to_reveal(round, down_from):
+    round.bidding().bid_all().do("commit-draw-value", sha256=COMMITMENT)
+    round.on("bids close", down_from).at("2025-12-01T09:00", work=False).at("2025-12-02T12:00")
+    assert round.timetable.runs == []
+    assert len(round.then("reveal-draw-value", value=VALUE).timetable.runs) == 1
