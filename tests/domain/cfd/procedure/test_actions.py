@@ -23,15 +23,20 @@ FIELDS = {
     "outcome": "dismissed",
     "course": "halt",
     "period": "bids",
+    "term": "load_factor",
+    "value": "0.5",
+    "edition": 2,
+    "passages": ["Text"],
+    "pots": [{"name": "Pot", "technologies": ["Onshore Wind"]}],
 }
 POWERS = {
     Role.APPLICANT: "apply withdraw request-review appeal appeal-to-court vary-dates bid "
     "withdraw-bids declare",
     Role.DELIVERY_BODY: "determine decide-review reply-to-appeal give-variation-notice "
     "give-notice-of-auction give-proceed-notice give-rerun-notice order-full-rerun extend "
-    "declare-holiday notify-irregularity",
+    "declare-holiday notify-irregularity redact-audit-report correct-figure adopt-edition",
     Role.SECRETARY_OF_STATE: "give-budget revise-budget direct-start require-variation "
-    "direct-bid-information estimate-budget confirm-budget direct terminate",
+    "direct-bid-information estimate-budget confirm-budget direct terminate give-pot-notice",
     Role.AUTHORITY: "estimate-appeal decide-appeal record-judgment",
     Role.AUDITOR: "commit-draw-value reveal-draw-value assure-bid-information report-audit",
 }

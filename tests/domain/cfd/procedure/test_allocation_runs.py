@@ -30,10 +30,11 @@ def test_the_auction_goes_ahead_though_a_withdrawal_leaves_room_for_all(round):
 
 def test_an_unconsented_unit_without_a_declaration_is_treated_as_withdrawn(round):
     round.bidding(technology="Offshore Wind", day="2028-04-01", evidence={"unconsented": True})
+    signed = {"application": "B", "director": "A Director", "second_director": "Another"}
     for day in ("2025-10-30", "2025-11-11"):  # twelve Working Days before closing; tomorrow
         with refused("signature-date"):
-            round.do("declare", application="B", director="A Director", signed_on=day)
-    round.bid_all().do("declare", application="B", director="A Director", signed_on="2025-10-31")
+            round.do("declare", **signed, signed_on=day)
+    round.bid_all().do("declare", **signed, signed_on="2025-10-31")
     assert round.on("report").finish().awards() == {"B": 70}
     assert [each.application for each in round.events("cfd.deemed-withdrawn")] == ["A"]
 

@@ -59,7 +59,6 @@ CLOSING = {
     "reply": (Story.appealed, "reply", act("reply-to-appeal", application="P", reply="R")),
     "bid": (Story.bidding, "bids close", lambda round: round.bid("A", "50")),
     "withdraw bids": (bidden, "bids close", act("withdraw-bids", application="A")),
-    "withdraw on notice": (Story.bidding, "bids close", act("withdraw", application="A")),
     "commit": (Story.bidding, "bids close", act("commit-draw-value", sha256=COMMITMENT)),
     "reveal": (committed, "reveal", act("reveal-draw-value", value=VALUE)),
     "direct": (lambda round: round.run().report(), "direction", act("direct", course="halt")),
@@ -75,6 +74,15 @@ def test_a_window_closes_at_five_on_its_last_day(round, window, outside):
     before, day, action = CLOSING[window]
     with edge(before(round), round.time(day), outside):
         action(round)
+
+
+@either_side
+@pytest.mark.parametrize(
+    ("framework", "last"), [("ar1", "2015-01-16"), ("ar3", "2019-08-23"), ("ar7", "2025-11-17")]
+)
+def test_only_ar7_allows_withdrawal_on_the_submission_closing_date(round, last, outside):
+    with edge(round.bidding(), london(f"{last}T17:00"), outside):
+        round.do("withdraw", application="A")
 
 
 @either_side
@@ -153,7 +161,13 @@ def test_a_variation_needs_a_start_more_than_five_months_after_closing(round, ou
 def test_the_declaration_is_due_the_working_day_before_bids_close(round, outside):
     round.bidding(technology="Offshore Wind", day="2028-04-01", evidence={"unconsented": True})
     with edge(round, london("2025-11-14T17:00"), outside):
-        round.do("declare", application="A", director="A Director", signed_on="2025-11-10")
+        round.do(
+            "declare",
+            application="A",
+            director="A Director",
+            sole_director=True,
+            signed_on="2025-11-10",
+        )
 
 
 @each_framework

@@ -31,17 +31,20 @@ def test_extending_appeals_moves_a_running_deadline(round, due):
 
 
 @each_framework
-def test_bidding_can_be_extended_while_the_worker_is_down_but_not_once_it_has_closed(round):
-    round.bidding().on("bids close", "18:00", work=False)
+def test_bidding_can_be_extended_after_it_has_closed_until_bids_are_opened(round):
+    round.bidding().on("bids close", "18:00")
     extend(round, "bids", 1).on("bids close", "17:00", plus=1).bid_all()
-    with refused("out-of-turn"):
-        extend(round.on("bids close", plus=2), "bids", 1)
+    assert not round.on("bids close", "11:59", plus=2).events("cfd.bids-opened")
+    with refused("too-late"):
+        extend(round.on("bids close", "12:00", plus=2), "bids", 1)
     assert round.finish().awards() == A_WINS
 
 
-def test_qualification_cannot_be_extended_after_the_final_valuation(round):
+def test_the_time_to_appeal_is_extended_after_it_has_passed_until_bids_are_opened(start):
+    round = extend(start().reviewed().on("start"), "appeals", 1)
+    assert round.then("appeal", application="P", grounds="G").state.entries["P"].pending
     with refused("too-late"):
-        extend(round.appealed().on("start"), "appeals", 1)
+        extend(start().run_without_p(), "appeals", 30)
 
 
 def test_a_new_bank_holiday_moves_a_running_period(round):
