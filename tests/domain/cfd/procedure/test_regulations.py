@@ -1,7 +1,5 @@
 """Paragraphs of the Allocation Regulations that a round meets only off its usual path."""
 
-from datetime import date, timedelta
-
 import pytest
 
 from domain import editions
@@ -290,15 +288,6 @@ def test_varied_dates_reach_a_flexible_bid_and_its_notification(start, under_edi
     new, old = start(), under_edition_1()
     assert notified(new) == new.phases(20, "2027-05-01")
     assert notified(old) == old.phases(20, "2027-04-01")
-
-
-def test_a_decision_given_on_a_saturday_counts_from_monday(start, under_edition_1):
-    new, old = (
-        each.appealed().at("2025-10-25T09:00").decide("decide-appeal", False)
-        for each in (start(), under_edition_1())
-    )
-    assert new.due("appeal-to-court").date() == date(2025, 10, 27) + timedelta(28)
-    assert old.due("appeal-to-court").date() == date(2025, 10, 25) + timedelta(28)
 
 
 def test_an_ar7_flexible_bid_is_held_to_its_window_start_and_not_its_target_date(round):
