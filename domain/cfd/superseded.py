@@ -196,7 +196,12 @@ def awaits_notice(round: Round, process: Process) -> bool:
     return process.window is None
 
 
-def seed_for(round: Round, process: Process, pot: str, latest: str) -> str:
+def keep_known_draws(round: Round, process: Process) -> None:
+    if process.draw_value:
+        process.draw_commitment = process.draw_value = None
+
+
+def seed_for(round: Round, process: Process, pot: str, secret: str, latest: str) -> str:
     return latest
 
 

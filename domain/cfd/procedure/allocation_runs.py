@@ -3,19 +3,17 @@
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from domain.cfd import errata
 from domain.cfd.auction.allocation import Bids, allocate
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.cfd.auction.results import Allocation
 from domain.cfd.procedure.actions import TimetableEvent
 from domain.cfd.procedure.budgets import BudgetRevised
-from domain.cfd.procedure.draw_seed import awaited_until, draw_seed
+from domain.cfd.procedure.draw_seed import awaited_until, draw_seed, seed_for
 from domain.cfd.procedure.sealed_bids import open_bids
 from domain.cfd.procedure.sealed_results import open_run, seal
 from domain.cfd.procedure.state import Basis, Process, Round, Run, Timetable
 from domain.cfd.terms import Application
 from domain.duties import Duty
-from domain.editions import corrected
 from domain.events import Context, Decision, Record
 from domain.procedure import LANDING_TIME, Task
 from domain.vault import Vault
@@ -35,7 +33,7 @@ class RunStarted(TimetableEvent):
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         process, key = timetable.process, run_key(timetable.name, self.run)
         assert process
-        bases = _bases(round, timetable, process, self.seed)
+        bases = _bases(round, timetable, process, self)
         process.seeds |= {name: each.seed for name, each in bases.items() if each.plan.auctions}
         seed_key, process.kept = process.seed_key if self.secret else None, {}
         process.run = Run(self.run, key, bases, seed_key, seed=self.seed)
@@ -84,17 +82,20 @@ def run_key(timetable: str | None, number: int) -> str:
     return f"run/{timetable}/{number}"
 
 
-@corrected(errata.POTS_APART)
-def seed_for(round: Round, process: Process, pot: str, latest: str) -> str:
-    return process.seeds.get(pot, latest)
-
-
-def _bases(round: Round, timetable: Timetable, process: Process, seed: str) -> dict[str, Basis]:
+def _bases(
+    round: Round, timetable: Timetable, process: Process, run: RunStarted
+) -> dict[str, Basis]:
     budget = timetable.budget
     assert budget
     return {
         pot.name: process.kept.get(pot.name)
-        or Basis(round.framework, budget, pot, plan, seed_for(round, process, pot.name, seed))
+        or Basis(
+            round.framework,
+            budget,
+            pot,
+            plan,
+            seed_for(round, process, pot.name, run.secret, run.seed),
+        )
         for pot, plan in zip(budget.pots, process.plans or (), strict=True)
     }
 
@@ -105,14 +106,14 @@ def clear_pot(basis: Basis, applications: Iterable[Application], bids: Bids) -> 
 
 
 def _allocation(
-    round: Round, timetable: Timetable, process: Process, bids: Bids, seed: str, vault: Vault
+    round: Round, timetable: Timetable, process: Process, bids: Bids, run: RunStarted, vault: Vault
 ) -> Allocation:
     """A re-run of a part takes the other pots' results from the last run (regulation 39(2))."""
     last = open_run(vault, timetable.runs[-1]) if process.kept else None
     applications = [entry.application for entry in timetable.entrants()]
     return Allocation.of(
         last.within(name) if last and name in process.kept else clear_pot(basis, applications, bids)
-        for name, basis in _bases(round, timetable, process, seed).items()
+        for name, basis in _bases(round, timetable, process, run).items()
     )
 
 
@@ -123,13 +124,14 @@ def _run(
     bids, opened = open_bids(round, timetable, vault, f"run {number}")
     yield Decision(opened, RULE)
     secret, seed = draw_seed(round, process, vault)
+    started = RunStarted(timetable=name, run=number, secret=secret, seed=seed)
     try:
-        result = _allocation(round, timetable, process, bids, seed, vault)
+        result = _allocation(round, timetable, process, bids, started, vault)
     except TieTooLarge as error:
         yield Decision(RunStopped(timetable=name, reason=str(error)), RULE)
         return
     key = run_key(name, number)
-    yield Decision(RunStarted(timetable=name, run=number, secret=secret, seed=seed), RULE)
+    yield Decision(started, RULE)
     for index, step in enumerate(result.steps, 1):
         sealed = seal(vault, key, f"step {index}", step)
         yield Decision(AuctionStepTaken(timetable=name, sealed=sealed), RULE)

@@ -21,6 +21,7 @@ from domain.cfd.procedure.anonymity import (
     before_auction,
     information_for,
     shared_technologies,
+    sources,
 )
 from domain.cfd.procedure.sealed_bids import open_bids
 from domain.cfd.procedure.sealed_results import seal, unseal
@@ -90,7 +91,8 @@ class BidInformationPrepared(TimetableEvent):
     sealed: str
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
-        _unsent(timetable)[0].sealed = self.sealed
+        briefing = _unsent(timetable)[0]
+        briefing.sealed, briefing.drawn_from = self.sealed, sources(round, timetable)
 
 
 class BidInformationAssured(TimetableAction):

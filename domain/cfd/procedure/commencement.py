@@ -18,6 +18,7 @@ from domain.cfd.procedure.actions import (
 )
 from domain.cfd.procedure.dispute_deadlines import last_appeal
 from domain.cfd.procedure.disputes import holds_up_allocation_until, in_dispute
+from domain.cfd.procedure.draw_seed import keep_known_draws
 from domain.cfd.procedure.state import Period, Process, Round, Stage, Timetable, Window
 from domain.duties import Duty
 from domain.editions import corrected
@@ -118,15 +119,15 @@ class NoticeOfAuction(TimetableAction):
         assert process
         process.window = Window(self.opens, self.closes, record.received_at)
         invite(round, process)
+        keep_known_draws(round, process)
         for plan in process.plans or ():
             process.invited |= set(plan.invited)
             if process.invited_now.intersection(plan.invited):
                 process.noticed[plan.pot] = plan
                 process.seeds.pop(plan.pot, None)
+                process.draws.pop(plan.pot, None)
         process.bidding_opened = process.bids_opened = False
         process.bids_closed = process.concluded = None
-        if process.draw_value:  # once known, it would let the operator steer the new close
-            process.draw_commitment = process.draw_value = None
         del timetable.extensions[Period.BIDS]
 
 

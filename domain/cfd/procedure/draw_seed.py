@@ -12,11 +12,13 @@ from hashlib import sha256
 
 from pydantic import Field
 
+from domain.cfd import errata
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import AUDITOR, TimetableAction
 from domain.cfd.procedure.state import Process, Round, Timetable
 from domain.documents import Sha256
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Context, Record
 from domain.procedure import Task
 from domain.refusals import refuse, require
@@ -97,8 +99,31 @@ def draw_seed(round: Round, process: Process, vault: Vault) -> tuple[str, str]:
     secret = vault.reveal(process.seed_key)
     if sha256(secret).hexdigest() != round.commitments[process.seed_key]:
         raise SealBroken(f'The key "{process.seed_key}" is not the one that was committed to.')
-    mixed = secret + bytes.fromhex(process.root_at_close) + (process.draw_value or "").encode()
-    return secret.hex(), sha256(mixed).hexdigest()
+    return secret.hex(), _mixed(secret.hex(), process.root_at_close, process.draw_value or "")
+
+
+def _mixed(secret: str, root: str, value: str) -> str:
+    return sha256(bytes.fromhex(secret + root) + value.encode()).hexdigest()
+
+
+@corrected(errata.POTS_APART)
+def keep_known_draws(round: Round, process: Process) -> None:
+    """At a further notice. A draw that could be worked out stands, though no run has made it.
+
+    A value that has been asked for may be known, and would let the operator steer the new close.
+    """
+    if value := process.draw_value:
+        known = dict.fromkeys(process.noticed, (process.root_at_close, value))
+        process.draws = known | process.draws
+    if process.concluded:
+        process.draw_commitment = process.draw_value = None
+
+
+@corrected(errata.POTS_APART)
+def seed_for(round: Round, process: Process, pot: str, secret: str, latest: str) -> str:
+    """A pot keeps the first seed that its bids could be known to meet."""
+    known = process.draws.get(pot)
+    return process.seeds.get(pot) or (_mixed(secret, *known) if known else latest)
 
 
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:

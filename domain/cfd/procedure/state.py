@@ -226,6 +226,8 @@ class Process:
     """By pot, the auctions that notices have specified, which must be held (AR7 Rule 15.2)."""
     seeds: dict[str, str] = field(default_factory=dict)
     """By pot, the seed that its bids have met, so that no re-run is a second draw."""
+    draws: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """By pot, the root and the value that were known when a notice was given for another pot."""
     kept: dict[str, Basis] = field(default_factory=dict)
     """The pots whose results the next run takes from the last."""
     waits_until: datetime | None = None
@@ -262,6 +264,8 @@ class Briefing:
     key: str
     estimate: Budget | None
     sealed: str | None = None
+    drawn_from: dict[str, int | None] = field(default_factory=dict)
+    """The applications that it was prepared from, each with the number of its bids' event."""
     assured: bool = False
     sent: bool = False
 
