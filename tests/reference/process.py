@@ -48,6 +48,8 @@ def _pot(tables, notice, factor, draw):
     technologies = notice.technologies or tuple(tables.technologies)
     valued = [year for technology in technologies for year in tables.budget_years(technology)]
     years = list(range(min(valued), max(valued) + 1))  # reading 1
+    by_year = notice.budget_gbp if isinstance(notice.budget_gbp, dict) else {}
+    final_year = min(years[-1], max(by_year, default=years[-1]))  # unless the notice ends sooner
 
     def limit(stated):
         pounds = stated.budget_gbp
@@ -58,7 +60,7 @@ def _pot(tables, notice, factor, draw):
         return Limit(frozenset(stated.technologies or technologies), pounds, mw, stated.soft)
 
     minima, maxima = list(map(limit, notice.minima)), list(map(limit, notice.maxima))
-    return Pot(tables, limit(notice), minima, maxima, years, draw, [])
+    return Pot(tables, limit(notice), minima, maxima, years, final_year, draw, [])
 
 
 def _allocate(pot, originals, bids):

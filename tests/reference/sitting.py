@@ -56,6 +56,7 @@ class Pot:
     minima: list
     maxima: list
     years: list
+    final_year: int
     draw: object
     wins: list
 
@@ -203,7 +204,7 @@ class Sitting:
                 tied = [bid for bid in tied if bid not in clear]
 
         def closeness(bids):
-            pounds = self.pot.value(self.trial(bids), self.pot.years[-1])
+            pounds = self.pot.value(self.trial(bids), self.pot.final_year)
             mw = sum(bid.mw for bid in bids if any(limit.covers(bid) for limit in breached))
             if self.framework != "ar1":
                 return (pounds,)

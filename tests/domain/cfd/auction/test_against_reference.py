@@ -7,8 +7,10 @@ import ast
 import os
 import re
 from collections import Counter
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -21,6 +23,7 @@ from domain.cfd.budget import faults_in_budget
 from domain.cfd.unit_requirements import faults_in_application
 from tests import reference
 from tests.domain.cfd import worked
+from tests.reference.capacities import may_offer
 from tests.reference.citable import CITABLE, FIRST_SEEDS, RARE_SEEDS, cited, cleared
 from tests.reference.comparison import agrees, awarded, lawful_awards, to_places
 from tests.reference.generator import generate
@@ -78,7 +81,7 @@ def test_every_rule_in_the_engines_source_is_listed_as_citable(name):
     assert [n for n in numbers if not any(rule.startswith(f"Rule {n}") for rule in rules)] == []
 
 
-@pytest.mark.parametrize("module", ["schedule", "sitting", "process", "ar1", "ar3", "ar7"])
+@pytest.mark.parametrize("module", ["schedule", "sitting", "process", "capacities", *CITABLE])
 def test_the_reference_shares_no_code_with_the_engine(module):
     tree = ast.parse(Path(reference.__path__[0], f"{module}.py").read_text())
     imports = [ast.unparse(n) for n in ast.walk(tree) if isinstance(n, ast.Import | ast.ImportFrom)]
@@ -113,6 +116,32 @@ def least_price(award, bid):
 def test_an_application_has_one_award_at_most(name):
     for seed, (_, allocation) in auctions(name).items():
         assert set(Counter(a.application for a in allocation.awards).values()) <= {1}, seed
+
+
+@each_framework
+def test_no_award_exceeds_its_application(name):
+    for seed, (case, allocation) in auctions(name).items():
+        applied = {each.id: sum(p.capacity_mw for p in each.phases) for each in case.applications}
+        assert all(a.capacity_mw <= applied[a.application] for a in allocation.awards), seed
+
+
+PHASED = {
+    "ar1": ("Offshore Wind", "2018-04-01", "2019-04-01"),
+    "ar3": ("Offshore Wind", "2024-04-01", "2025-04-01"),
+    "ar7": ("Floating Offshore Wind", "2029-04-01", "2030-04-01"),
+}
+
+
+@each_framework
+def test_a_phased_bid_is_taken_only_if_the_reference_allows_its_capacities(name):
+    """The generator makes only bids that are taken, so those that ask too much are tried here."""
+    (technology, *days), applied = PHASED[name], (30, 30)
+    application = worked.application(technology, *map(worked.phase, applied, days))
+    sizes = [Decimal(mw) for mw in ("4.99", 5, "5.01", 20, 30, "30.01", 40, 55, 170)]
+    for offered in (*product(sizes[3:]), *product(sizes, repeat=2)):
+        bid = worked.bid(40, *map(worked.phase, offered, days))
+        faults = list(faults_in_bids(worked.framework(name), application, [bid]))
+        assert (faults == []) == may_offer(name, applied, offered), offered
 
 
 @each_framework
@@ -157,3 +186,11 @@ def test_bids_that_cost_nothing_in_the_final_year_are_all_equally_close():
     case = worked.case("ar7", {"capacity_mw": 60}, TIE)
     drawn = {frozenset(awarded(allocate(*case, bytes([seed])))) for seed in range(60)}
     assert Counter(map(len, drawn)) == {1: 4, 2: 6}
+
+
+def test_a_tie_is_judged_in_the_last_year_for_which_the_notice_gives_money():
+    money = {f"{year}/{year - 1999}": 10**9 for year in range(2027, 2031)}
+    case = worked.case("ar7", {"capacity_mw": 60, "budget_gbp": money}, TIE)
+    drawn = {frozenset(awarded(allocate(*case, bytes([seed])))) for seed in range(60)}
+    assert drawn == set(map(frozenset, lawful_awards(case)))
+    assert Counter(map(len, drawn)) == {2: 6}
