@@ -17,6 +17,7 @@ from tests.support import london, party
 ROUND = "rehearsal"
 BID_PATH = f"/api/rounds/{ROUND}/commands/bid"
 DEADLINE = london("2025-11-17T17:00")
+BIDS_OPENED = london("2025-11-18T12:01")
 PHASES = [
     {"capacity_mw": "20", "target_commissioning_date": "2027-04-01", "window_start": "2027-04-01"}
 ]

@@ -19,7 +19,7 @@ from domain.procedure import LANDING_TIME
 from projections.audit import Held, source_of, verify
 from strikebook.installation.home import Home
 from tests.faults.bidders import Bidder
-from tests.faults.rehearsed import DEADLINE, ROUND, Rehearsed, bid
+from tests.faults.rehearsed import BIDS_OPENED, DEADLINE, ROUND, Rehearsed, bid
 from tests.faults.topology import topology
 from tests.processes import eventually
 from tests.small_round import prices_in
@@ -107,7 +107,10 @@ class Run:
         self.killer.sweep(SWEEPS.get("deadline", 0))
         answers(lambda sent: any(each.earliest > DEADLINE for each in sent))
         self.move(DEADLINE + LANDING_TIME)
-        self.killer.sweep(SWEEPS["closing"])
+        self.killer.sweep(SWEEPS["closing"] // 2)
+        eventually(lambda: self.round.records("cfd.bidding-closed"), 180)
+        self.move(BIDS_OPENED)
+        self.killer.sweep(SWEEPS["closing"] - SWEEPS["closing"] // 2)
 
 
 @pytest.fixture
@@ -127,7 +130,7 @@ def undisturbed(folder, accepted):
     round = Rehearsed(home.ledger, APPLICANTS)
     for each in accepted:
         round.do("bid", **bid(each.application, each.price))
-    round.work_until(DEADLINE + LANDING_TIME)
+    round.work_until(BIDS_OPENED)
     return round.allocation()
 
 

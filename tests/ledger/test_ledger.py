@@ -157,6 +157,8 @@ def test_racing_retries_are_one_event(bidding, race):
 def test_racing_workers_do_a_task_once(bidding, ledger, race):
     bidding.at(DEADLINE + LANDING_TIME, work=False)
     race(bidding, lambda round, _: [round.ledger.do_next_task("round") for _ in range(10)])
+    bidding.at("2025-11-18T12:00", work=False)
+    race(bidding, lambda round, _: [round.ledger.do_next_task("round") for _ in range(10)])
     assert len(bidding.events("cfd.bidding-closed")) == len(bidding.events("cfd.bids-opened")) == 1
     assert verify(source_of(ledger, "round")).passed
 

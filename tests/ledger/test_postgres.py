@@ -114,7 +114,7 @@ def test_a_bid_held_behind_a_lock_is_acknowledged_only_if_it_is_in_the_auction(
             started[name] = pool.submit(steps[name])
             queued(len(started))
     started["close"].result()
-    [opened] = worker.events("cfd.bids-opened")
+    [opened] = worker.at("2025-11-18T12:00").events("cfd.bids-opened")
     refusal = started["bid"].exception()
     assert (type(refusal), opened.opened) == (
         (RecordedRefusal, 0) if worker_first else (type(None), 1)

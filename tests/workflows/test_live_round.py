@@ -59,7 +59,7 @@ async def test_a_live_round_runs_for_months_with_no_help(tmp_path):
             round.bid("B", "50.19")
         assert live.times("command-refused") == [on("11-24T17:00:01")]
 
-        await live.at("11-25T09:00")
+        await live.at("11-25T12:01")
         assert closed_once_at(live, "cfd.bidding-closed", "11-24T17:00")
         round.do("report-audit", correct=True, report="No errors.")
         round.do("give-proceed-notice", on=f"{YEAR}-11-28")

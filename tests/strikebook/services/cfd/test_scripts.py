@@ -57,7 +57,7 @@ UNSCRIPTED = {
     "all fail": ({"units": ["A,A,,60,refused"]}, ""),
     "one project name": ({"units": ["A,Same,,40,", "B,same,,40,", "C,Same,,40,"]}, "AB"),
     "phases": ({"units": ["A,A,1,30,", "A,A,2,30,", "B,B,,60,"]}, "A"),
-    "one weekend": ({"window": ("2025-08-09", "2025-08-10")}, "A"),
+    "weekend to weekend": ({"window": ("2025-08-09", "2025-08-31")}, "A"),
     "the future": ({"window": ("2041-12-02", "2041-12-25")}, "A"),
 }
 
