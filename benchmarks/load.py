@@ -20,7 +20,7 @@ from domain.procedure import LANDING_TIME
 from ledger.receipts import Receipt
 from projections.audit import Held, source_of, verify
 from strikebook.installation.home import Home
-from tests.faults.rehearsed import BID_PATH, DEADLINE, ROUND, Rehearsed, bid
+from tests.faults.rehearsed import BID_PATH, BIDS_OPENED, DEADLINE, ROUND, Rehearsed, bid
 from tests.faults.topology import web_server
 from tests.postgres import throwaway_cluster
 from tests.processes import eventually
@@ -112,6 +112,8 @@ def main() -> int:
         print(f"Processor time of the server: {each:.1f} ms for each bid.")
         print(f"Peak memory of the server: {peak_megabytes(pid)} MB while bidding,")
         round.move(DEADLINE + LANDING_TIME)
+        eventually(lambda: not round.due(), 600)
+        round.move(BIDS_OPENED)
         eventually(lambda: not round.due(), 600)
         print(f"and {peak_megabytes(pid)} MB once its worker has run the auction.")
         return 0 if judge(round, answers) else 1

@@ -7,7 +7,7 @@ import typer
 from domain.refusals import Unusable
 from projections import investigation
 from projections.cfd.views import VIEWS
-from strikebook.cli.cfd.results import print_round
+from strikebook.cli.cfd.round_summary import print_round
 from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, RunOption
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, print_table, say

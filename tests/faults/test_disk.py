@@ -8,11 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
-from domain.procedure import LANDING_TIME
 from ledger.receipts import Receipt
 from projections.audit import Held, source_of, verify
 from strikebook.installation.home import Home
-from tests.faults.rehearsed import BID_PATH, DEADLINE, ROUND, Rehearsed, bid
+from tests.faults.rehearsed import BID_PATH, BIDS_OPENED, ROUND, Rehearsed, bid
 from tests.faults.topology import STRIKEBOOK, web_server
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="They need prlimit.")
@@ -62,7 +61,7 @@ def test_two_servers_share_a_home_and_a_full_disk_refuses_bids_and_damages_nothi
 
     receipts = {Receipt(**each.json()["receipt"]) for each in (first[0], *again)}
     assert len(receipts) == len(round.records("cfd.bids-submitted")) == 20
-    round.work_until(DEADLINE + LANDING_TIME)
+    round.work_until(BIDS_OPENED)
     assert verify(source_of(round.ledger, ROUND), Held(receipts=list(receipts))).passed
     assert round.ledger.store.database.faults() == []
 

@@ -53,3 +53,12 @@ def test_a_function_gives_what_its_command_prints(cli, command, folder):
 def test_verify_needs_either_a_round_or_a_bundle(given):
     with pytest.raises(strikebook.Unusable, match="not both"):
         strikebook.verify(**given)
+
+
+def test_allocate_starts_without_the_ledger_or_the_procedure():
+    command = ["-X", "importtime", "-m", "strikebook", "allocate", strikebook.example("ar3")]
+    imported = subprocess.run([sys.executable, *command], capture_output=True, text=True).stderr
+    assert "domain.cfd.auction.results" in imported
+    assert [
+        name for name in ("eventsourcing", ".procedure", "temporalio") if name in imported
+    ] == []

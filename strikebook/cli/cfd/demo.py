@@ -12,7 +12,7 @@ from projections.cfd.results import results
 from projections.cfd.summary import by_technology, milestones, peak_year
 from strikebook.cli.audit import print_verification, verdict, verify_stream
 from strikebook.cli.cfd.rehearse import rehearse_aloud
-from strikebook.cli.cfd.results import round_document
+from strikebook.cli.cfd.round_summary import round_document
 from strikebook.cli.options import HomeOption
 from strikebook.cli.terminal import Json, note, print_json, print_table, say
 from strikebook.files.cfd.folder import read_round

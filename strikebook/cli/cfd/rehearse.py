@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from projections.cfd.results import results
-from strikebook.cli.cfd.results import print_round, round_document
+from strikebook.cli.cfd.round_summary import print_round, round_document
 from strikebook.cli.options import HomeOption
 from strikebook.cli.output_option import Output, save
 from strikebook.cli.rehearsal_options import Until, note_progress, read_until
