@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
-from typing import Self
+from importlib.metadata import version
+from typing import Literal, Self
 
 from domain.editions import Erratum
+
+Verdict = Literal["passed", "incomplete", "failed"]
 
 
 @dataclass(frozen=True)
@@ -82,10 +85,19 @@ class Verification:
     adoptions: list[Adopted] = field(default_factory=list)
     errata: list[Correction] = field(default_factory=list)
     """Later corrections that touch what was decided under an earlier edition."""
+    incomplete: list[str] = field(default_factory=list)
+    """Why no opinion can be given on the calculations, even if there is no finding."""
+    release: str = field(default_factory=lambda: version("strikebook"))
+    """The release of Strikebook that made this audit."""
 
     @property
     def passed(self) -> bool:
+        """Whether there is no finding. Only `verdict` says whether the calculations are proved."""
         return not self.findings
+
+    @property
+    def verdict(self) -> Verdict:
+        return "failed" if self.findings else "incomplete" if self.incomplete else "passed"
 
     @property
     def editions(self) -> str:

@@ -130,6 +130,7 @@ class Replay:
             found.errata = self._errata.touching(state)
         found.undecided = len(self._keyless)
         if self._keyless:
+            found.incomplete.append("The keys to sealed bids were not available.")
             found.unproven.append(
                 f"Without the keys that open bids, {spans(self._keyless)} could not be decided "
                 "again. Nothing shows that those results follow from the bids."

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from projections.audit.findings import Correction, Finding, Total, Verification
+from projections.audit.findings import Correction, Finding, Total, Verdict, Verification
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,9 @@ class Report:
     edition: int
     editions: str
     errata: list[Correction]
+    verdict: Verdict
+    incomplete: list[str]
+    release: str
 
 
 def report_of(found: Verification) -> Report:
@@ -60,6 +63,9 @@ def report_of(found: Verification) -> Report:
         edition=found.edition,
         editions=found.editions,
         errata=found.errata,
+        verdict=found.verdict,
+        incomplete=found.incomplete,
+        release=found.release,
     )
 
 
@@ -70,9 +76,6 @@ def _published(finding: Finding) -> Remark:
 def _opinion(found: Verification) -> str:
     if not found.passed:
         return "The record cannot be relied upon. Each finding says what it led to."
-    if found.undecided:
-        return (
-            "The record is as it was signed. No opinion is given on the calculations that rest "
-            "on sealed bids, since their keys were not available."
-        )
+    if found.incomplete:
+        return " ".join(["No opinion is given on the calculations.", *found.incomplete])
     return "The calculations on record were applied correctly and made accurately."

@@ -51,6 +51,8 @@ class RoundExaminer(Examiner):
         return effect_of(self.vault, recorded, [decision.event for decision in lawful])
 
     def conclude(self, state: Round) -> None:
+        if not any(timetable.runs for timetable in state.timetables.values()):
+            self.verification.incomplete.append("The record holds no run of the allocation.")
         for timetable in state.timetables.values():
             self._note_late_determinations(state, timetable)
             for run in timetable.runs:

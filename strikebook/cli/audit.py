@@ -48,6 +48,9 @@ def verify_command(
     report_file: Annotated[
         Path | None, typer.Option("--report", help="Write the report to a .html or .json file.")
     ] = None,
+    complete: Annotated[
+        bool, typer.Option("--complete", help="Exit 1 if the verdict is `incomplete`.")
+    ] = False,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -69,10 +72,11 @@ def verify_command(
         write_atomically(report_file, report(found, _FORMS[report_file.suffix.lower()]).encode())
         note(f"Wrote the report to {report_file}.")
     if as_json:
-        print_json(plain(found) | {"passed": found.passed})
+        print_json(plain(found) | {"passed": found.passed, "verdict": found.verdict})
     else:
         print_verification(found)
-    raise typer.Exit(0 if found.passed else 1)
+    enough = found.verdict == "passed" if complete else found.passed
+    raise typer.Exit(0 if enough else 1)
 
 
 @app.command("export")
@@ -159,12 +163,14 @@ def verify_stream(home: Home, stream: str, held: Held | None = None) -> Verifica
 
 
 def verdict(found: Verification) -> str:
-    word = "passed" if found.passed else "FAILED"
+    word = found.verdict if found.passed else "FAILED"
     return f"Audit {word}: {found.events:,} events hashed, {found.decisions:,} decisions replayed."
 
 
 def print_verification(found: Verification) -> None:
     say(verdict(found))
+    for reason in found.incomplete:
+        say(f"Incomplete: {reason}")
     if found.edition:
         say(f"It is judged by {found.editions} of the rules.")
     if found.rehearsal:

@@ -53,12 +53,13 @@ def demo(
     stream = rehearse_aloud(home, read_round(example("ar7a")), None)
     note("Replaying the ledger...")
     verification = verify_stream(home, stream)
-    if serve and verification.passed:
+    if serve and verification.verdict == "passed":
         console.serve(home, stream, port, lambda links: _offer(links, as_json=as_json))
         return
     with viewing(home, stream) as view:
         if as_json:
-            print_json(round_document(view) | {"findings": verification.findings})
+            audited = {"findings": verification.findings, "verdict": verification.verdict}
+            print_json(round_document(view) | audited)
         else:
             _print_digest(view)
             _print_verdict(verification)
@@ -94,7 +95,7 @@ def _print_digest(view: View) -> None:
 
 
 def _print_verdict(verification: Verification) -> None:
-    if verification.passed:
+    if verification.verdict == "passed":
         say(verdict(verification))
     else:
         print_verification(verification)
