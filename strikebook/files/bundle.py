@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from importlib.resources.abc import Traversable
 from itertools import zip_longest
 from pathlib import Path
@@ -141,6 +142,8 @@ def _zipped(folder: Path) -> Path:
 @dataclass
 class Bundle(Source):
     root: Traversable
+    exported_at: datetime
+    """What the exporter says. No signature covers it."""
 
     def _lines(self, name: str) -> Iterator[bytes]:
         """A file that has gone is one with every line dropped."""
@@ -150,6 +153,9 @@ class Bundle(Source):
 
     def leaves(self) -> Iterator[bytes]:
         return (line.removesuffix(b"\n") for line in self._lines(EVENTS))
+
+    def readings(self) -> Iterator[bytes]:
+        return (line.removesuffix(b"\n") for line in self._lines(READINGS))
 
     def inspected(self, findings: list[Finding]) -> Iterator[bytes]:
         for number, line in enumerate(self._lines(EVENTS), 1):
@@ -176,7 +182,7 @@ class Bundle(Source):
 
 
 @contextmanager
-def open_bundle(path: Path) -> Iterator[Source]:
+def open_bundle(path: Path) -> Iterator[Bundle]:
     """Reads nothing but `path`, and writes nothing at all."""
     if path.is_dir():
         yield _bundle(path, path)
@@ -196,6 +202,7 @@ def _bundle(path: Path, root: Traversable) -> Bundle:
         checkpoints=manifest.checkpoints,
         secrets=GivenKeys(_given_keys(path, root / KEYS)),
         root=root,
+        exported_at=manifest.exported_at,
     )
 
 

@@ -34,6 +34,8 @@ register_events()
 class Home:
     """A ledger with its keys, its documents and its Temporal server."""
 
+    read_only = False
+
     def __init__(self, path: Path | str | None = None, *, sealing: bool = True) -> None:
         """Without `sealing`, this process can take bids and cannot open them."""
         try:
