@@ -130,8 +130,7 @@ class _Lent:
             return self._keys.get(name)
         except KeyUnavailable:
             message = f'This needs the key "{name}", which the bundle does not hold.'
-            advice = "The log, the timetable, the applications and the notified results need none."
-            raise KeyNotGiven(f"{message} {advice}") from None
+            raise KeyNotGiven(message) from None
 
     def destroy(self, name: str) -> None:
         raise Unusable(READ_ONLY)

@@ -103,6 +103,12 @@ def applications_in(event: Event) -> tuple[str, ...]:
     return tuple(name for name in named if name)
 
 
+def naming(records: Iterable[Record], applications: Iterable[str]) -> set[int]:
+    """The numbers of the events that name any of these applications."""
+    named = set(applications)
+    return {each.number for each in records if named.intersection(applications_in(each.event))}
+
+
 def sentence(event: Event, sentences: Sentences) -> str:
     if say := sentences.get(event.kind) or _SHARED.get(event.kind):
         return say(event)

@@ -16,6 +16,7 @@ from domain.parties import Role
 from domain.procedure import CommandRefused
 from domain.values import pounds
 from domain.working_days import LONDON, in_words
+from ledger.copies import KeyNotGiven
 from projections.agenda import agenda
 from projections.cfd.auction_history import own_step, steps_for
 from projections.cfd.bidding_windows import is_invited, notices_of_auction, round_at
@@ -88,9 +89,17 @@ class Story:
                 event=None if self.as_applicant else record.number,
             )
             for record in self.inquiry.records
-            for reason in self._reasons(record)
+            for reason in self._readable(record)
         ]
         return Explanation(summary(self.entry), [*steps, *self._awaited()])
+
+    def _readable(self, record: Record) -> Iterator[Reason]:
+        """A bundle that lacks a key still tells all that is not sealed."""
+        try:
+            yield from self._reasons(record)
+        except KeyNotGiven as error:
+            text = f"The rest of this step cannot be told. {error}"
+            yield Reason(self.round.framework.cite("sealed bid"), text, outcome="sealed")
 
     def _reasons(self, record: Record) -> Iterator[Reason]:
         event, entry = record.event, self.entry

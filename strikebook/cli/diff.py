@@ -1,6 +1,5 @@
 """`strikebook diff`."""
 
-from collections.abc import Sequence
 from typing import Annotated
 
 import typer
@@ -8,16 +7,18 @@ import typer
 from domain.plain_json import plain
 from domain.refusals import Unusable
 from domain.working_days import in_words
-from projections.cfd.comparison import AwardChange, PotChange, compare_runs
+from projections.diff import Difference
 from projections.diff import diff as difference
-from projections.inquiry import Inquiry
 from projections.investigation import heading
 from projections.reports import Table
+from strikebook.cli.inquiries import ExhibitOption, open_record, save_exhibit
 from strikebook.cli.log import print_lines
-from strikebook.cli.options import HomeOption, RoundArgument
+from strikebook.cli.options import BundleOption, HomeOption, PublicKeyOption, RoundOrBundle
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, say
-from strikebook.installation.home import Home
+from strikebook.services.bundles import after_round
+from strikebook.services.cfd.comparisons import between_runs
+from strikebook.services.exhibits import Answer
 from strikebook.services.streams import inquire
 
 app = typer.Typer()
@@ -25,7 +26,10 @@ app = typer.Typer()
 
 @app.command()
 def diff(
-    round_id: RoundArgument,
+    context: typer.Context,
+    round_id: RoundOrBundle = None,
+    first: Annotated[str | None, typer.Argument(metavar="[FROM]", help="Short for --from.")] = None,
+    second: Annotated[str | None, typer.Argument(metavar="[TO]", help="Short for --to.")] = None,
     start: Annotated[
         str | None, typer.Option("--from", help="A date (its end), a time or an event number.")
     ] = None,
@@ -33,6 +37,9 @@ def diff(
     runs: Annotated[
         tuple[int, int] | None, typer.Option(help="Two runs. The reading is recorded.")
     ] = None,
+    bundle: BundleOption = None,
+    public_key: PublicKeyOption = None,
+    output: ExhibitOption = None,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -40,37 +47,37 @@ def diff(
 
     Example: strikebook diff latest --from 2025-09-01 --to 2025-10-01
     """
+    round_id, first, second = after_round(bundle, round_id, first, second)
+    if (first and start) or (second and end):
+        raise Unusable("Give each moment once: as an argument, or with --from or --to.")
+    start, end = first or start, second or end
     if (start is None) == (runs is None):
         raise Unusable("Give either --from WHEN or --runs FIRST SECOND.")
-    home = Home(path)
-    later = inquire(home, round_id, end, "--to")
+    home, stream = open_record(round_id, bundle, public_key, path, output)
+    later = inquire(home, stream, end, "--to")
     if runs is None:
-        _between_moments(inquire(home, later.stream, start, "--from"), later, as_json)
-        return
-    found = compare_runs(later, *runs)
-    if as_json:
-        print_json(heading(later) | {"runs": runs} | plain(found))
+        found = difference(inquire(home, stream, start, "--from"), later)
+        document, answer, lines = plain(found), _between_moments(found), found.events
     else:
-        print_heading(later)
-        say(f"From run {runs[0]} to run {runs[1]}.")
-        print_comparison(found.changes, found.totals)
-
-
-def _between_moments(earlier: Inquiry, later: Inquiry, as_json: bool) -> None:
-    found = difference(earlier, later)
+        (document, answer), lines = between_runs(later, *runs), None
+    if output:
+        save_exhibit(context, output, later, answer, [first, second])
     if as_json:
-        print_json(heading(later) | plain(found))
+        print_json(heading(later) | document)
         return
     print_heading(later)
-    say(f"Since {in_words(found.from_at)}: from event {found.from_event} to {found.to_event}.")
-    print_tables([Table("changes", "Changes", found.changes, "Nothing changed.")])
-    print_lines(found.events)
+    say(answer.summary)
+    print_tables(answer.tables)
+    if lines is not None:
+        print_lines(lines)
 
 
-def print_comparison(changes: Sequence[AwardChange], totals: Sequence[PotChange]) -> None:
-    print_tables(
-        [
-            Table("changes", "Who gains and loses", changes, "No award changes."),
-            Table("totals", "Capacity (MW), and budget used in each year (£)", totals),
-        ]
+def _between_moments(found: Difference) -> Answer:
+    since = in_words(found.from_at)
+    return Answer(
+        f"What changed between {since} and {in_words(found.to_at)}?",
+        f"Since {since}: from event {found.from_event} to {found.to_event}.",
+        tables=[Table("changes", "Changes", found.changes, "Nothing changed.")],
+        events=[line.event for line in found.events],
+        only_events=True,
     )

@@ -5,11 +5,20 @@ from typing import Annotated
 import typer
 
 from projections import investigation
+from projections.log import naming
 from projections.reports import Question
-from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument
+from strikebook.cli.inquiries import ExhibitOption, open_record, save_exhibit
+from strikebook.cli.options import (
+    AsOfOption,
+    BundleOption,
+    HomeOption,
+    PublicKeyOption,
+    RoundOrBundle,
+)
 from strikebook.cli.reports import print_explanation, print_heading
 from strikebook.cli.terminal import Json, print_json
-from strikebook.installation.home import Home
+from strikebook.services.bundles import after_round
+from strikebook.services.exhibits import Answer
 from strikebook.services.streams import inquire
 
 app = typer.Typer()
@@ -18,7 +27,8 @@ _DEADLINES = "applications, determinations, review-requests, reviews, appeals or
 
 @app.command()
 def explain(
-    round_id: RoundArgument,
+    context: typer.Context,
+    round_id: RoundOrBundle = None,
     application: Annotated[str | None, typer.Argument(help="The application's id.")] = None,
     price: Annotated[bool, typer.Option("--price", help="What set its strike price.")] = False,
     valuation: Annotated[bool, typer.Option("--valuation", help="Its value, by term.")] = False,
@@ -29,6 +39,9 @@ def explain(
         bool, typer.Option("--as-applicant", help="Only what its applicant may be told.")
     ] = False,
     as_of: AsOfOption = None,
+    bundle: BundleOption = None,
+    public_key: PublicKeyOption = None,
+    output: ExhibitOption = None,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -36,13 +49,37 @@ def explain(
 
     Example: strikebook explain latest A --price
     """
-    inquiry = inquire(Home(path), round_id, as_of)
-    found = investigation.explain(
-        inquiry, Question(application, price, valuation, deadline, as_applicant)
-    )
+    round_id, application = after_round(bundle, round_id, application)
+    inquiry = inquire(*open_record(round_id, bundle, public_key, path, output), as_of)
+    question = Question(application, price, valuation, deadline, as_applicant)
+    found = investigation.explain(inquiry, question)
+    if output:
+        answer = Answer(
+            _in_words(question),
+            found.summary,
+            steps=found.steps,
+            tables=found.tables,
+            events=naming(inquiry.records, [application] if application else []),
+            as_applicant=as_applicant,
+        )
+        save_exhibit(context, output, inquiry, answer, [application])
     if as_json:
         told = {"application": application, "summary": found.summary, "steps": found.steps}
         print_json(investigation.heading(inquiry) | told | {t.key: t.rows for t in found.tables})
     else:
         print_heading(inquiry)
         print_explanation(found)
+
+
+def _in_words(question: Question) -> str:
+    subject = question.subject
+    if question.deadline:
+        whose = f" for {subject}" if subject else ""
+        return f"How was the {question.deadline} deadline{whose} counted?"
+    if question.price:
+        return f"What set the strike price of {subject}?"
+    if question.valuation:
+        return f"How was {subject} valued?"
+    return (
+        f"What was decided about {subject}, and why?" if subject else "What was decided, and why?"
+    )

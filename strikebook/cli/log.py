@@ -9,10 +9,17 @@ from domain.parties import Role
 from projections.investigation import heading, investigation_of
 from projections.log import Filter, Line
 from projections.log import log as lines_of
-from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument
+from strikebook.cli.inquiries import ExhibitOption, open_record, save_exhibit
+from strikebook.cli.options import (
+    AsOfOption,
+    BundleOption,
+    HomeOption,
+    PublicKeyOption,
+    RoundOrBundle,
+)
 from strikebook.cli.reports import print_heading
 from strikebook.cli.terminal import Json, print_json, say
-from strikebook.installation.home import Home
+from strikebook.services.exhibits import Answer
 from strikebook.services.streams import inquire
 
 app = typer.Typer()
@@ -20,12 +27,16 @@ app = typer.Typer()
 
 @app.command()
 def log(
-    round_id: RoundArgument,
+    context: typer.Context,
+    round_id: RoundOrBundle = None,
     party: Annotated[str | None, typer.Option(help="A person or an organisation.")] = None,
     role: Annotated[Role | None, typer.Option(help="The role of whoever acted.")] = None,
     application: Annotated[str | None, typer.Option(help="An application's id.")] = None,
     kind: Annotated[str | None, typer.Option(help="Such as command-refused.")] = None,
     as_of: AsOfOption = None,
+    bundle: BundleOption = None,
+    public_key: PublicKeyOption = None,
+    output: ExhibitOption = None,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -33,14 +44,22 @@ def log(
 
     Example: strikebook log latest --role applicant --kind command-refused
     """
-    only, inquiry = Filter(party, role, application, kind), inquire(Home(path), round_id, as_of)
+    only = Filter(party, role, application, kind)
+    inquiry = inquire(*open_record(round_id, bundle, public_key, path, output), as_of)
     lines = list(lines_of(inquiry.records, investigation_of(inquiry.state.scheme).sentences, only))
+    count = f"{len(lines)} of {len(inquiry.records)} events."
+    if output:
+        events = [line.event for line in lines]
+        matching = ", ".join(f"{name} {value}" for name, value in vars(only).items() if value)
+        question = f"Which events match {matching}?" if matching else "What happened?"
+        answer = Answer(question, count, events=events, only_events=True)
+        save_exhibit(context, output, inquiry, answer)
     if as_json:
         print_json(heading(inquiry) | {"events": lines})
         return
     print_heading(inquiry)
     print_lines(lines)
-    say(f"\n{len(lines)} of {len(inquiry.records)} events.")
+    say(f"\n{count}")
 
 
 def print_lines(lines: Iterable[Line]) -> None:

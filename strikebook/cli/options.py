@@ -11,6 +11,17 @@ HomeOption = Annotated[
 RoundArgument = Annotated[
     str, typer.Argument(metavar="ROUND", help="An id from `strikebook list`, or `latest`.")
 ]
+RoundOrBundle = Annotated[
+    str | None,
+    typer.Argument(metavar="[ROUND]", help="An id, or `latest`. Leave it out with --bundle."),
+]
+BundleOption = Annotated[
+    Path | None, typer.Option("--bundle", help="An exported folder or zip file, in place of ROUND.")
+]
+PublicKeyOption = Annotated[
+    str | None,
+    typer.Option(metavar="KEY", help="The ledger's key, or a file with it, from a trusted source."),
+]
 AsOfOption = Annotated[
     str | None, typer.Option("--as-of", help="A date (its end), a time or an event number.")
 ]

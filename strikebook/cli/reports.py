@@ -3,19 +3,13 @@
 import sys
 import textwrap
 from collections.abc import Iterable
-from dataclasses import is_dataclass
 from shutil import get_terminal_size
 
-from domain.cfd.auction.results import LimitTest, Offer
-from domain.cfd.terms import Phase
 from domain.working_days import in_words
-from projections.cfd.auction_history import offer_in_words, tests_in_words
-from projections.cfd.event_sentences import terms_in_words
 from projections.inquiry import Inquiry
 from projections.reports import Explanation, Table
 from strikebook.cli.terminal import print_table, say, shown
-from strikebook.output.labels import heading
-from strikebook.output.rows import aligned, parts_of, spread
+from strikebook.services.table_cells import cells_of
 
 
 def print_heading(inquiry: Inquiry) -> None:
@@ -27,27 +21,9 @@ def print_heading(inquiry: Inquiry) -> None:
 def print_tables(tables: Iterable[Table]) -> None:
     for table in tables:
         if table.rows:
-            print_table(table.title, *aligned([_cells(row) for row in table.rows]))
+            print_table(table.title, *cells_of(table, shown))
         else:
             say(f"\n{table.title}\n{table.if_empty}")
-
-
-def _cells(row: object) -> dict[str, object]:
-    cells: dict[str, object] = {}
-    for name, value in parts_of(row).items():
-        cell = "; ".join(map(_item, value)) if isinstance(value, tuple) else value
-        cells |= spread(heading(name), cell)
-    return cells
-
-
-def _item(value: object) -> str:
-    if isinstance(value, Offer):
-        return f"{value.application} {offer_in_words(value)}"
-    if isinstance(value, LimitTest):
-        return tests_in_words([value]).removesuffix(".")
-    if is_dataclass(value):
-        return " ".join(filter(None, map(shown, _cells(value).values())))
-    return terms_in_words([value]) if isinstance(value, Phase) else shown(value)
 
 
 def print_explanation(explanation: Explanation) -> None:

@@ -5,25 +5,41 @@ from typing import Annotated
 import typer
 
 from domain.refusals import Unusable
+from domain.schemes import SCHEMES
 from projections import investigation
-from projections.cfd.views import VIEWS
-from strikebook.cli.cfd.round_summary import print_round
-from strikebook.cli.options import AsOfOption, HomeOption, RoundArgument, RunOption
+from strikebook.cli.inquiries import ExhibitOption, open_record, save_exhibit
+from strikebook.cli.options import (
+    AsOfOption,
+    BundleOption,
+    HomeOption,
+    PublicKeyOption,
+    RoundOrBundle,
+    RunOption,
+)
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, print_table, say
 from strikebook.installation.home import Home
-from strikebook.services.streams import View, inquire
+from strikebook.services.exhibits import Answer
+from strikebook.services.streams import inquire
 
 app = typer.Typer()
+_OVERVIEW = "strikebook.cli.{}.overview"
+_VIEWS = " ".join(
+    f"For {name}: {', '.join(investigation.investigation_of(name).views)}." for name in SCHEMES
+)
 
 
 @app.command()
 def show(
-    round_id: RoundArgument,
+    context: typer.Context,
+    round_id: RoundOrBundle = None,
     as_of: AsOfOption = None,
-    view: Annotated[str | None, typer.Option(help=f"For a round: {', '.join(VIEWS)}.")] = None,
+    view: Annotated[str | None, typer.Option(help=_VIEWS)] = None,
     run: RunOption = None,
     bids: Annotated[bool, typer.Option("--bids", help="Short for --view bids.")] = False,
+    bundle: BundleOption = None,
+    public_key: PublicKeyOption = None,
+    output: ExhibitOption = None,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -33,13 +49,19 @@ def show(
     """
     if bids and view not in (None, "bids"):
         raise Unusable("Give --bids or --view, not both.")
-    inquiry, view = inquire(Home(path), round_id, as_of), "bids" if bids else view
+    inquiry = inquire(*open_record(round_id, bundle, public_key, path, output), as_of)
+    scheme = SCHEMES.get(inquiry.state.scheme)
+    usual = next(iter(investigation.investigation_of(inquiry.state.scheme).views))
+    view = "bids" if bids else usual if view is None else view
     tables = investigation.view(inquiry, view, run)
+    if output:
+        question = f"What does the record show of the {view}{f' of run {run}' if run else ''}?"
+        save_exhibit(context, output, inquiry, Answer(question, tables=tables))
     if as_json:
         summary = investigation.investigation_of(inquiry.state.scheme).summary(inquiry)
         print_json({**investigation.heading(inquiry), **summary, **{t.key: t.rows for t in tables}})
-    elif inquiry.state.scheme == "cfd" and view in (None, "results") and run is None:
-        print_round(View(inquiry.stream, inquiry.state, len(inquiry.records), inquiry.at))
+    elif view == usual and run is None and scheme and scheme.has(_OVERVIEW):
+        scheme.part(_OVERVIEW).print_overview(inquiry)
     else:
         print_heading(inquiry)
         print_tables(tables)

@@ -8,10 +8,13 @@ from pathlib import Path
 from strikebook.files.faults import Fault, UnusableInput
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Leaves the old file or the new one, never a part. Makes any folders that are missing."""
+def write_atomically(path: Path, data: bytes, *, private: bool = False) -> None:
+    """Leaves the old file or the new one, never a part. Makes any folders that are missing.
+
+    Only its owner can read a `private` file.
+    """
     try:
-        _replace(Path(os.path.realpath(path)), data)
+        _replace(Path(os.path.realpath(path)), data, private)
     except OSError as error:
         advice = "; close it if it is open" if isinstance(error, PermissionError) else ""
         message = f"the file cannot be written: {error.strerror}{advice}"
@@ -38,14 +41,15 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
         raise UnusableInput(Fault(str(folder), message)) from error
 
 
-def _replace(path: Path, data: bytes) -> None:
+def _replace(path: Path, data: bytes, private: bool) -> None:
     if path.exists() and not path.is_file():
         raise OSError(0, "it is a folder, a device or a pipe")
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{os.urandom(8).hex()}.tmp")
     try:
-        with temporary.open("xb") as file:
-            if path.exists():
+        temporary.touch(0o600 if private else 0o666, exist_ok=False)
+        with temporary.open("wb") as file:
+            if path.exists() and not private:
                 temporary.chmod(path.stat().st_mode)
             file.write(data)
             file.flush()

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import structlog
 
-from domain.refusals import Refusal, Refused, Unusable
+from domain.refusals import Refused, Unusable, refuse
 from ledger.copies import Copy
 from ledger.documents import DocumentStore
 from ledger.ledger import STREAM_ID
@@ -16,6 +16,8 @@ from strikebook.installation.home import Home
 from strikebook.installation.logs import configure_logs
 from strikebook.services.garbage_collection import collector_paused
 from strikebook.services.streams import stream_id
+
+_RULE = "Signed checkpoint"
 
 
 class BundleHome(Home):
@@ -70,7 +72,7 @@ def _copy_of(path: Path, held: Held) -> Copy:
 
 def _untrusted(path: Path, code: str, why: str) -> Refused:
     message = f"Nothing is answered from {path}. {why} See `strikebook audit verify --bundle`."
-    return Refused([Refusal(code=code, rule="Signed checkpoint", message=message)])
+    return refuse(code, _RULE, message)
 
 
 def locate(
@@ -86,5 +88,12 @@ def locate(
     place = Home(home)
     if key and key != place.ledger.keys.signer.public_key:
         message = "This ledger signs with another public key than the one that was given."
-        raise Refused([Refusal(code="wrong-key", rule="Signed checkpoint", message=message)])
+        raise refuse("wrong-key", _RULE, message)
     return place, stream_id(place, round)
+
+
+def after_round(bundle: object, round: str | None, *rest: str | None) -> tuple[str | None, ...]:
+    """A bundle takes the place of the round, so each positional argument moves up by one."""
+    if bundle is None or rest[-1] is not None:
+        return (round, *rest)
+    return (None, round, *rest[:-1])

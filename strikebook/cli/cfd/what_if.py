@@ -5,30 +5,31 @@ from typing import Annotated
 
 import typer
 
-from domain.cfd.budget import Budget
-from domain.cfd.procedure.state import Round
-from domain.cfd.terms import SealedBid
 from domain.plain_json import plain
-from domain.refusals import Unusable
-from projections.cfd.unsealing import round_of
-from projections.cfd.what_if import Supposition
 from projections.cfd.what_if import what_if as run_again
 from projections.investigation import heading
-from strikebook.cli.diff import print_comparison
-from strikebook.cli.options import HomeOption, RoundArgument, RunOption
-from strikebook.cli.reports import print_heading
+from strikebook.cli.inquiries import ExhibitOption, open_record, save_exhibit
+from strikebook.cli.options import (
+    BundleOption,
+    HomeOption,
+    PublicKeyOption,
+    RoundOrBundle,
+    RunOption,
+)
+from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, say
-from strikebook.files.cfd.folder import read_round_file
-from strikebook.files.cfd.tables import read_bids
-from strikebook.installation.home import Home
+from strikebook.services.cfd.comparisons import comparison_tables, events_compared, read_supposition
+from strikebook.services.exhibits import Answer
 from strikebook.services.streams import inquire
 
 app = typer.Typer()
+_HYPOTHETICAL = "This is hypothetical. The round is unchanged."
 
 
 @app.command("what-if")
 def what_if(
-    round_id: RoundArgument,
+    context: typer.Context,
+    round_id: RoundOrBundle = None,
     admit: Annotated[
         list[str] | None, typer.Option(metavar="APPLICATION", help="Let it into the run.")
     ] = None,
@@ -38,6 +39,9 @@ def what_if(
     budget: Annotated[Path | None, typer.Option(help="A round.toml with other pots.")] = None,
     bids: Annotated[Path | None, typer.Option(help="Bids to use, like bids.csv.")] = None,
     run: RunOption = None,
+    bundle: BundleOption = None,
+    public_key: PublicKeyOption = None,
+    output: ExhibitOption = None,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -45,32 +49,21 @@ def what_if(
 
     Example: strikebook what-if latest --admit A --bids bids.csv
     """
-    inquiry = inquire(Home(path), round_id)
-    round = round_of(inquiry)
-    supposed = Supposition(
-        admit or (),
-        take_late_bid or (),
-        _budget(round, budget) if budget else None,
-        _bids(round, bids) if bids else {},
-    )
+    inquiry = inquire(*open_record(round_id, bundle, public_key, path, output))
+    supposed = read_supposition(inquiry, admit or (), take_late_bid or (), budget, bids)
     found = run_again(inquiry, supposed, run)
+    tables = comparison_tables(found.changes, found.totals)
+    if output:
+        named = [*supposed.admit, *supposed.late_bids, *supposed.bids]
+        events = events_compared(inquiry, [run], named + [c.application for c in found.changes])
+        question = "Who would have gained and lost?"
+        answer = Answer(question, _HYPOTHETICAL, found.notes, tables=tables, events=events)
+        save_exhibit(context, output, inquiry, answer, files=[budget, bids])
     if as_json:
         print_json(heading(inquiry) | {"hypothetical": True} | plain(found))
         return
     print_heading(inquiry)
-    say("\nThis is hypothetical. The round is unchanged.")
+    say(f"\n{_HYPOTHETICAL}")
     for note in found.notes:
         say(f"  - {note}")
-    print_comparison(found.changes, found.totals)
-
-
-def _budget(round: Round, file: Path) -> Budget:
-    notice, framework = read_round_file(file)
-    if framework.name != round.framework.name:
-        raise Unusable(f"{file} is for {framework.name}, but the round is {round.framework.name}.")
-    return notice.budget()
-
-
-def _bids(round: Round, file: Path) -> dict[str, list[SealedBid]]:
-    placed = read_bids(file, {name: entry.application for name, entry in round.entries.items()})
-    return {name: [each.value for each in bids] for name, bids in placed.items()}
+    print_tables(tables)

@@ -1,0 +1,87 @@
+"""An answer as a page to print, with what a stranger needs in order to check it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import strikebook
+from ledger.checkpoints import open_checkpoint
+from ledger.copies import Copy
+from ledger.merkle import leaf_hash
+from ledger.streams import heads
+from projections.inquiry import Inquiry
+from projections.investigation import investigation_of
+from projections.log import Filter, Line, log
+from projections.reports import Reason, Table
+from strikebook.services.documents import render
+from strikebook.services.table_cells import cells_of
+
+
+@dataclass(frozen=True, repr=False)
+class Answer:
+    question: str
+    summary: str = ""
+    notes: Sequence[str] = ()
+    steps: Sequence[Reason] = ()
+    tables: Sequence[Table] = ()
+    events: Iterable[int] = ()
+    """Those to cite, besides any that a step or a row names."""
+    only_events: bool = False
+    """The events are themselves the answer."""
+    as_applicant: bool = False
+
+
+@dataclass(frozen=True)
+class Asked:
+    command: str
+    """It gives the same answer from a bundle."""
+    pinned: bool
+    """Whether the public key came from elsewhere than the record."""
+    files: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each file that the question supplied, by its name."""
+
+
+class Cited(NamedTuple):
+    line: Line
+    hash: str
+
+
+def exhibit(inquiry: Inquiry, asked: Asked, answer: Answer) -> str:
+    """An applicant's has no event's number, nor the checkpoint's size: both count rivals' acts."""
+    from strikebook.output.html import shown  # slow to import
+
+    ledger, private = inquiry.ledger, answer.as_applicant
+    head = ledger.store.get(heads(inquiry.stream), ledger.size(inquiry.stream))
+    assert head, "a ledger reads nothing that its head does not sign"
+    note, key = head.data.decode(), ledger.keys.signer.public_key
+    signed = open_checkpoint(note, key)
+    return render(
+        "exhibit.html",
+        rehearsal=inquiry.state.rehearsal,
+        state=inquiry.state,
+        stream=inquiry.stream,
+        at=inquiry.at,
+        asked=asked,
+        answer=answer,
+        sheets=[(table, cells_of(table, shown)) for table in answer.tables],
+        release=strikebook.__version__,
+        exported_at=ledger.made_at if isinstance(ledger, Copy) else None,
+        public_key=key,
+        root=signed.root.hex(),
+        note=None if private else note,
+        size=None if private else signed.size,
+        replayed=None if private else len(inquiry.records),
+        cited=[] if private else _cited(inquiry, answer),
+    )
+
+
+def _cited(inquiry: Inquiry, answer: Answer) -> list[Cited]:
+    parts = [*answer.steps, *(row for table in answer.tables for row in table.rows)]
+    numbers = {*answer.events, *(getattr(part, "event", None) for part in parts)}
+    if not answer.only_events:
+        numbers |= {1, len(inquiry.records)}
+    records = (record for record in inquiry.records if record.number in numbers)
+    lines = log(records, investigation_of(inquiry.state.scheme).sentences, Filter())
+    with inquiry.ledger.current(inquiry.stream) as stream:
+        leaf = inquiry.ledger.leaf
+        return [Cited(line, leaf_hash(leaf(stream, line.event)).hex()) for line in lines]
