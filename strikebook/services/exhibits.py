@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from typing import NamedTuple
 
-import strikebook
 from ledger.checkpoints import open_checkpoint
 from ledger.copies import Copy
 from ledger.merkle import leaf_hash
@@ -64,7 +64,7 @@ def exhibit(inquiry: Inquiry, asked: Asked, answer: Answer) -> str:
         asked=asked,
         answer=answer,
         sheets=[(table, cells_of(table, shown)) for table in answer.tables],
-        release=strikebook.__version__,
+        release=version("strikebook"),
         exported_at=ledger.made_at if isinstance(ledger, Copy) else None,
         public_key=key,
         root=signed.root.hex(),
