@@ -65,5 +65,11 @@ def view(inquiry: Inquiry, name: str | None = None, run: int | None = None) -> l
     return views[name or next(iter(views))](inquiry, run)
 
 
+def document(inquiry: Inquiry, tables: Iterable[Table]) -> dict[str, Any]:
+    """A view's tables, with what every view holds."""
+    summary = investigation_of(inquiry.state.scheme).summary(inquiry)
+    return {**heading(inquiry), **summary, **{table.key: table.rows for table in tables}}
+
+
 def explain(inquiry: Inquiry, question: Question) -> Explanation:
     return investigation_of(inquiry.state.scheme).explain(inquiry, question)

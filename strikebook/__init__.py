@@ -14,18 +14,34 @@ __all__ = [
     "__version__",
     "allocate",
     "assess",
+    "diff",
     "example",
     "explain",
     "load",
+    "log",
     "rehearse",
     "settle",
+    "show",
     "verify",
+    "what_if",
 ]
 
 if TYPE_CHECKING:
     from domain.cfd.auction.combinations import TieTooLarge
     from domain.refusals import Refused, Unusable
-    from strikebook.api import allocate, assess, explain, load, rehearse, settle, verify
+    from strikebook.api import (
+        allocate,
+        assess,
+        diff,
+        explain,
+        load,
+        log,
+        rehearse,
+        settle,
+        show,
+        verify,
+        what_if,
+    )
     from strikebook.files.faults import UnusableInput
     from strikebook.services.examples import example
 

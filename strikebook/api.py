@@ -7,13 +7,22 @@ from dataclasses import dataclass, field
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from domain.cfd.auction.results import Award, PotResult, Step
+from domain.parties import Role
 from domain.refusals import Unusable
 from projections import investigation
 from projections.audit import Verification
+from projections.cfd.comparison import Comparison, compare_runs
 from projections.cfd.results import Results, results
+from projections.cfd.what_if import WhatIf
+from projections.cfd.what_if import what_if as run_again
+from projections.diff import Difference
+from projections.diff import diff as difference
+from projections.inquiry import Inquiry
+from projections.log import Filter, Line
+from projections.log import log as lines_of
 from projections.reports import Explanation, Question
 from strikebook.files.capacity.folder import read_capacity
 from strikebook.files.capfloor.folder import read_folder
@@ -21,9 +30,11 @@ from strikebook.files.cfd.folder import RoundFolder, read_round
 from strikebook.files.proofs import read_held
 from strikebook.installation.home import Home
 from strikebook.services.audit import verify_bundle, verify_ledger
+from strikebook.services.bundles import after_round, locate
 from strikebook.services.capacity.report import SettledYear, settled_year
 from strikebook.services.capfloor.report import Assessment, assessment_of
 from strikebook.services.cfd import allocation
+from strikebook.services.cfd.comparisons import read_supposition
 from strikebook.services.cfd.rounds import as_round
 from strikebook.services.identity import operator
 from strikebook.services.streams import inquire, stream_id, viewing
@@ -31,6 +42,8 @@ from strikebook.services.typed_dates import read_moment, read_year
 
 T = TypeVar("T")
 Place = str | PathLike[str]
+When = str | date | int
+"""A date (its end), a time or an event's number."""
 
 
 @dataclass(frozen=True)
@@ -92,20 +105,100 @@ def verify(
     return verify_ledger(place.ledger, stream_id(place, round), operator(), held)
 
 
+def show(
+    round: str | None = None,
+    *,
+    view: str | None = None,
+    run: int | None = None,
+    as_of: When | None = None,
+    bundle: Place | None = None,
+    public_key: str | None = None,
+    home: Place | None = None,
+) -> dict[str, Any]:
+    """One view, under the keys that `strikebook show --json` gives it."""
+    inquiry = _inquiry(_located(round, bundle, public_key, home), as_of)
+    return investigation.document(inquiry, investigation.view(inquiry, view, run))
+
+
+def log(
+    round: str | None = None,
+    *,
+    party: str | None = None,
+    role: str | None = None,
+    application: str | None = None,
+    kind: str | None = None,
+    as_of: When | None = None,
+    bundle: Place | None = None,
+    public_key: str | None = None,
+    home: Place | None = None,
+) -> list[Line]:
+    """The events that match all that is given. Nothing is unsealed."""
+    if role is not None and role not in list(Role):
+        raise Unusable(f'There is no role called "{role}". Choose from {", ".join(Role)}.')
+    only = Filter(party, Role(role) if role else None, application, kind)
+    inquiry = _inquiry(_located(round, bundle, public_key, home), as_of)
+    sentences = investigation.investigation_of(inquiry.state.scheme).sentences
+    return list(lines_of(inquiry.records, sentences, only))
+
+
+def diff(
+    round: str | None = None,
+    *,
+    start: When | None = None,
+    end: When | None = None,
+    runs: tuple[int, int] | None = None,
+    bundle: Place | None = None,
+    public_key: str | None = None,
+    home: Place | None = None,
+) -> Difference | Comparison:
+    """What changed between two moments, or between two runs of the allocation."""
+    if (start is None) == (runs is None):
+        raise Unusable("Give either start or runs.")
+    record = _located(round, bundle, public_key, home)
+    later = _inquiry(record, end, "end")
+    if runs is not None:
+        return compare_runs(later, *runs)
+    return difference(_inquiry(record, start, "start"), later)
+
+
 def explain(
-    round: str,
-    application: str,
+    round: str | None = None,
+    application: str | None = None,
     *,
     price: bool = False,
     valuation: bool = False,
+    deadline: str | None = None,
     as_applicant: bool = False,
-    as_of: str | date | int | None = None,
+    as_of: When | None = None,
+    bundle: Place | None = None,
+    public_key: str | None = None,
     home: Place | None = None,
 ) -> Explanation:
-    """Why an application qualified, won or lost. A reading of bids is recorded."""
-    inquiry = inquire(_home(home), round, None if as_of is None else _written(as_of), "as_of")
-    question = Question(application, price, valuation, as_applicant=as_applicant)
+    """Why an application qualified, won or lost. A ledger records a reading of bids."""
+    round, application = after_round(bundle, round, application)
+    inquiry = _inquiry(_located(round, bundle, public_key, home), as_of)
+    question = Question(application, price, valuation, deadline, as_applicant)
     return investigation.explain(inquiry, question)
+
+
+def what_if(
+    round: str | None = None,
+    *,
+    admit: str | Iterable[str] = (),
+    take_late_bid: str | Iterable[str] = (),
+    budget: Place | None = None,
+    bids: Place | None = None,
+    run: int | None = None,
+    bundle: Place | None = None,
+    public_key: str | None = None,
+    home: Place | None = None,
+) -> WhatIf:
+    """Run a round again with something changed. `budget` and `bids` name files."""
+    inquiry = _inquiry(_located(round, bundle, public_key, home))
+    supposed = read_supposition(
+        inquiry, _names(admit), _names(take_late_bid), _given(budget), _given(bids)
+    )
+    return run_again(inquiry, supposed, run)
 
 
 def settle(folder: Place, *, year: str | None = None) -> SettledYear:
@@ -123,14 +216,32 @@ def _path(place: Place) -> Path:
 
 
 def _home(place: Place | None) -> Home:
-    return Home(None if place is None else _path(place))
+    return Home(_given(place))
+
+
+def _given(place: Place | None) -> Path | None:
+    return None if place is None else _path(place)
+
+
+def _names(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _located(
+    round: str | None, bundle: Place | None, public_key: str | None, home: Place | None
+) -> tuple[Home, str]:
+    return locate(round, _given(bundle), public_key, _given(home))
+
+
+def _inquiry(record: tuple[Home, str], when: When | None = None, name: str = "as_of") -> Inquiry:
+    return inquire(*record, None if when is None else _written(when), name)
 
 
 def _loaded(folder: Place | RoundFolder) -> RoundFolder:
     return folder if isinstance(folder, RoundFolder) else load(folder)
 
 
-def _written(when: str | date | int) -> str:
+def _written(when: When) -> str:
     return when.isoformat() if isinstance(when, date) else str(when)
 
 

@@ -1,11 +1,13 @@
 """`strikebook serve` and `strikebook worker`."""
 
 import asyncio
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from strikebook.cli.options import HomeOption
+from domain.refusals import Unusable
+from strikebook.cli.options import HomeOption, PublicKeyOption
 from strikebook.cli.terminal import note
 from strikebook.installation.home import Home
 from strikebook.installation.logs import configure_logs
@@ -20,17 +22,35 @@ def serve(
     worker: Annotated[
         bool, typer.Option(help="With no worker, this process takes bids and cannot open them.")
     ] = True,
+    bundle: Annotated[
+        Path | None, typer.Option(help="Browse an exported folder or zip file, read-only.")
+    ] = None,
+    public_key: PublicKeyOption = None,
     path: HomeOption = None,
 ) -> None:
     """Run the worker, its Temporal server and the web server. Stop it with Ctrl-C.
 
     Example: strikebook serve --port 8000
     """
+    if bundle:
+        _browse(bundle, public_key, host, port)
+        return
+    if public_key:
+        raise Unusable("--public-key checks a bundle. Give --bundle as well.")
     from strikebook.web import server  # slow to import, and `--help` loads every command
 
     home = Home(path, sealing=worker)
     configure_logs(home.settings.log_level or "info")
     server.run(home, host, port, lambda url: note(f"Serving {home.path} at {url}"))
+
+
+def _browse(bundle: Path, public_key: str | None, host: str, port: int) -> None:
+    from strikebook.files.proofs import read_public_key
+    from strikebook.services.bundles import BundleHome
+    from strikebook.web.bundle_server import browse
+
+    home = BundleHome(bundle, read_public_key(public_key))
+    browse(home, host, port, lambda link: note(f"Serving {bundle}. Sign in, once, at {link}"))
 
 
 @app.command("worker")

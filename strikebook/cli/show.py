@@ -58,8 +58,7 @@ def show(
         question = f"What does the record show of the {view}{f' of run {run}' if run else ''}?"
         save_exhibit(context, output, inquiry, Answer(question, tables=tables))
     if as_json:
-        summary = investigation.investigation_of(inquiry.state.scheme).summary(inquiry)
-        print_json({**investigation.heading(inquiry), **summary, **{t.key: t.rows for t in tables}})
+        print_json(investigation.document(inquiry, tables))
     elif view == usual and run is None and scheme and scheme.has(_OVERVIEW):
         scheme.part(_OVERVIEW).print_overview(inquiry)
     else:

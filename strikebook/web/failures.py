@@ -14,6 +14,7 @@ from starlette.exceptions import HTTPException
 
 from domain.refusals import Refused, Unusable
 from domain.vault import KeyUnavailable, SealBroken
+from ledger.copies import KeyNotGiven
 from ledger.encoding import Unreadable
 from ledger.ledger import NotFound, RecordedRefusal
 from ledger.receipts import Receipt
@@ -86,6 +87,8 @@ def failure_of(error: Exception) -> Failure:
             return Failure(status=error.status_code, code=code, message=f"{phrase.capitalize()}.")
         case NotFound():
             return failure_of(not_found("record"))
+        case KeyNotGiven():
+            return Failure(status=409, code="key-unavailable", message=str(error))
         case KeyUnavailable():
             message = "This needs a sealing key that this server does not hold. Ask its operator."
             return Failure(status=503, code="key-unavailable", message=message)

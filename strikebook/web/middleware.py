@@ -12,8 +12,9 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from domain.parties import Party, Role
+from ledger.copies import READ_ONLY
 from strikebook.web.auth import SAFE_METHODS, presented_token, users_of
-from strikebook.web.failures import Rejected, respond
+from strikebook.web.failures import Rejected, not_signed_in, respond
 from strikebook.web.limits import Limits, Throttle
 from strikebook.web.time_of_receipt import ARRIVED
 
@@ -33,6 +34,7 @@ HEADERS = {
 }
 UPLOAD_PATH = "/api/documents"
 _PROBES = ("/healthz", "/readyz")
+_WAY_IN_AND_OUT = ("/sign-in", "/sign-out", "/console.css", "/icon.svg")
 _HOST = re.compile(r"(?:\[(?P<six>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::[0-9]{1,5})?")
 
 
@@ -81,6 +83,8 @@ class Guard:
         else:
             self._addresses.admit(_address(request))
         _require_same_origin(request)
+        if request.app.state.home.read_only:
+            _require_reader(request, party)
         body = await self._body(request, self._most_bytes(request, party))
         ARRIVED.set(request.app.state.home.ledger.clock())
         return body
@@ -124,6 +128,16 @@ def _require_same_origin(request: Request) -> None:
     site = request.headers.get("Sec-Fetch-Site")
     if request.method not in SAFE_METHODS and site in ("cross-site", "same-site"):
         raise Rejected(403, "cross-site", "Another site's page cannot send this.")
+
+
+def _require_reader(request: Request, party: Party | None) -> None:
+    """No page of a bundle is public, since its round may not be."""
+    if request.scope["path"] in _WAY_IN_AND_OUT:
+        return
+    if party is None:
+        raise not_signed_in()
+    if request.method not in SAFE_METHODS:
+        raise Rejected(403, "read-only", READ_ONLY)
 
 
 def _is_address(host: str) -> bool:

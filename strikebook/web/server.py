@@ -24,7 +24,8 @@ async def serve(home: Home, host: str, port: int, ready: Callable[[str], None]) 
             signal.signal(stop, server.handle_exit)
         home.ledger.keys.load()
         async with _worker(home) if home.sealing else nullcontext():
-            ready(f"http://{host}:{listener.getsockname()[1]}")
+            name = f"[{host}]" if ":" in host else host
+            ready(f"http://{name}:{listener.getsockname()[1]}")
             web = asyncio.create_task(server.serve([listener]))
             try:
                 await asyncio.shield(web)

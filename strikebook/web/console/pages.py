@@ -60,6 +60,7 @@ def page(
         "title": title,
         "place": place,
         "party": getattr(request.state, "party", None),
+        "read_only": request.app.state.home.read_only,
         "csrf": hidden.format(CSRF_FIELD, csrf_token(request)),
         "query": request.query_params,
         "here": partial(_here, request),

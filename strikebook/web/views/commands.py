@@ -13,7 +13,7 @@ from strikebook.web.views.schemes import scheme_of
 
 
 def commands_for(home: Home, stream: str, party: Party | None) -> dict[str, type[Command]]:
-    commands = scheme_of(home, stream).commands
+    commands = {} if home.read_only else scheme_of(home, stream).commands
     return {verb: each for verb, each in commands.items() if party and party.role in each.roles}
 
 

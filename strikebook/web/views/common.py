@@ -11,7 +11,8 @@ from projections.agenda import agenda as agenda_of
 from projections.audit.report import report_of
 from projections.investigation import investigation_of
 from projections.log import Filter, log
-from strikebook.services.audit import verify_ledger
+from strikebook.services.audit import verify_bundle, verify_ledger
+from strikebook.services.bundles import BundleHome
 from strikebook.web.views.definitions import OVERSEERS, Look, NoParameters, Shown
 
 
@@ -75,7 +76,11 @@ def readings(look: Look, _: NoParameters) -> Shown:
 def verification(look: Look, _: NoParameters) -> Shown:
     """Hash every event again, and take every decision again. It is recorded as a reading."""
     assert look.party
-    found = verify_ledger(look.home.ledger, look.stream, look.party)
+    home = look.home
+    if isinstance(home, BundleHome):
+        found = verify_bundle(home.path, home.held)
+    else:
+        found = verify_ledger(home.ledger, look.stream, look.party)
     report = report_of(found)
     # The findings here are the Auditor's own, which name applications. The report's do not.
     return vars(report) | {"findings": found.findings, "notes": found.notes, "report": report}

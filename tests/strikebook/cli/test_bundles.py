@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+import strikebook
+from domain.plain_json import plain
 from ledger.checkpoints import Signer
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -184,3 +186,20 @@ def test_a_question_that_cannot_be_understood(cli, bundle, line, message):
     done = cli(*line.format(bundle).split())
     assert done.code == 2
     assert message in done.err
+
+
+@pytest.mark.parametrize("source", ["ledger", "bundle"])
+def test_python_gives_the_answers_of_the_command_line(cli, bundle, names, tmp_path, source):
+    home = shutil.copytree(FIXTURES / "cfd-0.1.0/home", tmp_path / "home")
+    where = {"bundle": bundle} if source == "bundle" else {"round": "latest", "home": home}
+    (bids := tmp_path / "bids.csv").write_text(f"application,strike_price\n{names['lost']},1\n")
+    lost = names["lost"]
+    for line, key, found in [
+        ("show --view bids", "bid_stack", strikebook.show(view="bids", **where)["bid_stack"]),
+        ("log --role applicant", "events", strikebook.log(role="applicant", **where)),
+        ("diff 5 90", "changes", strikebook.diff(start=5, end=90, **where).changes),
+        ("diff --runs 1 1", "totals", strikebook.diff(runs=(1, 1), **where).totals),
+        (f"explain {lost}", "steps", strikebook.explain(application=lost, **where).steps),
+        (f"what-if --bids {bids}", "changes", strikebook.what_if(bids=bids, **where).changes),
+    ]:
+        assert plain(found) == cli(*line.split(), "--bundle", bundle, "--json").json[key] != []
