@@ -96,11 +96,8 @@ class Place:
     @cached_property
     def tasks(self) -> list[Item]:
         """What the visitor must or may do, by deadline."""
-        items = (
-            self.read("agenda")["agenda"]
-            if "agenda" in self.views and not self.home.read_only
-            else []
-        )
+        acts = "agenda" in self.views and not self.home.read_only
+        items = self.read("agenda")["agenda"] if acts else []
         return [item for item in items if self.party and item.role is self.party.role]
 
     @property
