@@ -24,7 +24,9 @@ OF_A_ROUND = [
     *("explain {lost} --as-applicant", "diff --runs 1 1", "what-if"),
 ]
 QUESTIONS = [(scheme, q) for scheme in ("cfd", "capacity", "capfloor") for q in ANY_SCHEME] + [
-    *(("cfd", question) for question in OF_A_ROUND)
+    *(("cfd", question) for question in OF_A_ROUND),
+    ("capacity", "explain GAS@2024-01"),
+    ("capfloor", "explain CFA"),
 ]
 
 

@@ -34,7 +34,7 @@ def browsing(scheme, home):
 def test_only_whoever_has_the_link_can_browse_and_nobody_can_act(scheme, tmp_path):
     stream = json.loads((FIXTURES / f"{scheme}-0.1.0/expected.json").read_text())["stream"]
     with browsing(scheme, tmp_path / "none") as (client, token):
-        for path in ("/", "/metrics", f"/api/rounds", f"/rounds/{stream}/bids"):
+        for path in ("/", "/metrics", "/api/rounds", f"/rounds/{stream}/bids"):
             assert client.get(path).status_code == 401
         assert client.post("/sign-in", data={"token": token}).status_code == 303
         again = httpx.post(f"{client.base_url}/sign-in", data={"token": token}, trust_env=False)
