@@ -5,11 +5,11 @@ and what it changes (`evolve`).
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, ClassVar, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, JsonValue
 
 from domain import editions
 from domain.duties import WHOLE, Duty
@@ -52,7 +52,7 @@ class Record:
     """The number of the first event that the same command caused."""
     at: datetime
     received_at: datetime
-    """When the command arrived, which is what a deadline is tested against."""
+    """What a deadline is tested against: when the command arrived, unless it was held up."""
     actor: Party
     rule: str
     key: str
@@ -62,6 +62,8 @@ class Record:
     rehearsal_offset: int | None
     """Microseconds between real time and a rehearsal's clock. None on a live stream."""
     event: Event
+    arrived_at: datetime | None = None
+    """When it truly arrived, if it was then held up for so long that `received_at` is later."""
 
     @property
     def received_on(self) -> date:
@@ -78,6 +80,10 @@ class Context:
     vault: Vault
     ledger_root: Callable[[], str]
     """The Merkle root of the stream so far."""
+    arrived: datetime | None = None
+    """The true arrival of a command that was held up."""
+    salt: str = field(default="", repr=False)
+    """For committing to the command's secret. It is never stored in the clear."""
 
 
 class Decision(NamedTuple):
@@ -99,6 +105,10 @@ class Command(Frozen):
     def prepare(self, state: Any, context: Context) -> "Action":
         """The action to record, with anything secret sealed."""
         raise NotImplementedError
+
+    def secret(self) -> tuple[str, JsonValue] | None:
+        """The name of a key, and what `prepare` seals to it. The sender is given a copy."""
+        return None
 
     @classmethod
     def duty(

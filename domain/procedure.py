@@ -6,7 +6,7 @@ is exactly what was applied at the time.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any, ClassVar
 
@@ -16,11 +16,15 @@ from domain import editions
 from domain.duties import WHOLE, Duty
 from domain.events import Action, Context, Decision, Event, Opening, Record
 from domain.parties import Role
-from domain.refusals import Refusal, Unusable, require
+from domain.refusals import Overtaken, Refusal, Refused, Unusable, require
 from domain.values import added_later
+from domain.working_days import exactly
 
 LANDING_TIME = timedelta(minutes=2)
 """How long a command that was received in time has to reach the ledger before anything closes."""
+
+HELD_UP = "held-up"
+"""The code of a refusal that the system's own delay caused."""
 
 Work = Callable[[Context], Iterable[Decision]]
 
@@ -69,6 +73,9 @@ class State(ABC):
         """Any calculation that has begun and is not yet final, in words."""
         return None
 
+    def hold_up(self, refused: "CommandRefused", record: Record) -> None:  # noqa: B027
+        """Where the law gives a power to extend, a scheme makes it a duty to consider that."""
+
     def adopt(self, edition: int) -> None:
         if edition > editions.NEWEST_EDITION:
             message = f"{self.name} follows edition {edition} of the rules. Upgrade Strikebook."
@@ -85,6 +92,14 @@ class CommandRefused(Event):
     attempt: dict[str, Any] | None = None
     attempt_version: int = added_later(1)
     """The version of that kind of event, so that the attempt can be upcast as the event is."""
+
+    @property
+    def held_up(self) -> bool:
+        return any(each.code == HELD_UP for each in self.refusals)
+
+    def evolve(self, state: State, record: Record) -> None:
+        if self.held_up:
+            state.hold_up(self, record)
 
 
 class DutyOverdue(Event):
@@ -178,7 +193,25 @@ def decide(state: State | None, action: Action, context: Context) -> Decision:
     action.require_role(context.actor)
     if isinstance(action, Opening):
         require(state is None, "already-open", action.basis, "That id is taken. Choose another.")
-    return Decision(action, action.decide(state, context))
+    try:
+        return Decision(action, action.decide(state, context))
+    except Refused as refused:
+        if not (context.arrived and _was_in_time(state, action, context, context.arrived)):
+            raise
+        message = (
+            f"It arrived in time, at {exactly(context.arrived)}, but was held up inside the "
+            "system for too long to be recorded. That is not the sender's fault."
+        )
+        held_up = Refusal(code=HELD_UP, rule=refused.refusals[0].rule, message=message)
+        raise Refused(held_up, *refused.refusals) from None
+
+
+def _was_in_time(state: State | None, action: Action, context: Context, arrived: datetime) -> bool:
+    try:
+        action.decide(state, replace(context, now=arrived))
+    except Refused as refused:
+        return isinstance(refused, Overtaken)
+    return True
 
 
 def tasks(state: State) -> list[Task]:

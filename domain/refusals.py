@@ -31,6 +31,16 @@ class Refused(Exception):
         return "\n".join(map(str, self.refusals))
 
 
+class Overtaken(Refused):
+    """The time of receipt was good, but the stream has closed the matter since."""
+
+
+def require_open(condition: object, rule: str, message: str) -> None:
+    """For use after the deadline has been tested."""
+    if not condition:
+        raise Overtaken(Refusal(code="too-late", rule=rule, message=message))
+
+
 def refuse(code: str, rule: str, message: str) -> Refused:
     return Refused(Refusal(code=code, rule=rule, message=message))
 

@@ -22,6 +22,9 @@ class Vault(Protocol):
     def seal_to(self, name: str, public_key: str, text: bytes) -> str:
         """Needs no secret, so it works in a process that cannot open the result."""
 
+    def commitment_to(self, name: str, text: bytes) -> str:
+        """A hash, in hex, that binds a salted text to this stream and key. It needs no secret."""
+
     def open_sent(self, name: str, sealed: str) -> bytes:
         """Open what `seal_to` sealed."""
 

@@ -39,6 +39,22 @@ def in_words(when: date) -> str:
     return f"{when.day} {when:%B %Y}"
 
 
+def clock(moment: datetime, *, seconds: bool = False) -> str:
+    """The time in London, never cut short so that something late looks in time.
+
+    Deadlines fall on the minute, so a fraction decides only in a minute's first second.
+    """
+    local = moment.astimezone(LONDON)
+    if local.microsecond and not local.second:
+        return f"{local:%H:%M:%S.%f}".rstrip("0")
+    return f"{local:%H:%M:%S}" if seconds or local.second else f"{local:%H:%M}"
+
+
+def exactly(moment: datetime) -> str:
+    """A time of receipt, such as "17:00:00.4 on 17 November 2025"."""
+    return f"{clock(moment)} on {in_words(london_date(moment))}"
+
+
 def require_in_time(
     received: date, last: date, rule: str, words: str, code: str = "too-late"
 ) -> None:

@@ -2,7 +2,7 @@
 
 import hmac
 import secrets
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from domain.events import Action, Command, Decision, Opening, Record
 from domain.parties import SYSTEM, Party
 from domain.procedure import ClockMoved, CommandRefused, decide
 from domain.refusals import Refused, refuse
+from ledger.bid_copies import Copy, Seal
 from ledger.encoding import canonical, decode
 from ledger.receipts import Receipt, issue_receipt
 from ledger.store import retried
@@ -21,15 +22,17 @@ from ledger.streams import Stamp, Stream
 class RecordedRefusal(Refused):
     """A refusal that is now an event, with the receipt that proves the attempt."""
 
-    def __init__(self, refused: CommandRefused, receipt: Receipt) -> None:
+    def __init__(self, refused: CommandRefused, receipt: Receipt, copy: Copy | None = None) -> None:
         super().__init__(*refused.refusals)
-        self.receipt = receipt
+        self.receipt, self.copy = receipt, copy
 
 
 @dataclass(frozen=True)
 class Accepted:
     record: Record
     receipt: Receipt
+    copy: Copy | None = None
+    """The sender's copy of what was sealed. It holds prices, which a receipt never does."""
 
 
 class Request(NamedTuple):
@@ -38,11 +41,14 @@ class Request(NamedTuple):
     key: str | None = None
 
 
-class Identity(NamedTuple):
-    """A hash of the idempotency key, and a digest of the command."""
+@dataclass(frozen=True)
+class Identity:
+    """A command, with a hash of its idempotency key, its digest and the salt for its secret."""
 
     hashed: str
     digest: str
+    salt: str = field(repr=False)
+    command: Command = field(repr=False)
 
 
 def submit(
@@ -67,12 +73,12 @@ def submit(
     def attempt() -> Accepted:
         with streams.current(name, new=isinstance(command, Opening)) as stream:
             if identity.hashed in stream.answered:
-                return answer_again(streams, stream, *identity)
+                return answer_again(streams, stream, identity)
             stamp, decision = judge(
                 streams, stream, request, identity, arrived, rehearsed_at, moved_to
             )
             [written] = streams.append(stream, stamp, [decision])
-            return answer(streams, stream, *written)
+            return answer(streams, stream, identity, *written)
 
     return retried(attempt)
 
@@ -82,8 +88,10 @@ def identify(streams: StreamCache, request: Request) -> Identity:
     hashed = sha256(canonical([actor.role.value, actor.organisation, key])).hexdigest()
     # Keyed with the idempotency key too, which is never stored: a bid is easy to guess.
     content = canonical([command.verb, command.model_dump(mode="json")])
-    digest = hmac.new(streams.keys.pepper + key.encode(), content, sha256).hexdigest()
-    return Identity(hashed, digest)
+    secret = streams.keys.pepper + key.encode()
+    # The salt is derived, and not drawn, so that a retry is given the same copy.
+    digest, salt = (hmac.digest(secret, use + content, "sha256").hex() for use in (b"", b"salt"))
+    return Identity(hashed, digest, salt, command)
 
 
 def judge(
@@ -97,11 +105,13 @@ def judge(
 ) -> tuple[Stamp, Decision]:
     stamp = stream.stamp(request.actor, streams.clock(), received, rehearsed_at, moved_to)
     stamp = replace(stamp, key=identity.hashed, digest=identity.digest)
-    return stamp, _decide(streams, stream, request.command, stamp)
+    return stamp, _decide(streams, stream, request.command, stamp, identity.salt)
 
 
-def _decide(streams: StreamCache, stream: Stream, command: Command, stamp: Stamp) -> Decision:
-    context = streams.context(stream, stamp)
+def _decide(
+    streams: StreamCache, stream: Stream, command: Command, stamp: Stamp, salt: str
+) -> Decision:
+    context = streams.context(stream, stamp, salt)
     if stream.state and command.scheme not in (None, stream.state.scheme):
         raise NotFound(f"{stream.name} is not a {command.scheme} stream.")
     action: Action | None = None
@@ -121,20 +131,34 @@ def _decide(streams: StreamCache, stream: Stream, command: Command, stamp: Stamp
         return Decision(event, refused.refusals[0].rule)
 
 
-def answer(streams: StreamCache, stream: Stream, record: Record, leaf: bytes) -> Accepted:
+def answer(
+    streams: StreamCache, stream: Stream, identity: Identity, record: Record, leaf: bytes
+) -> Accepted:
     number = record.number
     receipt = issue_receipt(streams.keys.signer, stream.tree, stream.name, number, leaf, number)
+    copy = _copy(identity, record)
     if isinstance(record.event, CommandRefused):
-        raise RecordedRefusal(record.event, receipt)
-    return Accepted(record, receipt)
+        raise RecordedRefusal(record.event, receipt, copy)
+    return Accepted(record, receipt, copy)
 
 
-def answer_again(streams: StreamCache, stream: Stream, hashed: str, digest: str) -> Accepted:
-    earlier = stream.answered[hashed]
-    if earlier.digest != digest:
+def _copy(identity: Identity, record: Record) -> Copy | None:
+    """It is made from the command as sent, and not from anything that was sealed."""
+    seal = Seal.of(record.event)
+    if not (seal and seal.commitment and (secret := identity.command.secret())):
+        return None
+    name, content = secret
+    return Copy(
+        stream=record.stream, number=record.number, name=name, content=content, salt=identity.salt
+    )
+
+
+def answer_again(streams: StreamCache, stream: Stream, identity: Identity) -> Accepted:
+    earlier = stream.answered[identity.hashed]
+    if earlier.digest != identity.digest:
         raise key_reused()
     leaf = streams.leaf(stream, earlier.number)
-    return answer(streams, stream, decode(leaf), leaf)
+    return answer(streams, stream, identity, decode(leaf), leaf)
 
 
 def key_reused() -> Refused:

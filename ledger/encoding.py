@@ -65,6 +65,7 @@ def encode(record: Record) -> bytes:
             "version": record.event.version,
             "data": record.event.model_dump(mode="json"),
         }
+        | ({"arrived_at": _written(record.arrived_at)} if record.arrived_at else {})
     )
 
 
@@ -89,6 +90,7 @@ def decode(stored: bytes) -> Record:
             digest=str(fields["digest"]),
             rehearsal_offset=fields["rehearsal_offset"],
             event=event_from(fields["kind"], fields["version"], fields["data"]),
+            arrived_at=_moment(fields["arrived_at"]) if "arrived_at" in fields else None,
         )
     except (ValueError, KeyError, TypeError) as error:
         raise Unreadable(f"A stored event is damaged ({type(error).__name__}).") from None

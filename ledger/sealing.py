@@ -43,6 +43,9 @@ class SealingVault:
         key = X25519PublicKey.from_public_bytes(b64decode(public_key))
         return b64encode(_HPKE.encrypt(_padded(text, _SENT_BLOCK), key, self._place(name))).decode()
 
+    def commitment_to(self, name: str, text: bytes) -> str:
+        return commitment_to(self._stream, name, text)
+
     def open_sent(self, name: str, sealed: str) -> bytes:
         key = self._opener(name, create=False)
         return _opened(name, sealed, lambda data: _HPKE.decrypt(data, key, self._place(name)))
@@ -71,6 +74,10 @@ class SealingVault:
         self._secrets.destroy(name)
         self._ciphers.pop(name, None)
         self._openers.clear()
+
+
+def commitment_to(stream: str, name: str, text: bytes) -> str:
+    return sha256(f"{stream}\n{name}\n".encode() + text).hexdigest()
 
 
 def _padded(text: bytes, block: int) -> bytes:

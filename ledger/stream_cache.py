@@ -78,9 +78,13 @@ class StreamCache:
         with self.current(name) as stream:
             return stream.tree.size
 
-    def context(self, stream: Stream, stamp: Stamp) -> Context:
+    def context(self, stream: Stream, stamp: Stamp, salt: str = "") -> Context:
         vault = self.keys.vault(stream.name)
-        return Context(stamp.actor, stamp.received_at, vault, lambda: stream.tree.root().hex())
+
+        def root() -> str:
+            return stream.tree.root().hex()
+
+        return Context(stamp.actor, stamp.received_at, vault, root, stamp.arrived_at, salt)
 
     def append(self, stream: Stream, stamp: Stamp, decisions: list[Decision]) -> list[Written]:
         with self.marking_stages(stream):

@@ -49,6 +49,7 @@ class Stamp:
     offset: int | None
     key: str = ""
     digest: str = ""
+    arrived_at: datetime | None = None
 
     def record(self, stream: str, number: int, batch: int, decision: Decision) -> Record:
         return Record(
@@ -63,6 +64,7 @@ class Stamp:
             digest=self.digest,
             rehearsal_offset=self.offset,
             event=decision.event,
+            arrived_at=self.arrived_at,
         )
 
 
@@ -190,5 +192,7 @@ class Stream:
         shift = (offset or 0) * MICROSECOND
         at = max(real + shift, self.state.latest) if self.state else real + shift
         # A command that took too long to land loses its place, since what it met may have closed.
-        received_at = min(at, max(rehearsed_at or received + shift, at - LANDING_TIME))
-        return Stamp(actor, at, received_at, offset)
+        arrived = rehearsed_at or received + shift
+        if arrived <= at - LANDING_TIME:
+            return Stamp(actor, at, at - LANDING_TIME, offset, arrived_at=arrived)
+        return Stamp(actor, at, min(at, arrived), offset)

@@ -31,7 +31,8 @@ def submit_all(streams: StreamCache, name: str, requests: Sequence[Request]) -> 
     if len(requests) == 1:  # a refused import costs a replay, and a refused command does not
         return [submit(streams, name, *requests[0])]
     received, identities = streams.clock(), [identify(streams, each) for each in requests]
-    if len(dict(identities)) < len(set(identities)):
+    digests = {each.hashed: each.digest for each in identities}
+    if any(digests[each.hashed] != each.digest for each in identities):
         raise key_reused()
 
     def batches(stream: Stream) -> Iterator[Batch]:
@@ -45,12 +46,12 @@ def submit_all(streams: StreamCache, name: str, requests: Sequence[Request]) -> 
 
     def attempt() -> list[Accepted]:
         with streams.current(name) as stream:
-            for hashed, digest in identities:
-                if hashed in stream.answered:  # an earlier refusal stops the whole import
-                    answer_again(streams, stream, hashed, digest)
+            for identity in identities:
+                if identity.hashed in stream.answered:  # an earlier refusal stops the whole import
+                    answer_again(streams, stream, identity)
             with streams.marking_stages(stream):
                 stream.append_all(streams.store, streams.keys.signer, batches(stream))
-            return [answer_again(streams, stream, *identity) for identity in identities]
+            return [answer_again(streams, stream, identity) for identity in identities]
 
     try:
         return retried(attempt)
@@ -69,7 +70,7 @@ def _record_refusal(
             stamp, decision = judge(streams, stream, one.request, identity, received)
             refused = isinstance(decision.event, CommandRefused)
             if refused and identity.hashed not in stream.answered:
-                answer(streams, stream, *streams.append(stream, stamp, [decision])[0])
+                answer(streams, stream, identity, *streams.append(stream, stamp, [decision])[0])
 
     retried(attempt)
     raise Refused(*one.refused.refusals)

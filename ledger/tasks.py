@@ -18,7 +18,7 @@ def do_next_task(streams: StreamCache, name: str) -> list[Record]:
             now = streams.clock()
             stamp = stream.stamp(SYSTEM, now, now)
             key = f"task {stream.tree.size + 1}"
-            stamp = replace(stamp, received_at=stamp.at, key=key)
+            stamp = replace(stamp, received_at=stamp.at, key=key, arrived_at=None)
             decisions = work_due(stream.state, streams.context(stream, stamp))
             return [r for r, _ in streams.append(stream, stamp, decisions)] if decisions else []
 

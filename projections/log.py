@@ -11,12 +11,12 @@ from domain.parties import Role
 from domain.procedure import CommandRefused
 from domain.refusals import Unusable
 from domain.schemes import SCHEMES
-from domain.working_days import LONDON, in_words
+from domain.working_days import LONDON, exactly, in_words
 
 Sentences = Mapping[str, Callable[[Any], str]]
 """How to say an event, by its kind. One that has no sentence is said from its fields."""
 
-_UNREADABLE = {"sealed", "public_key", "secret", "seed", "sha256", "ledger_root"}
+_UNREADABLE = {"sealed", "commitment", "public_key", "secret", "seed", "sha256", "ledger_root"}
 _SHARED: Sentences = {
     "command-refused": lambda e: (
         f'The command "{e.verb}" was refused: {" ".join(each.message for each in e.refusals)}'
@@ -89,8 +89,15 @@ def log(records: Iterable[Record], sentences: Sentences, only: Filter) -> Iterat
             kind=record.event.kind,
             rule=record.rule,
             applications=applications_in(record.event),
-            text=sentence(record.event, sentences),
+            text=sentence(record.event, sentences) + _delay(record),
         )
+
+
+def _delay(record: Record) -> str:
+    arrived, event = record.arrived_at, record.event
+    if arrived is None or (isinstance(event, CommandRefused) and event.held_up):
+        return ""  # a held-up refusal gives the time itself
+    return f" It arrived at {exactly(arrived)}, and was held up."
 
 
 def applications_in(event: Event) -> tuple[str, ...]:

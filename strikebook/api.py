@@ -93,10 +93,13 @@ def verify(
     public_key: str | None = None,
     checkpoints: Iterable[Place] = (),
     receipts: Iterable[Place] = (),
+    copies: Iterable[Place] = (),
     home: Place | None = None,
 ) -> Verification:
     """Replay a round on the ledger, or an exported bundle. A failed audit raises nothing."""
-    held = read_held(public_key, [*map(_path, checkpoints)], [*map(_path, receipts)])
+    held = read_held(
+        public_key, [*map(_path, checkpoints)], [*map(_path, receipts)], [*map(_path, copies)]
+    )
     if bundle is not None and round is None:
         return verify_bundle(_path(bundle), held)
     if round is None or bundle is not None:

@@ -13,7 +13,7 @@ def verify(source: Source, held: Held | None = None) -> Verification:
     """Raises `NewerFormat` only if what this release cannot read is what was signed."""
     verification = Verification(source.stream)
     alteration = check_integrity(source, verification, held or Held())
-    Replay(source, verification).run(intact=alteration is None)
+    Replay(source, verification, held.copies if held else ()).run(intact=alteration is None)
     if alteration:
         verification.findings.insert(0, alteration.finding(verification.findings))
     return verification

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ledger.bid_copies import Copy
 from ledger.checkpoints import Checkpoint, NotProven
 from ledger.merkle import Frontier
 from ledger.receipts import Receipt
@@ -25,6 +26,7 @@ class Held:
     public_key: str | None = None
     checkpoints: Sequence[str] = ()
     receipts: Sequence[Receipt] = ()
+    copies: Sequence[Copy] = ()
 
 
 class Alteration(NamedTuple):

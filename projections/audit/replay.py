@@ -18,16 +18,20 @@ from domain.procedure import (
 from domain.refusals import Refused, Unusable
 from domain.vault import KeyUnavailable, SealBroken
 from domain.working_days import in_words
+from ledger.bid_copies import Copy
 from ledger.encoding import NewerFormat, Unreadable, decode, event_from
 from ledger.merkle import Frontier
 from projections.audit.errata import ErrataWatch
 from projections.audit.examiner import UNLAWFUL, Examiner, examiner_for
 from projections.audit.findings import Finding, Verification, spans
 from projections.audit.source import Source
+from projections.audit.submissions import SubmissionWatch
 from projections.audit.vault import ReplayVault
 
 _STOPPED = "The events from there on could not be checked."
-_origin = attrgetter("at", "received_at", "rehearsal_offset", "key", "digest", "actor")
+_origin = attrgetter(
+    "at", "received_at", "arrived_at", "rehearsal_offset", "key", "digest", "actor"
+)
 
 
 class _Stop(Exception):
@@ -38,12 +42,15 @@ class _Stop(Exception):
 
 
 class Replay:
-    def __init__(self, source: Source, verification: Verification) -> None:
+    def __init__(
+        self, source: Source, verification: Verification, copies: Sequence[Copy] = ()
+    ) -> None:
         self.source, self.verification = source, verification
         self.vault = ReplayVault(source.stream, source.secrets)
         self.state: State | None = None
         self._examiner = Examiner(self.vault, verification)
         self._errata = ErrataWatch()
+        self._submissions = SubmissionWatch(self.vault, verification, copies)
         self._tree = Frontier()
         self._last: Record | None = None
         self._keyless: list[tuple[int, int]] = []
@@ -102,6 +109,7 @@ class Replay:
     def _apply(self, record: Record) -> None:
         self._examiner.observe(self.state, record)
         self._errata.observe(self.state, record)
+        self._submissions.observe(record)
         state, event = evolve(self.state, record), record.event
         if self.state is None:
             self._examiner = examiner_for(state.scheme, self.vault, self.verification)
@@ -118,6 +126,8 @@ class Replay:
             raise _Stop(size, "or an earlier one changed while the audit ran")
         try:
             self._examiner.conclude(self.state)
+            if self.state:
+                self._submissions.conclude(self.state)
         except Exception:  # as in `_follow`
             raise _Stop(size, "leaves results that cannot be worked out again") from None
 
@@ -166,7 +176,7 @@ class Replay:
         number = first.number
         for at, problem in self._faults_in_time(records):
             self._find("wrong-time", at, f"Event {at} {problem}.")
-        context = Context(first.actor, first.received_at, self.vault, self._root)
+        context = Context(first.actor, first.received_at, self.vault, self._root, first.arrived_at)
         try:
             self._compare(records, self._decide_again(records, context))
         except Refused as refused:
@@ -198,6 +208,11 @@ class Replay:
             yield stray.number, "differs in origin from the rest of its command"
         if not first.at - LANDING_TIME <= first.received_at <= first.at:
             yield number, "has a false time of receipt"
+        if (
+            first.arrived_at
+            and not first.arrived_at <= first.received_at == first.at - LANDING_TIME
+        ):
+            yield number, "has a false time of arrival"
         if last and first.at < last.at:
             yield number, "is dated before the one that it follows"
         if last and (first.rehearsal_offset is None) != (last.rehearsal_offset is None):

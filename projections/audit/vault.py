@@ -26,6 +26,18 @@ class ReplayVault(SealingVault):
     def __init__(self, stream: str, secrets: Secrets) -> None:
         super().__init__(stream, _Existing(secrets))
         self._recorded: dict[str, str] = {}
+        self._opened: dict[tuple[str, str], str] = {}
+
+    def open_sent(self, name: str, sealed: str) -> bytes:
+        text = super().open_sent(name, sealed)
+        self._opened[name, sealed] = self.commitment_to(name, text)
+        return text
+
+    def commitment_of(self, name: str, sealed: str) -> str:
+        """What a sealed text hashes to. Opening is slow, and the replay has opened most."""
+        if (name, sealed) not in self._opened:
+            self.open_sent(name, sealed)
+        return self._opened[name, sealed]
 
     def learn(self, events: Iterable[Event]) -> None:
         for event in events:

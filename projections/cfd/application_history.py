@@ -15,7 +15,7 @@ from domain.events import Record
 from domain.parties import Role
 from domain.procedure import CommandRefused
 from domain.values import pounds
-from domain.working_days import LONDON, in_words
+from domain.working_days import LONDON, clock, in_words
 from ledger.copies import KeyNotGiven
 from projections.agenda import agenda
 from projections.cfd.auction_history import own_step, steps_for
@@ -150,9 +150,10 @@ class Story:
         if self.entry.id not in applications_in(event) or (self.as_applicant and not own):
             return
         what = f'The command "{event.verb}" for {self.entry.id}, from {actor.organisation},'
-        received = f"{record.received_at.astimezone(LONDON):%H:%M:%S}"
+        how = "was treated as received" if record.arrived_at else "was received"
+        received = clock(record.received_at, seconds=True)
         for refusal in event.refusals:
-            text = f"{what} was received at {received} and refused. {refusal.message}"
+            text = f"{what} {how} at {received} and refused. {refusal.message}"
             yield Reason(refusal.rule, text, outcome="refused")
 
     def _checks(self) -> Iterator[Reason]:

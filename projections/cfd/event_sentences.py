@@ -113,6 +113,9 @@ _BY_KIND: Sentences = {
         f"The deadline for {e.period} was extended by {e.working_days} Working "
         f"Day{'s' * (e.working_days > 1)}: {e.reasons}"
     ),
+    "extension-declined": lambda e: (
+        f"No deadline was extended for what was held up, to event {e.up_to}: {e.reasons}"
+    ),
     "bank-holiday-declared": lambda e: f"{in_words(e.day)} became a bank holiday: {e.name}.",
     "target-dates-varied": lambda e: (
         f"The dates of {e.application} were put back: {terms_in_words(e.phases)}."

@@ -13,7 +13,7 @@ from domain.cfd.procedure.sealed_bids import BidsSubmitted, unseal_bids
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Basis, Entry, Round, Run, Sealed, Timetable
 from domain.cfd.terms import SealedBid
-from domain.procedure import CommandRefused
+from domain.procedure import HELD_UP, CommandRefused
 from domain.refusals import Refused, Unusable, require, require_none
 from domain.vault import Vault
 from ledger.encoding import event_from
@@ -96,7 +96,7 @@ class _Rerun:
                 continue
             attempt = event_from(BidsSubmitted.kind, event.attempt_version, event.attempt or {})
             assert isinstance(attempt, BidsSubmitted)
-            if attempt.application == name and event.refusals[0].code == "too-late":
+            if attempt.application == name and event.refusals[0].code in ("too-late", HELD_UP):
                 application = self.entrants[name].application
                 return Sealed(attempt.sealed, record.number, application, self.now.delay_days)
         raise Unusable(f"No bid for {name} was refused for being late.")

@@ -18,9 +18,8 @@ from domain.events import Command
 from domain.parties import Party
 from domain.procedure import State
 from domain.refusals import Unusable
-from domain.working_days import in_words
+from domain.working_days import exactly
 from ledger.ledger import Accepted, RecordedRefusal, Request
-from ledger.receipts import Receipt
 from strikebook.cli.options import HomeOption
 from strikebook.cli.terminal import Json, print_json, say
 from strikebook.files.toml_files import load_toml, validate
@@ -47,7 +46,10 @@ Key = Annotated[
     typer.Option(help="An idempotency key. A retry with it changes nothing.", rich_help_panel=_WHO),
 ]
 Receipts = Annotated[
-    Path | None, typer.Option(help="A folder in which to keep receipts.", rich_help_panel=_WHO)
+    Path | None,
+    typer.Option(
+        help="A folder in which to keep receipts, and copies of bids.", rich_help_panel=_WHO
+    ),
 ]
 FieldsFile = Annotated[Path | None, typer.Option("--file", help="A TOML file of further fields.")]
 
@@ -91,10 +93,13 @@ def open_stream(stream: str, opening: Command, acting: Acting) -> None:
         report([ledger.submit(stream, opening, actor_for(opening, acting), acting.key)], acting)
 
 
-def _keep(receipt: Receipt, folder: Path | None) -> None:
+def _keep(answer: Accepted | RecordedRefusal, folder: Path | None) -> None:
+    receipt, copy = answer.receipt, answer.copy
     if folder:
         path = folder / f"{receipt.stream}-{receipt.number}.json"
         write_atomically(path, receipt.model_dump_json().encode())
+        if copy:
+            write_atomically(folder / copy.file_name, copy.as_file(), private=True)
 
 
 @contextmanager
@@ -105,13 +110,13 @@ def keeping_receipts(acting: Acting) -> Iterator[None]:
     try:
         yield
     except RecordedRefusal as refused:
-        _keep(refused.receipt, acting.receipts)
+        _keep(refused, acting.receipts)
         raise
 
 
 def report(accepted: Sequence[Accepted], acting: Acting) -> None:
     for each in accepted:
-        _keep(each.receipt, acting.receipts)
+        _keep(each, acting.receipts)
     if acting.as_json:
         print_json(
             {
@@ -133,7 +138,13 @@ def report(accepted: Sequence[Accepted], acting: Acting) -> None:
         what = f"{record.event.kind} {getattr(record.event, 'application', '')}".strip()
         say(
             f"Recorded event {record.number} of {record.stream}: {what} ({record.rule}), "
-            f"received at {in_words(record.received_at)}."
+            f"received at {exactly(record.received_at)}."
+        )
+    if any(each.copy for each in accepted):
+        say(
+            f"Your copy of the bids is in {acting.receipts}, as a .copy file. It holds the prices."
+            if acting.receipts
+            else "No copy of the bids was kept. To be able to prove a price, bid with --receipts."
         )
 
 

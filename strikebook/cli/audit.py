@@ -45,6 +45,9 @@ def verify_command(
     receipt: Annotated[
         list[Path] | None, typer.Option(help="A party's receipt. Repeat for more.")
     ] = None,
+    copy: Annotated[
+        list[Path] | None, typer.Option(help="A bidder's copy of its bids. Repeat for more.")
+    ] = None,
     report_file: Annotated[
         Path | None, typer.Option("--report", help="Write the report to a .html or .json file.")
     ] = None,
@@ -60,7 +63,7 @@ def verify_command(
     """
     if report_file and report_file.suffix.lower() not in _FORMS:
         raise Unusable("Give --report a file name that ends in .html or .json.")
-    held = read_held(public_key, checkpoint or (), receipt or ())
+    held = read_held(public_key, checkpoint or (), receipt or (), copy or ())
     if bundle and round_id is None:
         found = verify_bundle(bundle, held)
     elif round_id is not None and not bundle:

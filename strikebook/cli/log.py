@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from domain.parties import Role
+from domain.working_days import clock
 from projections.investigation import heading, investigation_of
 from projections.log import Filter, Line
 from projections.log import log as lines_of
@@ -68,5 +69,10 @@ def print_lines(lines: Iterable[Line]) -> None:
         who = line.name if line.role is Role.SYSTEM else f"{line.name} ({line.organisation})"
         # A line break in a party's own words must not pass for another event.
         text = " ".join(line.text.split())
-        when = f"{line.received_at:%Y-%m-%d %H:%M:%S}"
+        at = (
+            line.received_at.replace(microsecond=0)
+            if line.role is Role.SYSTEM
+            else line.received_at
+        )
+        when = f"{at:%Y-%m-%d} {clock(at, seconds=True)}"
         say(f"{line.event:>5}  {when}  {who}: {text} [{line.rule}; {line.kind}]")

@@ -5,7 +5,10 @@ from typing import Annotated
 
 import typer
 
-from domain.working_days import in_words
+from domain.parties import Role
+from domain.procedure import CommandRefused
+from domain.working_days import exactly
+from ledger.bid_copies import Copy, Seal
 from ledger.checkpoints import NotProven, open_checkpoint
 from ledger.encoding import decode
 from ledger.receipts import Proof, Receipt
@@ -21,6 +24,9 @@ app = typer.Typer(
 )
 
 _NO_KEY = "No public key was given, so nothing shows that the Delivery Body signed it."
+_NO_COPY = "The price is not proved. Give the bidder's copy of the bids with --copy."
+_NO_COMMITMENT = "The price is not proved, and cannot be: the event holds no commitment to it."
+_ONLY_COMMITTED = "That the sealed text holds the same bids. The audit checks it later."
 
 
 @app.command("verify")
@@ -34,6 +40,9 @@ def verify_command(
         Path | None, typer.Option(help="What `receipt prove` printed for that checkpoint.")
     ] = None,
     as_json: Json = False,
+    copy_file: Annotated[
+        Path | None, typer.Option("--copy", help="The bidder's copy, to read back and prove.")
+    ] = None,
 ) -> None:
     """Check a receipt, with no ledger or network.
 
@@ -43,21 +52,30 @@ def verify_command(
         raise typer.BadParameter("Give --checkpoint and --proof together.")
     receipt, key = read_kept(file, Receipt), read_public_key(public_key)
     later = (read_checkpoint(checkpoint), read_kept(proof, Proof)) if checkpoint and proof else None
+    copy = read_kept(copy_file, Copy) if copy_file else None
     try:
         signed = receipt.verify(key)
         signed = receipt.verify_in(*later, key) if later else signed
+        if copy:
+            copy.verify(receipt.stream, receipt.number, decode(receipt.event.encode()).event)
     except NotProven as error:
         if as_json:
             print_json({"valid": False, "error": str(error)})
         else:
-            say(f"The receipt is NOT proven. {error}")
+            say(f"The receipt{' with this copy' if copy else ''} is NOT proven. {error}")
         raise typer.Exit(1) from None
-    _print_proven(receipt, signed.size, [] if key else [_NO_KEY], as_json)
+    _print_proven(receipt, copy, signed.size, [] if key else [_NO_KEY], as_json)
 
 
-def _print_proven(receipt: Receipt, size: int, unproven: list[str], as_json: bool) -> None:
+def _print_proven(
+    receipt: Receipt, copy: Copy | None, size: int, unproven: list[str], as_json: bool
+) -> None:
     record = decode(receipt.event.encode())
     rehearsal = record.rehearsal_offset is not None
+    refusals = record.event.refusals if isinstance(record.event, CommandRefused) else ()
+    if record.actor.role is not Role.SYSTEM and (seal := Seal.of(record.event)):
+        limit = _ONLY_COMMITTED if copy else _NO_COPY if seal.commitment else _NO_COMMITMENT
+        unproven = [*unproven, limit]
     if as_json:
         print_json(
             {
@@ -67,6 +85,10 @@ def _print_proven(receipt: Receipt, size: int, unproven: list[str], as_json: boo
                 "kind": record.event.kind,
                 "actor": record.actor,
                 "received_at": record.received_at,
+                "arrived_at": record.arrived_at or record.received_at,
+                "recorded_at": record.at,
+                "refusals": refusals,
+                "content": copy.content if copy else None,
                 "rehearsal": rehearsal,
                 "checkpoint_size": size,
                 "unproven": unproven,
@@ -75,13 +97,36 @@ def _print_proven(receipt: Receipt, size: int, unproven: list[str], as_json: boo
         return
     say(
         f"Proven: event {receipt.number} of {receipt.stream} is {record.event.kind}, received from "
-        f"{record.actor.organisation} at {in_words(record.received_at)}. "
+        f"{record.actor.organisation} at {exactly(record.received_at)}. "
         f"It is in a signed checkpoint of {size:,} events."
     )
+    if record.arrived_at:
+        say(
+            f"It arrived at {exactly(record.arrived_at)}, and was held up until {exactly(record.at)}."
+        )
+    for refusal in refusals:
+        say(f"Refused: {refusal}")
+    if copy:
+        say(f"Proven: the event commits to this copy of {copy.name}.")
+        for line in _read_back(copy.content):
+            say(f"  {line}")
     if rehearsal:
         say("This is a rehearsal, with no legal effect.")
     for limit in unproven:
         say(f"Unproven: {limit}")
+
+
+def _read_back(content: object) -> list[str]:
+    """A line for each thing that was sealed, with every figure just as it is committed to."""
+    return [_in_a_line(each) for each in (content if isinstance(content, list) else [content])]
+
+
+def _in_a_line(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name.replace('_', ' ')} {_in_a_line(v)}" for name, v in value.items())
+    if isinstance(value, list):
+        return " ".join(f"({_in_a_line(each)})" for each in value)
+    return str(value)
 
 
 @app.command("prove")

@@ -40,9 +40,10 @@ def shown(value: object) -> str:
     if isinstance(value, Decimal):
         return f"{value:,f}"
     if isinstance(value, datetime):
-        from domain.working_days import LONDON
+        from domain.working_days import clock, end_of, london_date
 
-        return f"{value.astimezone(LONDON):%Y-%m-%d %H:%M}"
+        day = london_date(value)
+        return f"{day} {'23:59' if value == end_of(day) else clock(value)}"
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, bool):

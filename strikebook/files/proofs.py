@@ -1,4 +1,4 @@
-"""Reading the public keys, checkpoints, receipts and proofs that people keep in files."""
+"""Reading the public keys, checkpoints, receipts, copies and proofs that people keep in files."""
 
 import os
 from collections.abc import Sequence
@@ -7,13 +7,14 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
+from ledger.bid_copies import Copy
 from ledger.checkpoints import SIGNER, parse_public_key
 from ledger.receipts import Proof, Receipt
 from projections.audit import Held
 from strikebook.files.faults import Fault, UnusableInput
 from strikebook.files.text import MEGABYTE, decode, read_bytes
 
-Kept = TypeVar("Kept", Receipt, Proof)
+Kept = TypeVar("Kept", Receipt, Proof, Copy)
 
 
 def _text(path: Path) -> str:
@@ -49,10 +50,14 @@ def read_kept(path: Path, kind: type[Kept]) -> Kept:
 
 
 def read_held(
-    public_key: str | None, checkpoints: Sequence[Path], receipts: Sequence[Path]
+    public_key: str | None,
+    checkpoints: Sequence[Path],
+    receipts: Sequence[Path],
+    copies: Sequence[Path] = (),
 ) -> Held:
     return Held(
         read_public_key(public_key),
         [read_checkpoint(path) for path in checkpoints],
         [read_kept(path, Receipt) for path in receipts],
+        copies=[read_kept(path, Copy) for path in copies],
     )

@@ -7,7 +7,7 @@ from functools import cache
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from domain.values import exact, pounds, rounded
-from domain.working_days import LONDON, in_words
+from domain.working_days import LONDON, clock, in_words
 
 Amount = Decimal | int | str
 
@@ -30,8 +30,7 @@ def london(moment: date | datetime) -> str:
     if not isinstance(moment, datetime):
         return in_words(moment)
     local = moment.astimezone(LONDON)
-    clock = f"{local:%H:%M:%S}" if local.second else f"{local:%H:%M}"
-    return f"{london(local.date())}, {clock} {local:%Z}"
+    return f"{london(local.date())}, {clock(local)} {local:%Z}"
 
 
 def shown(value: object) -> str:

@@ -1,4 +1,4 @@
-"""The one shape of every failure. It never repeats a value that was sent, which may be a bid."""
+"""The one shape of every failure. No message repeats a value that was sent, which may be a bid."""
 
 import traceback
 from collections.abc import Iterable, Mapping
@@ -14,6 +14,7 @@ from starlette.exceptions import HTTPException
 
 from domain.refusals import Refused, Unusable
 from domain.vault import KeyUnavailable, SealBroken
+from ledger.bid_copies import Copy
 from ledger.copies import KeyNotGiven
 from ledger.encoding import Unreadable
 from ledger.ledger import NotFound, RecordedRefusal
@@ -41,6 +42,7 @@ class Failure(BaseModel):
     message: str
     reasons: list[Reason] = []
     receipt: Receipt | None = Field(default=None, description="Proof of a refused command.")
+    bidders_copy: Copy | None = Field(default=None, description="Of refused bids that were sealed.")
 
 
 class Rejected(Exception):
@@ -113,6 +115,7 @@ def _refusal(refused: Refused) -> Failure:
         message=first.message,
         reasons=[Reason(**dict(each)) for each in refused.refusals],
         receipt=refused.receipt if isinstance(refused, RecordedRefusal) else None,
+        bidders_copy=refused.copy if isinstance(refused, RecordedRefusal) else None,
     )
 
 

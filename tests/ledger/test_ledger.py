@@ -181,7 +181,7 @@ def test_a_bid_received_in_time_counts_unless_it_lands_after_the_closing_event(
     if counts:
         assert bidding.bid("A", "61.37").record.received_at == DEADLINE
     else:
-        assert code(refusal(bidding.bid, "A", "61.37")) == "too-late"
+        assert code(refusal(bidding.bid, "A", "61.37")) == "held-up"
     assert bool(worker.state.entries["A"].bids) == counts
 
 

@@ -18,6 +18,7 @@ from domain.cfd.procedure import (
     disputes,
     draw_seed,
     extensions,
+    hold_ups,
     notifications,
     reruns,
     sealed_bids,
@@ -30,7 +31,7 @@ from domain.cfd.technologies import TechnologyName
 from domain.duties import WHOLE, Duty
 from domain.editions import corrected
 from domain.events import Command, Context, Opening, Record
-from domain.procedure import Task
+from domain.procedure import CommandRefused, Task
 from domain.refusals import require
 from domain.values import Name
 from domain.working_days import Calendar, cut_off, in_words
@@ -93,6 +94,7 @@ COMMANDS: dict[str, type[Command]] = {
         corrections.EditionAdopted,
         audit_and_directions.RoundTerminated,
         extensions.DeadlineExtended,
+        hold_ups.ExtensionDeclined,
         extensions.BankHolidayDeclared,
         extensions.IrregularityNotified,
     )
@@ -104,12 +106,16 @@ class AllocationRound(Round):
     def agenda(self) -> Iterator[Duty | Task]:
         if not all(timetable.terminated for timetable in self.timetables.values()):
             yield from applications.round_agenda(self)
+            yield from hold_ups.agenda(self)
         for timetable in self.timetables.values():
             if timetable.terminated:
                 yield from disputes.after_termination(self, timetable)
                 continue
             for part in _PARTS:
                 yield from part.agenda(self, timetable)
+
+    def hold_up(self, refused: CommandRefused, record: Record) -> None:
+        self.held_up.append(hold_ups.hold_up_of(self, refused, record))
 
     def matters(self) -> dict[str, str]:
         found: dict[str, str] = {}

@@ -1,6 +1,7 @@
 """Applications, their withdrawal and their determination (regulations 16 to 22)."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, Self
 
@@ -26,7 +27,7 @@ from domain.duties import Duty
 from domain.editions import corrected
 from domain.events import Context, Decision, Event, Record
 from domain.procedure import LANDING_TIME, KeyIssued, Task
-from domain.refusals import refuse, require, require_none
+from domain.refusals import refuse, require, require_none, require_open
 from domain.values import Name, Prose, added_later
 from domain.working_days import in_words, require_in_time
 
@@ -92,7 +93,7 @@ class ApplicationSubmitted(RoundAction):
         require(context.now >= opens, "too-early", self.basis, message)
         closes = deadlines.applications_close(state)
         require_in_time(context.now, closes, self.basis, "An application had to be received by")
-        require(not state.closed, "too-late", self.basis, "Applications have closed.")
+        require_open(not state.closed, self.basis, "Applications have closed.")
         message = f"The id {self.application} is taken. Choose another."
         require(self.application not in state.entries, "id-taken", self.basis, message)
         if (earlier := state.units.get(_unit(application))) and not earlier.withdrawn:
@@ -121,6 +122,18 @@ def _unit(application: Application) -> tuple[str, str]:
     return application.applicant, application.project.casefold()
 
 
+def _closed_since(round: Round, entry: Entry, now: datetime) -> bool:
+    """Whether a time to withdraw, which has ended, was still running at `now`."""
+    if now <= deadlines.applications_close(round):
+        return True
+    process = entry.timetable.process
+    if not (process and process.window and process.window.noticed <= now):
+        return False
+    still_bidding = replace(entry.timetable, process=replace(process, bids_closed=None))
+    deadline = deadlines.withdrawal(round, replace(entry, timetable=still_bidding))
+    return deadline is not None and now <= deadline
+
+
 class ApplicationWithdrawn(ApplicationAction):
     """Withdraw an application, before applications close or while a Notice of Auction runs."""
 
@@ -131,6 +144,8 @@ class ApplicationWithdrawn(ApplicationAction):
         rule = round.framework.cite("withdrawal")
         if (deadline := deadlines.withdrawal(round, entry)) is None:
             message = "An application can be withdrawn now only while its Notice of Auction runs."
+            if _closed_since(round, entry, now):
+                require_open(not round.closed, rule, message)
             require(not round.closed, "too-late", rule, message)
             deadline = deadlines.applications_close(round)
         require_in_time(now, deadline, rule, "A withdrawal had to be received by")

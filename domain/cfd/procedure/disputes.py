@@ -1,6 +1,7 @@
 """Reviews, appeals to the Authority and appeals to the court (regulations 20 and 43 to 53)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import Literal
 
@@ -21,7 +22,7 @@ from domain.duties import WHOLE, Duty
 from domain.editions import corrected
 from domain.events import Context, Decision, Record
 from domain.procedure import LANDING_TIME, KeyDestroyed, Task
-from domain.refusals import require
+from domain.refusals import Overtaken, Refusal, Refused, require
 from domain.values import Prose
 from domain.working_days import london_date, require_in_time
 from domain.years import Day
@@ -34,9 +35,15 @@ class _Step(ApplicationAction):
         steps = {duty.verb: duty for duty in next_steps(round, entry)}
         waiting = " or ".join(duty.description.lower() for duty in steps.values()) or "nothing"
         message = f"That is not the next step. What is open now: {waiting}."
-        require(self.verb in steps, "out-of-turn", self.basis, message)
+        if self.verb not in steps:
+            kind = Overtaken if self._lapsed_since(round, entry, now) else Refused
+            raise kind(Refusal(code="out-of-turn", rule=self.basis, message=message))
         if (duty := steps[self.verb]).optional and duty.due:
             require_in_time(now, duty.due, self.basis, "This had to be received by")
+
+    def _lapsed_since(self, round: Round, entry: Entry, now: datetime) -> bool:
+        steps = next_steps(round, replace(entry, finally_refused=None))
+        return any(step.verb == self.verb and step.due and now <= step.due for step in steps)
 
 
 class _Challenge(_Step):

@@ -37,7 +37,10 @@ class DeadlineExtended(RoundAction):
         return state.framework.cite("extension")
 
     def evolve(self, state: Round, record: Record) -> None:
-        if self.period is Period.APPLICATIONS:
+        whole = self.period is Period.APPLICATIONS
+        extended = (self.period, None if whole else find_timetable(state, self.timetable).name)
+        state.held_up = [h for h in state.held_up if (h.period, h.timetable) != extended]
+        if whole:
             state.extension, state.closed = state.extension + self.working_days, None
             for each in state.timetables.values():
                 each.valued.clear()

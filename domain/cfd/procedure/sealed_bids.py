@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import ClassVar
 
-from pydantic import AwareDatetime, Field, TypeAdapter, ValidationError
+from pydantic import AwareDatetime, Field, JsonValue, TypeAdapter, ValidationError
 
 from domain.cfd import errata
 from domain.cfd.bid_requirements import faults_in_bids
@@ -17,20 +17,26 @@ from domain.cfd.procedure.actions import (
     TimetableEvent,
     live_entry,
 )
-from domain.cfd.procedure.state import Entry, Process, Round, Sealed, Timetable, Window
+from domain.cfd.procedure.state import Entry, Process, Round, Sealed, Timetable, Window, bids_key
 from domain.cfd.qualification.checks import FIXED_BOTTOM
 from domain.cfd.terms import SealedBid
 from domain.duties import Duty
 from domain.editions import corrected
 from domain.events import Command, Context, Decision, Record
 from domain.procedure import LANDING_TIME, Task
-from domain.refusals import refuse, require, require_none
-from domain.values import Name, added_later
+from domain.refusals import Overtaken, Refusal, refuse, require, require_none, require_open
+from domain.salted import Salted
+from domain.values import Frozen, Name, added_later
 from domain.vault import SealBroken, Vault
 from domain.working_days import in_words, london_date, require_in_time
 from domain.years import Day
 
 _BIDS = TypeAdapter(tuple[SealedBid, ...])
+
+
+class _SaltedBids(Frozen):
+    content: tuple[SealedBid, ...]
+    salt: str
 
 
 class SubmitBids(Command):
@@ -48,17 +54,37 @@ class SubmitBids(Command):
         delay, public_key = entry.timetable.delay_days, state.public_keys.get(entry.key)
         faults = list(faults_in_bids(state.framework, entry.application, self.bids, delay))
         if faults or public_key is None:
-            _require_bidding(state, entry, context.now)
+            try:  # unlawful bids that were held up are refused for their faults, not as late
+                _require_bidding(state, entry, context.arrived or context.now)
+            except Overtaken:
+                if not (faults and context.arrived):
+                    raise
         require_none(faults)
         assert public_key
-        sealed = context.vault.seal_to(entry.key, public_key, _BIDS.dump_json(self.bids))
-        return BidsSubmitted(application=entry.id, sealed=sealed)
+        name, content = self.secret()
+        text = Salted(content=content, salt=context.salt).text
+        return BidsSubmitted(
+            application=entry.id,
+            sealed=context.vault.seal_to(name, public_key, text),
+            commitment=context.vault.commitment_to(name, text),
+        )
+
+    def secret(self) -> tuple[str, JsonValue]:
+        return bids_key(self.application), _BIDS.dump_python(self.bids, mode="json")
+
+
+def bids_in(text: bytes) -> tuple[SealedBid, ...]:
+    """Bids that carry no commitment were sealed bare, with no salt."""
+    if text.startswith(b"{"):
+        return _SaltedBids.model_validate_json(text).content
+    return _BIDS.validate_json(text)
 
 
 class BidsSubmitted(ApplicationAction):
     kind = "cfd.bids-submitted"
     verb, roles, basis = SubmitBids.verb, SubmitBids.roles, SubmitBids.basis
     sealed: str
+    commitment: str | None = added_later(None, "To the sealed text.", pattern="^[0-9a-f]{64}$")
 
     def check(self, round: Round, entry: Entry, now: datetime) -> str:
         _require_bidding(round, entry, now)
@@ -97,6 +123,20 @@ class DeclarationMade(ApplicationAction):
     second_director: Name | None = added_later(None, "Two sign, unless there is only one.")
     second_signed_on: Day | None = added_later(None, "By default, the same day.")
     sole_director: bool = added_later(False, "The company has only one Director.")
+
+    def decide(self, state: Round, context: Context) -> str:
+        """One that was held up finds its application already deemed withdrawn for want of it."""
+        entry = state.entries.get(self.application)
+        own = entry and entry.application.applicant == context.actor.organisation
+        if context.arrived and entry and own and entry.deemed_withdrawn:
+            process = entry.timetable.process
+            window = process.window if process else None
+            lapsed_since = entry.withdrawn and entry.withdrawn > context.arrived
+            due = window and deadlines.declaration(state, entry.timetable, window)
+            if lapsed_since and due and context.now <= due:
+                message = f"{entry.id} has been withdrawn."
+                raise Overtaken(Refusal(code="withdrawn", rule=self.basis, message=message))
+        return super().decide(state, context)
 
     def check(self, round: Round, entry: Entry, now: datetime) -> None:
         timetable, days = entry.timetable, round.framework.periods.declaration_signed_within
@@ -208,7 +248,7 @@ def _require_bidding(round: Round, entry: Entry, now: datetime) -> None:
     require(now >= opens, "too-early", rule, f"Bidding opens at {in_words(opens)}.")
     closes, rule = deadlines.bids_close(round, entry.timetable, process.window), "late bid"
     require_in_time(now, closes, round.framework.cite(rule), "A bid had to be received by")
-    require(process.bidding, "too-late", round.framework.cite(rule), "Bidding has closed.")
+    require_open(process.bidding, round.framework.cite(rule), "Bidding has closed.")
 
 
 @corrected(errata.WHO_DECLARES)
@@ -232,7 +272,7 @@ def unseal_bids(round: Round, entry: Entry, vault: Vault, held: Sealed) -> tuple
     A later edition, or a corrected figure, takes away only the bids that it forbids.
     """
     try:
-        bids = _BIDS.validate_json(vault.open_sent(entry.key, held.text))
+        bids = bids_in(vault.open_sent(entry.key, held.text))
     except (SealBroken, ValidationError):
         if vault.issue(entry.key) != round.public_keys[entry.key]:
             raise SealBroken(f'The key "{entry.key}" is not the one that was issued.') from None

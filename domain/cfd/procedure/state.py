@@ -62,6 +62,19 @@ class Sealed(NamedTuple):
     framework: Framework | None = None
 
 
+class HoldUp(NamedTuple):
+    """A refusal that the system's own delay caused, and that the Delivery Body has to answer."""
+
+    number: int
+    period: Period | None
+    timetable: str | None
+    since: datetime
+
+
+def bids_key(application: str) -> str:
+    return f"bids/{application}"
+
+
 class Notification(NamedTuple):
     pot: str
     strike_price: Decimal
@@ -108,7 +121,7 @@ class Entry:
 
     @property
     def key(self) -> str:
-        return f"bids/{self.id}"
+        return bids_key(self.id)
 
     @property
     def finding(self) -> Finding | None:
@@ -339,6 +352,7 @@ class Round(State):
     entries: dict[str, Entry] = field(default_factory=dict)
     units: dict[tuple[str, str], Entry] = field(default_factory=dict)
     """The latest application for each applicant's project."""
+    held_up: list[HoldUp] = field(default_factory=list)
     extension: int = 0
     opened: bool = False
     closed: datetime | None = None

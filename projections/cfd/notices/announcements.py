@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from domain.cfd.framework import Framework
-from domain.cfd.procedure import RoundOpened, budgets, corrections
+from domain.cfd.procedure import RoundOpened, budgets, corrections, hold_ups
 from domain.years import year_name
 from projections.cfd.notices.notice import (
     COUNTERPARTY,
@@ -80,6 +80,13 @@ def _pots(event: budgets.PotNoticeGiven, scene: Scene) -> Iterator[Letter]:
         [Table("Pots", ["Pot", "Technologies"], rows)],
         public=True,
     )
+
+
+@writes(hold_ups.ExtensionDeclined)
+def _no_extension(event: hold_ups.ExtensionDeclined, scene: Scene) -> Iterator[Letter]:
+    words = "Something arrived in time and was held up. The deadline is not extended for it."
+    facts = [Fact("Reasons", event.reasons)]
+    yield Letter("Notice that a deadline is not extended", [], [words], facts, public=True)
 
 
 @writes(corrections.EditionAdopted)

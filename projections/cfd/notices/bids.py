@@ -40,6 +40,8 @@ def _answer(
 ) -> Letter:
     bidder = Addressee(Role.APPLICANT, scene.record.actor.organisation)
     facts = [Fact("Received", scene.record.received_at.astimezone(LONDON)), *reasons]
+    if arrived := scene.record.arrived_at:
+        facts.insert(0, Fact("Arrived, and was then held up", arrived.astimezone(LONDON)))
     return Letter(title, [bidder], [words], facts, about=entry, sender=DELIVERY_BODY)
 
 
@@ -59,6 +61,8 @@ def _refusal(event: CommandRefused, scene: Scene) -> Iterator[Letter]:
     own = entry if entry and entry.application.applicant == actor.organisation else None
     words = "Your bids are refused, and will not be considered. They replace no earlier ones."
     reasons = [Fact("Reason", each.message, each.rule) for each in event.refusals]
+    if event.held_up:
+        words += " The Delivery Body must now consider whether to extend the deadline."
     yield _answer(scene, "Refusal of sealed bids", words, own, reasons)
 
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from domain.events import Command
 from domain.values import Frozen
 from domain.working_days import LONDON
+from ledger.bid_copies import Copy
 from ledger.ledger import STREAM_ID, Accepted
 from ledger.receipts import Receipt
 from strikebook.web.api.routing import StreamId, belonging_to, built, in_words
@@ -36,6 +37,7 @@ class Recorded(BaseModel):
     received_at: datetime
     rehearsal: bool
     receipt: Receipt
+    bidders_copy: Copy | None = Field(None, description="Proves the price. Keep it, and in secret.")
 
     @classmethod
     def of(cls, accepted: Accepted) -> Self:
@@ -48,6 +50,7 @@ class Recorded(BaseModel):
             received_at=record.received_at.astimezone(LONDON),
             rehearsal=record.rehearsal_offset is not None,
             receipt=accepted.receipt,
+            bidders_copy=accepted.copy,
         )
 
 

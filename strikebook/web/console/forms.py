@@ -23,6 +23,7 @@ from strikebook.installation.home import Home
 from strikebook.output.labels import heading
 from strikebook.web.auth import CSRF_FIELD
 from strikebook.web.console import answers as answering
+from strikebook.web.console.confirmation import confirmation_page, offer_of
 from strikebook.web.console.current_stream import Place
 from strikebook.web.console.pages import page
 from strikebook.web.console.questions import Answers, Options, Question, Tailoring, questions
@@ -158,9 +159,12 @@ class Journey:
                 faults.append((path, "Give the file a name of one line, of up to 200 characters"))
         return answers, faults
 
-    def _ask(self, asked: Question, status: int = 422, receipt: int | None = None) -> Response:
+    def _ask(
+        self, asked: Question, status: int = 422, refused: RecordedRefusal | None = None
+    ) -> Response:
         problems = list(answering.problems(asked))
-        context = {"questions": asked, "problems": problems, "receipt": receipt}
+        receipt, copy = (refused.receipt.number, refused.copy) if refused else (None, None)
+        context = {"questions": asked, "problems": problems, "receipt": receipt, **offer_of(copy)}
         return self._page("form.html", self.form.title, status if problems else 200, context)
 
     def _check(self, asked: Question, answers: Answers, answer: BaseModel) -> Response:
@@ -174,16 +178,18 @@ class Journey:
 
     def _submit(self, asked: Question, answer: BaseModel, key: str) -> Response:
         try:
-            record = self.form.submit(answer, key).record
+            accepted = self.form.submit(answer, key)
         except Refused as refused:
             answering.blame(asked, refused.refusals, self.tailoring.blamed)
-            receipt = refused.receipt.number if isinstance(refused, RecordedRefusal) else None
-            return self._ask(asked, 409, receipt)
+            return self._ask(asked, 409, refused if isinstance(refused, RecordedRefusal) else None)
         except (Rejected, Unusable) as error:
             failure = failure_of(error)
             asked.faults.append(failure.message)
             return self._ask(asked, failure.status)
+        record = accepted.record
         place = Place(self.form.home, record.stream, self.form.party)
+        if accepted.copy:  # a redirect would lose it; a reload has the same key, so records nothing
+            return confirmation_page(self.request, place, accepted.receipt, accepted.copy)
         return RedirectResponse(place.link(f"receipts/{record.number}"), 303)
 
     def _page(

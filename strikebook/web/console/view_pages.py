@@ -4,12 +4,10 @@ from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
 
-from ledger.encoding import decode
-from projections.investigation import investigation_of
-from projections.log import sentence
 from strikebook.services.cfd.notices import notice_page
 from strikebook.services.documents import render
 from strikebook.web.auth import Caller
+from strikebook.web.console.confirmation import confirmation_page
 from strikebook.web.console.current_stream import PlaceDep
 from strikebook.web.console.pages import page
 from strikebook.web.downloads import attachment, spreadsheet
@@ -27,21 +25,7 @@ def overview(request: Request, place: PlaceDep) -> Response:
 
 @router.get("/receipts/{number:int}")
 def confirmation(request: Request, place: PlaceDep, party: Caller, number: int) -> Response:
-    receipt = fetch_receipt(place.home, place.stream, number, party)
-    record = decode(receipt.event.encode())
-    sentences = investigation_of(place.scheme).sentences
-    refused = record.event.kind == "command-refused"
-    return page(
-        request,
-        "confirmation.html",
-        "Refused" if refused else "Recorded",
-        place,
-        section="receipts",
-        record=record,
-        refused=refused,
-        words=sentence(record.event, sentences),
-        root=receipt.verify().root.hex(),
-    )
+    return confirmation_page(request, place, fetch_receipt(place.home, place.stream, number, party))
 
 
 @router.get("/receipts/{number:int}/download")

@@ -11,6 +11,7 @@ from ledger.receipts import Receipt
 from strikebook.files.cfd.frameworks import BUILT_IN
 from strikebook.web.api import commands
 from strikebook.web.views import SCHEMES, evidence
+from tests.reference.verifier import check_copy
 from tests.strikebook.web.served import ROUND, ROUND_TOML, phases
 
 JSON = {"Content-Type": "application/json"}
@@ -30,6 +31,15 @@ def test_a_command_is_answered_with_a_receipt_that_can_be_fetched_again(site):
     site.round.apply("Birch")
     again = site.send("alder", "GET", f"{ROUND}/receipts/{answer['event']}")
     assert again.json() == answer["receipt"]
+
+
+@pytest.mark.parametrize(("at", "status"), [("17:00:00", 201), ("17:00:00.4", 409)])
+def test_a_bid_is_answered_with_a_copy_that_its_receipt_proves(site, at, status):
+    site.bidding().round.at(f"2025-11-17T{at}")
+    answer = site.command("alder", "bid", **bid("58.21"))
+    copy, receipt = answer.json()["bidders_copy"], answer.json()["receipt"]
+    [proved] = check_copy(copy, receipt, site.ledger.keys.signer.public_key)
+    assert (answer.status_code, proved["strike_price"]) == (status, "58.21")
 
 
 def test_a_retry_with_the_same_key_records_nothing(site):

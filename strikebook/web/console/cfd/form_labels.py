@@ -39,6 +39,7 @@ TITLES = {
     "adopt-edition": "Adopt a later edition of the rules",
     "terminate": "Terminate the round",
     "extend": "Extend a deadline",
+    "decline-extension": "Give reasons for not extending",
     "declare-holiday": "Record a bank holiday",
     "notify-irregularity": "Notify an irregularity",
 }

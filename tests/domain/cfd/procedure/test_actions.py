@@ -34,7 +34,8 @@ POWERS = {
     "withdraw-bids declare",
     Role.DELIVERY_BODY: "determine decide-review reply-to-appeal give-variation-notice "
     "give-notice-of-auction give-proceed-notice give-rerun-notice order-full-rerun extend "
-    "declare-holiday notify-irregularity redact-audit-report correct-figure adopt-edition",
+    "declare-holiday notify-irregularity redact-audit-report correct-figure adopt-edition "
+    "decline-extension",
     Role.SECRETARY_OF_STATE: "give-budget revise-budget direct-start require-variation "
     "direct-bid-information estimate-budget confirm-budget direct terminate give-pot-notice",
     Role.AUTHORITY: "estimate-appeal decide-appeal record-judgment",

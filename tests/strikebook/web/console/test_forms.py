@@ -1,3 +1,5 @@
+import json
+from base64 import b64decode
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -12,6 +14,7 @@ from domain.values import Amount, Name
 from domain.years import Year
 from strikebook.web.console.answers import answers_for, read
 from strikebook.web.console.questions import Tailoring, questions
+from tests.reference.verifier import check_copy
 from tests.small_round import prices_in, prices_stored
 from tests.strikebook.web.console.form_posts import visit
 from tests.support import london
@@ -37,6 +40,18 @@ def test_a_double_click_records_once_and_no_price_is_left_in_the_clear(site, bid
     assert first.response.url == second.response.url
     assert not prices_in(first.html + "".join(capfd.readouterr()), ["58.21"])
     assert not prices_stored(site.home.path)
+
+
+@pytest.mark.parametrize(("at", "status"), [("17:00:00", 200), ("17:00:00.4", 409)])
+def test_the_answer_to_a_bid_carries_a_copy_that_its_receipt_proves(site, bid_form, at, status):
+    checked = bid_form.send({PRICE: "58.21"})
+    site.round.at(f"2025-11-17T{at}")
+    answer = checked.confirm()
+    [address] = (link for link in answer.links if link.startswith("data:"))
+    copy = json.loads(b64decode(address.partition(",")[2]))
+    receipt = site.ledger.receipt("round", copy["number"]).model_dump()
+    [proved] = check_copy(copy, receipt, site.ledger.keys.signer.public_key)
+    assert (answer.status, proved["strike_price"]) == (status, "58.21")
 
 
 def test_a_price_is_never_guessed_and_the_input_is_kept(bid_form):
