@@ -101,9 +101,8 @@ def _print_proven(
         f"It is in a signed checkpoint of {size:,} events."
     )
     if record.arrived_at:
-        say(
-            f"It arrived at {exactly(record.arrived_at)}, and was held up until {exactly(record.at)}."
-        )
+        arrived, recorded = exactly(record.arrived_at), exactly(record.at)
+        say(f"It arrived at {arrived}, and was held up until {recorded}.")
     for refusal in refusals:
         say(f"Refused: {refusal}")
     if copy:

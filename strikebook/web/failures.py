@@ -42,7 +42,11 @@ class Failure(BaseModel):
     message: str
     reasons: list[Reason] = []
     receipt: Receipt | None = Field(default=None, description="Proof of a refused command.")
-    bidders_copy: Copy | None = Field(default=None, description="Of refused bids that were sealed.")
+    bidders_copy: Copy | None = Field(
+        default=None,
+        description="Of refused bids that were sealed.",
+        exclude_if=lambda copy: not copy,
+    )
 
 
 class Rejected(Exception):

@@ -116,14 +116,17 @@ def test_a_withdrawal_is_held_up(tmp_path, day, arrived, code):
     assert bool(duties(round)) == ("held-up" in audit(round)) == (code == "held-up")
 
 
-@pytest.mark.parametrize(("late", "code"), [(0, "held-up"), (1, "out-of-turn")])
-def test_a_request_for_a_review_is_held_up(tmp_path, late, code):
+@pytest.mark.parametrize(
+    ("late", "stall", "code"),
+    [(0, 5, "held-up"), (1, 5, "too-late"), (0, 40_000, "held-up"), (1, 40_000, "out-of-turn")],
+)
+def test_a_request_for_a_review_is_held_up(tmp_path, late, stall, code):
     round = LiveRound(tmp_path).at("2025-08-07T09:00")
     round.apply("A")
     round.at("2025-09-25T09:00").determine("A", qualifying=False)
     items = agenda(round.state, round.ledger.clock())
     [due] = (each.due.replace(tzinfo=None) for each in items if each.verb == "request-review")
-    arrived, landed = ((due + timedelta(minutes=each)).isoformat() for each in (late, 5))
+    arrived, landed = ((due + timedelta(minutes=each)).isoformat() for each in (late, stall))
     refused = stalled(round, arrived, landed, "request-review", grounds="It qualifies.")
     assert refused.refusals[0].code == code
     assert ("held-up" in audit(round)) == (code == "held-up")

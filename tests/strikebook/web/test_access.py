@@ -46,7 +46,7 @@ OTHERS = {
 }
 SAMPLES = {
     **dict.fromkeys(["closes", "signed_on", "on", "day"], "2026-01-05"),
-    **dict.fromkeys(["most_days", "working_days"], 1),
+    **dict.fromkeys(["most_days", "working_days", "up_to"], 1),
     **dict.fromkeys(["qualifying", "correct"], True),
     "technology": "Onshore Wind",
     "phases": phases(),

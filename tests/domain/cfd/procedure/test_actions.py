@@ -13,7 +13,7 @@ PHASES = [
 ]
 FIELDS = {
     **dict.fromkeys(("on", "closes", "day", "signed_on"), "2025-12-01"),
-    **dict.fromkeys(("qualifying", "correct", "most_days", "working_days"), 1),
+    **dict.fromkeys(("qualifying", "correct", "most_days", "working_days", "up_to"), 1),
     "application": "A",
     "technology": "Onshore Wind",
     "phases": PHASES,
