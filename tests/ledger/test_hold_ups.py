@@ -138,6 +138,6 @@ def test_a_late_time_is_never_shown_as_the_deadline(round, time, cli, monkeypatc
     with pytest.raises(RecordedRefusal):
         round.at(moment).bid("A", "61.37")
     monkeypatch.setattr("strikebook.installation.home.Home.ledger", round.ledger)
-    log, explained = cli("log", "round").out, cli("explain", "round", "--application", "A").out
+    log, explained = cli("log", "round").out, cli("explain", "round", "A").out
     for text in (log, explained, shown(moment), html.london(moment)):
         assert time in text
