@@ -116,20 +116,25 @@ def test_a_withdrawal_is_held_up(tmp_path, day, arrived, code):
     assert bool(duties(round)) == ("held-up" in audit(round)) == (code == "held-up")
 
 
+@pytest.mark.parametrize("late", [0, 1])
 @pytest.mark.parametrize(
-    ("late", "stall", "code"),
-    [(0, 5, "held-up"), (1, 5, "too-late"), (0, 40_000, "held-up"), (1, 40_000, "out-of-turn")],
+    ("verb", "otherwise"), [("request-review", "too-late"), ("appeal-to-court", "out-of-turn")]
 )
-def test_a_request_for_a_review_is_held_up(tmp_path, late, stall, code):
+def test_a_challenge_is_held_up_even_once_the_refusal_is_final(tmp_path, late, verb, otherwise):
     round = LiveRound(tmp_path).at("2025-08-07T09:00")
     round.apply("A")
     round.at("2025-09-25T09:00").determine("A", qualifying=False)
+    if verb == "appeal-to-court":
+        round.do("request-review", application="A", grounds="It qualifies.")
+        round.do("decide-review", application="A", qualifying=False, reasons="It does not.")
+        round.do("appeal", application="A", grounds="It qualifies.")
+        round.do("decide-appeal", application="A", outcome="dismissed", reasons="It does not.")
     items = agenda(round.state, round.ledger.clock())
-    [due] = (each.due.replace(tzinfo=None) for each in items if each.verb == "request-review")
-    arrived, landed = ((due + timedelta(minutes=each)).isoformat() for each in (late, stall))
-    refused = stalled(round, arrived, landed, "request-review", grounds="It qualifies.")
-    assert refused.refusals[0].code == code
-    assert ("held-up" in audit(round)) == (code == "held-up")
+    [due] = (each.due.replace(tzinfo=None) for each in items if each.verb == verb)
+    arrived, landed = ((due + timedelta(minutes=each)).isoformat() for each in (late, 5))
+    refused = stalled(round, arrived, landed, verb, grounds="It qualifies.")
+    assert refused.refusals[0].code == (otherwise if late else "held-up")
+    assert ("held-up" in audit(round)) == bool(duties(round)) == (not late)
 
 
 @pytest.mark.parametrize("time", ["17:00:00.4", "17:00:00.000001", "17:00:30"])
