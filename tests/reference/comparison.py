@@ -3,16 +3,16 @@
 from fractions import Fraction
 from math import floor
 
-from tests.reference.process import every_outcome
+from tests.reference.outcomes import every_outcome
 
 
 def awarded(allocation):
     return {a.application: (a.phases, Fraction(a.strike_price)) for a in allocation.awards}
 
 
-def lawful_awards(case):
+def lawful_awards(case, start=None):
     """Each set of awards that the rules allow. A blended price is shown to a tenth of a penny."""
-    for wins in every_outcome(case.framework.rulebook, *case[1:]):
+    for wins in every_outcome(case.framework.rulebook, *case[1:], start):
         yield {win.bid.application: (win.bid.phases, to_places(win.price, 3)) for win in wins}
 
 

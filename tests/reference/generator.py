@@ -15,7 +15,7 @@ from domain.cfd.budget import Budget, Limit, Pot
 from domain.cfd.framework import Framework
 from domain.cfd.terms import Application, Phase, SealedBid
 from strikebook.files.cfd.frameworks import load_framework
-from tests.reference.schedule import schedule
+from tests.reference.outcomes import schedule
 
 PENNY = Decimal("0.01")
 
@@ -186,7 +186,7 @@ class _Maker:
         slack = self.random.choice([1, 1, Decimal("0.8"), Decimal("1.1"), Decimal("1.4")])
         table = {}
         for year in years:
-            total = sum(self.tables.budget_impact(b, self.paid(b, bids), year) for b in bids)
+            total = sum(b.budget_impact(self.paid(b, bids), year) for b in bids)
             table[year] = max(Decimal(int(total * 10**12)).scaleb(-12) * slack, 0)
         if self.chance(0.7):
             return max(table.values())
@@ -263,7 +263,7 @@ class _Deferring(_Maker):
     def pot(self, name, technologies):
         bids = self.cheapest(technologies)
         year = bids[-1].year if bids else self.tables.delivery_years(technologies[0])[0]
-        total = sum(self.tables.budget_impact(bid, self.paid(bid, bids), year) for bid in bids)
+        total = sum(bid.budget_impact(self.paid(bid, bids), year) for bid in bids)
         years = {year for each in technologies for year in self.tables.budget_years(each)}
         pounds = dict.fromkeys(years, 10**10) | {year: max(int(total) - 1, 0)}
         mw = Decimal(int(sum(bid.mw for bid in bids)))

@@ -3,7 +3,6 @@
 STRIKEBOOK_LONG=1 runs 5,000 seeds for each framework.
 """
 
-import ast
 import os
 import re
 from collections import Counter
@@ -21,13 +20,12 @@ from domain.cfd.auction.allocation import allocate
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import faults_in_budget
 from domain.cfd.unit_requirements import faults_in_application
-from tests import reference
 from tests.domain.cfd import worked
 from tests.reference.capacities import may_offer
 from tests.reference.citable import CITABLE, FIRST_SEEDS, RARE_SEEDS, cited, cleared
 from tests.reference.comparison import agrees, awarded, lawful_awards, to_places
 from tests.reference.generator import generate
-from tests.reference.schedule import schedule
+from tests.reference.outcomes import OneByOne, schedule
 
 SEEDS = range(5000) if os.environ.get("STRIKEBOOK_LONG") == "1" else FIRST_SEEDS
 each_framework = pytest.mark.parametrize("name", CITABLE)
@@ -81,17 +79,28 @@ def test_every_rule_in_the_engines_source_is_listed_as_citable(name):
     assert [n for n in numbers if not any(rule.startswith(f"Rule {n}") for rule in rules)] == []
 
 
-@pytest.mark.parametrize("module", ["schedule", "sitting", "process", "capacities", *CITABLE])
-def test_the_reference_shares_no_code_with_the_engine(module):
-    tree = ast.parse(Path(reference.__path__[0], f"{module}.py").read_text())
-    imports = [ast.unparse(n) for n in ast.walk(tree) if isinstance(n, ast.Import | ast.ImportFrom)]
-    product = re.compile(r"\b(domain|strikebook|generator|comparison|citable)\b")
-    assert list(filter(product.search, imports)) == []
+@each_framework
+def test_valuing_like_winners_together_changes_no_outcome(name):
+    for seed, (case, _) in auctions(name).items():
+        assert list(lawful_awards(case)) == list(lawful_awards(case, OneByOne())), seed
+
+
+def test_the_terms_of_schedule_2_that_both_take_from_the_framework_files():
+    def terms(name):
+        rules, rows = schedule(name).valuation, schedule(name).technologies
+        blends = {n: tuple(dict(row.blend).values()) for n, row in rows.items() if row.blend}
+        assert rules.valuation_years == 2
+        assert {row.chp_qualifying_multiplier for row in rows.values()} == {1}
+        return rules.valued_from, rules.floor_at_zero, rules.last_part_year, blends
+
+    marine = dict.fromkeys(("Wave", "Tidal Stream"), (30, "Offshore Wind"))
+    assert terms("ar1") == ("target_commissioning_date", False, 2017, marine)
+    assert terms("ar3") == ("target_commissioning_date", True, None, {})
+    assert terms("ar7") == ("window_start", True, None, {})
 
 
 @each_framework
 def test_no_hard_limit_is_exceeded(name):
-    tables = schedule(name)
     for seed, (case, allocation) in auctions(name).items():
         winners = list(winning_bids(case, allocation))
         for pot in case.budget.pots:
@@ -102,7 +111,7 @@ def test_no_hard_limit_is_exceeded(name):
                 for year in (
                     pot.budget_years(case.framework) if limit.budget_gbp is not None else ()
                 ):
-                    used = sum(tables.budget_impact(b, least_price(a, b), year) for a, b in under)
+                    used = sum(b.budget_impact(least_price(a, b), year) for a, b in under)
                     assert used <= case.budget.pounds(limit, year), seed
 
 

@@ -12,7 +12,7 @@ import pytest
 from strikebook.files.cfd.folder import read_round
 from strikebook.services.cfd.allocation import allocate
 from tests.domain.cfd import worked
-from tests.reference.process import clear, every_outcome
+from tests.reference.outcomes import clear, every_outcome
 
 ROOT = Path(__file__).parents[4]
 CASES = [

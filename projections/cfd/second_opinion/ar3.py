@@ -1,7 +1,12 @@
 """AR3 Rules 15 to 18, clause by clause."""
 
+from collections.abc import Sequence
 
-def minimum_auction(sitting):
+from projections.cfd.second_opinion.schedule import Bid
+from projections.cfd.second_opinion.sitting import Sitting
+
+
+def minimum_auction(sitting: Sitting) -> None:
     pot, minimum = sitting.pot.limit, sitting.minimum
     sitting.strike_out(pot, minimum)  # 15.1(a)
     while bids := sitting.take_cheapest():  # 15.1(b)
@@ -19,7 +24,7 @@ def minimum_auction(sitting):
             _close(sitting, bids, over_cap)
 
 
-def pot_auction(sitting):
+def pot_auction(sitting: Sitting) -> None:
     pot = sitting.pot.limit
     sitting.strike_out(pot)  # 16.1(a), (b)
     while bids := sitting.take_cheapest():  # 16.1(c), 16.4
@@ -33,7 +38,7 @@ def pot_auction(sitting):
                 _close(sitting, bids, over_cap)  # 16.3(e), (i), (j)
 
 
-def _tie(sitting, tied):
+def _tie(sitting: Sitting, tied: Sequence[Bid]) -> None:
     budget = sitting.against(sitting.pot.limit, tied)
     minimum = sitting.against(sitting.minimum, tied).exceeded
     maximum = sitting.maxima_exceeded(tied)
@@ -50,7 +55,7 @@ def _tie(sitting, tied):
         sitting.close()
 
 
-def _interleave(sitting, awaited):
+def _interleave(sitting: Sitting, awaited: Sequence[Bid | None]) -> bool:
     """Rule 16.3. Either way the auction resumes just after the original bid: (g), (h)."""
     if None in awaited:
         return False
@@ -69,14 +74,14 @@ def _interleave(sitting, awaited):
     return True  # (d)
 
 
-def _close(sitting, losers, over_cap):
+def _close(sitting: Sitting, losers: Sequence[Bid], over_cap: bool) -> None:
     if over_cap:
         sitting.close()
     else:
         sitting.close_years(losers)
 
 
-def maximum_auction(sitting):
+def maximum_auction(sitting: Sitting) -> None:
     while bids := sitting.take_cheapest():  # 17.1(a)
         if not sitting.fits(bids):  # 17.3, 17.4
             if len(bids) > 1:

@@ -1,7 +1,12 @@
 """AR1 Rules 15 to 18, clause by clause."""
 
+from collections.abc import Sequence
 
-def minimum_auction(sitting):
+from projections.cfd.second_opinion.schedule import Bid
+from projections.cfd.second_opinion.sitting import Sitting
+
+
+def minimum_auction(sitting: Sitting) -> None:
     pot, minimum = sitting.pot.limit, sitting.minimum
     sitting.strike_out(pot, minimum)  # 15.1(i)
     while bids := sitting.take_cheapest():  # 15.1(ii)
@@ -19,7 +24,7 @@ def minimum_auction(sitting):
             sitting.close()
 
 
-def pot_auction(sitting):
+def pot_auction(sitting: Sitting) -> None:
     pot = sitting.pot.limit
     sitting.strike_out(pot)  # 16.1(i)
     while bids := sitting.take_cheapest():  # 16.1(ii), (x)
@@ -36,7 +41,7 @@ def pot_auction(sitting):
             sitting.close()
 
 
-def maximum_auction(sitting):
+def maximum_auction(sitting: Sitting) -> None:
     while bids := sitting.take_cheapest():  # 17.1(i)
         if not sitting.fits(bids):  # 17.1(iv), (vi) to (ix)
             _flexible_bids(sitting, _losers(sitting, bids))
@@ -44,11 +49,11 @@ def maximum_auction(sitting):
         sitting.accept(bids)  # 17.1(iii)(a)
 
 
-def _losers(sitting, bids):
+def _losers(sitting: Sitting, bids: Sequence[Bid]) -> Sequence[Bid]:
     return sitting.break_tie(bids) if len(bids) > 1 else bids
 
 
-def _flexible_bids(sitting, losers):
+def _flexible_bids(sitting: Sitting, losers: Sequence[Bid]) -> None:
     for bid in sitting.flexible_bids_below_every_rival(losers):
         if sitting.fits([bid]):
             sitting.accept([bid])

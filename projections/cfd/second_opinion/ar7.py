@@ -1,7 +1,13 @@
 """AR7 Rules 18 to 21, clause by clause."""
 
+from collections.abc import Sequence
 
-def minimum_auction(sitting):
+from projections.cfd.second_opinion.schedule import Bid
+from projections.cfd.second_opinion.sitting import Sitting
+from projections.cfd.second_opinion.winners import Limit
+
+
+def minimum_auction(sitting: Sitting) -> None:
     pot, minimum = sitting.pot.limit, sitting.minimum
     sitting.strike_out(pot, minimum)  # 18.2
     while bids := sitting.take_cheapest():  # 18.3
@@ -18,7 +24,7 @@ def minimum_auction(sitting):
             _flexible_bids(sitting, bids)
 
 
-def _flexible_bids(sitting, original):
+def _flexible_bids(sitting: Sitting, original: Sequence[Bid]) -> None:
     """Rule 18.5."""
     for bid in sitting.flexible_bids_below_every_rival(original):
         limits = (sitting.pot.limit, sitting.minimum)
@@ -29,7 +35,7 @@ def _flexible_bids(sitting, original):
     sitting.close()  # 18.6
 
 
-def _minimum_tie(sitting, tied):
+def _minimum_tie(sitting: Sitting, tied: Sequence[Bid]) -> None:
     minimum = sitting.against(sitting.minimum, tied).exceeded
     budget = sitting.against(sitting.pot.limit, tied).exceeded
     losers = sitting.break_tie(tied)
@@ -40,7 +46,7 @@ def _minimum_tie(sitting, tied):
     _close_if_full(sitting)
 
 
-def pot_auction(sitting):
+def pot_auction(sitting: Sitting) -> None:
     pot = sitting.pot.limit
     sitting.strike_out(pot, *sitting.pot.maxima)  # 19.2
     while bids := sitting.take_cheapest():  # 19.3, 19.7
@@ -57,7 +63,7 @@ def pot_auction(sitting):
             _interleave(sitting, bids)
 
 
-def _pot_tie(sitting, tied):
+def _pot_tie(sitting: Sitting, tied: Sequence[Bid]) -> None:
     maxima = sitting.maxima_exceeded(tied)
     losers = sitting.break_tie(tied)
     sitting.close_maxima(maxima)  # 21.4(a), 21.7(d)
@@ -67,7 +73,7 @@ def _pot_tie(sitting, tied):
     _close_if_full(sitting)
 
 
-def _interleave(sitting, originals):
+def _interleave(sitting: Sitting, originals: Sequence[Bid]) -> None:
     """Rule 19.6."""
     confirmed = sitting.pot.wins
     if _reach(sitting, [sitting.next_flexible_bid(bid) for bid in originals]):
@@ -77,7 +83,7 @@ def _interleave(sitting, originals):
         sitting.close()
 
 
-def _reach(sitting, awaited):
+def _reach(sitting: Sitting, awaited: Sequence[Bid | None]) -> bool:
     """Accept bids provisionally, and say whether all the awaited Flexible Bids succeed."""
     while awaited:
         if any(bid not in sitting.stack for bid in awaited):  # (m); reading 11
@@ -101,7 +107,7 @@ def _reach(sitting, awaited):
     return True
 
 
-def _maxima_that_fail(sitting, bids, awaited, alone):
+def _maxima_that_fail(sitting: Sitting, bids: Sequence[Bid], awaited: Sequence[Bid | None], alone: bool) -> list[Limit]:
     exceeded = sitting.maxima_exceeded(bids)
     if sitting.minimum is not None:
         return exceeded
@@ -109,7 +115,7 @@ def _maxima_that_fail(sitting, bids, awaited, alone):
     return hard or ([] if _within_budget(sitting, bids, awaited, alone) else exceeded)
 
 
-def _within_budget(sitting, bids, awaited, alone):
+def _within_budget(sitting: Sitting, bids: Sequence[Bid], awaited: Sequence[Bid | None], alone: bool) -> bool:
     standings = [sitting.against(limit, bids) for limit in (sitting.pot.limit, sitting.minimum)]
     if any(bid not in bids for bid in awaited):  # 16.1(c), 19.6(b)
         return not any(standing.full for standing in standings)
@@ -118,7 +124,7 @@ def _within_budget(sitting, bids, awaited, alone):
     return not any(standing.exceeded for standing in standings)  # 16.1(d), 19.6(g)
 
 
-def maximum_auction(sitting):
+def maximum_auction(sitting: Sitting) -> None:
     maximum = sitting.held_for
     sitting.strike_out(maximum)  # 20.2
     while bids := sitting.take_cheapest():  # 20.3
@@ -132,18 +138,18 @@ def maximum_auction(sitting):
             return
 
 
-def _win(sitting, bids):
+def _win(sitting: Sitting, bids: Sequence[Bid]) -> None:
     sitting.accept(bids)
     _close_full_maxima(sitting, bids)
     _close_if_full(sitting)
 
 
-def _close_full_maxima(sitting, winners):
+def _close_full_maxima(sitting: Sitting, winners: Sequence[Bid]) -> None:
     if sitting.minimum is None:
         maxima = sitting.maxima_over(winners)
         sitting.close_maxima([maximum for maximum in maxima if sitting.against(maximum).full])
 
 
-def _close_if_full(sitting):
+def _close_if_full(sitting: Sitting) -> None:
     if sitting.against(sitting.pot.limit).full or sitting.against(sitting.minimum).full:
         sitting.close()
