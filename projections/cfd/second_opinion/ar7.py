@@ -107,7 +107,9 @@ def _reach(sitting: Sitting, awaited: Sequence[Bid | None]) -> bool:
     return True
 
 
-def _maxima_that_fail(sitting: Sitting, bids: Sequence[Bid], awaited: Sequence[Bid | None], alone: bool) -> list[Limit]:
+def _maxima_that_fail(
+    sitting: Sitting, bids: Sequence[Bid], awaited: Sequence[Bid | None], alone: bool
+) -> list[Limit]:
     exceeded = sitting.maxima_exceeded(bids)
     if sitting.minimum is not None:
         return exceeded
@@ -115,7 +117,9 @@ def _maxima_that_fail(sitting: Sitting, bids: Sequence[Bid], awaited: Sequence[B
     return hard or ([] if _within_budget(sitting, bids, awaited, alone) else exceeded)
 
 
-def _within_budget(sitting: Sitting, bids: Sequence[Bid], awaited: Sequence[Bid | None], alone: bool) -> bool:
+def _within_budget(
+    sitting: Sitting, bids: Sequence[Bid], awaited: Sequence[Bid | None], alone: bool
+) -> bool:
     standings = [sitting.against(limit, bids) for limit in (sitting.pot.limit, sitting.minimum)]
     if any(bid not in bids for bid in awaited):  # 16.1(c), 19.6(b)
         return not any(standing.full for standing in standings)

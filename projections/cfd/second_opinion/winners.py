@@ -81,7 +81,9 @@ class Winners:
         """These and more, with each winner, old or new, at the price that `price` gives it."""
         lots = (*self._lots, *(_Lot(win.bid, win.price, win.auction, (win.bid,)) for win in wins))
         return Winners(
-            lot if (new := price(lot)) == lot.price else _Lot(lot.bid, new, lot.auction, lot.members)
+            lot
+            if (new := price(lot)) == lot.price
+            else _Lot(lot.bid, new, lot.auction, lot.members)
             for lot in lots
         )
 
