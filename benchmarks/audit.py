@@ -140,7 +140,7 @@ def measure(source: Source, stored: Callable[[], Iterable[bytes]], repeats: int)
 
     @collector_paused()  # as `audit verify` does
     def replay() -> None:
-        found = verify(source)
+        found = verify(source, second_opinion=False)
         if not (found.passed and found.totals) or found.undecided:
             raise SystemExit(f"The replay was not whole: {found.findings} {found.unproven}")
 

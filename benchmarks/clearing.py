@@ -13,6 +13,7 @@ from strikebook.files.cfd.folder import read_round
 from strikebook.services.cfd import allocation
 from tests.reference.comparison import awarded, lawful_awards
 from tests.reference.generator import Case
+from tests.reference.outcomes import OneByOne
 
 APPLICATIONS = 2_000
 LEAST_SPEED_UP = 200
@@ -28,13 +29,15 @@ def reference(scratch: Path) -> list[bool]:
     clear = partial(allocation.clear, folder, qualification)
     bids = {name: list(sealed) for name, sealed in folder.bids.items()}
     case = Case(folder.framework, folder.budget, qualification.qualifying, bids)
-    outcomes = lawful_awards(case)  # type: ignore[no-untyped-call]
+    outcomes = lawful_awards(case, OneByOne())  # type: ignore[no-untyped-call]
     first = []
     before = [seconds(clear) for _ in range(10)]
     slow = seconds(lambda: first.append(next(outcomes)))
     fast = median(before + [seconds(clear) for _ in range(10)])
+    audited = seconds(lambda: next(lawful_awards(case)))  # type: ignore[no-untyped-call]
     awards = awarded(clear())  # type: ignore[no-untyped-call]
     print(f"{APPLICATIONS:,} applications: engine {fast:.3f} s, reference {slow:.1f} s")
+    print(f"With like winners valued together, as in an audit: {audited:.1f} s")
     return [
         verdict(f"the same {len(awards):,} awards", holds=awards in chain(first, outcomes)),
         verdict(f"{slow / fast:,.0f} times faster", holds=slow / fast >= LEAST_SPEED_UP),

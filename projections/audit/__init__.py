@@ -9,9 +9,12 @@ from projections.audit.source import Source
 __all__ = ["Finding", "Held", "Source", "Verification", "check_integrity", "source_of", "verify"]
 
 
-def verify(source: Source, held: Held | None = None) -> Verification:
+def verify(
+    source: Source, held: Held | None = None, *, second_opinion: bool = True
+) -> Verification:
     """Raises `NewerFormat` only if what this release cannot read is what was signed."""
     verification = Verification(source.stream)
+    verification.second_opinion.sought = second_opinion
     alteration = check_integrity(source, verification, held or Held())
     Replay(source, verification, held.copies if held else ()).run(intact=alteration is None)
     if alteration:

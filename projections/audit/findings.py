@@ -60,6 +60,31 @@ class Adopted:
 
 
 @dataclass
+class SecondOpinion:
+    """How much of a CfD round was worked out again by a model that is not the engine."""
+
+    sought: bool = True
+    auctions: int = 0
+    """How many the record holds, in all its runs."""
+    in_full: int = 0
+    in_part: int = 0
+    """Checked but for whether the closest combination won a large tie."""
+    assessments: int = 0
+    """Valuation tests of a pot, which decide whether it needs an auction."""
+    late_decisions: int = 0
+
+    @property
+    def in_words(self) -> str:
+        if not self.sought:
+            return "Switched off. The engine was checked only against itself."
+        part = f", and {self.in_part:,} more in part" if self.in_part else ""
+        return (
+            f"Auctions checked: {self.in_full:,} of {self.auctions:,}{part}. Valuation tests: "
+            f"{self.assessments:,}. Late decisions: {self.late_decisions:,}."
+        )
+
+
+@dataclass
 class Verification:
     stream: str
     name: str = ""
@@ -89,6 +114,7 @@ class Verification:
     """Why no opinion can be given on the calculations, even if there is no finding."""
     release: str = field(default_factory=lambda: version("strikebook"))
     """The release of Strikebook that made this audit."""
+    second_opinion: SecondOpinion = field(default_factory=SecondOpinion)
 
     @property
     def passed(self) -> bool:

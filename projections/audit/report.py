@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from projections.audit.findings import Correction, Finding, Total, Verdict, Verification
+from projections.audit.findings import (
+    Correction,
+    Finding,
+    SecondOpinion,
+    Total,
+    Verdict,
+    Verification,
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,7 @@ class Report:
     verdict: Verdict
     incomplete: list[str]
     release: str
+    second_opinion: SecondOpinion
 
 
 def report_of(found: Verification) -> Report:
@@ -66,6 +74,7 @@ def report_of(found: Verification) -> Report:
         verdict=found.verdict,
         incomplete=found.incomplete,
         release=found.release,
+        second_opinion=found.second_opinion,
     )
 
 

@@ -77,7 +77,7 @@ class CrossCheck:
             if late:
                 self.count.late_decisions += 1
                 recorded = [award(entry)] if entry.notifications else []
-                if _differing(late.pot, [late.win] if late.win else [], recorded):
+                if differing(late.pot, [late.win] if late.win else [], recorded):
                     what = f"the decision on a Pending Application in event {late.event}"
                     self._disagree(late.event, what, [entry.id])
 
@@ -133,7 +133,7 @@ class CrossCheck:
                     self._unproven(where, _TOO_LARGE)
             elif key not in self._cleared:
                 self._unproven(where, "it is kept from a run that had none")
-            if (pot := self._cleared.get(key)) and (names := _differing(pot, pot.wins, own.awards)):
+            if (pot := self._cleared.get(key)) and (names := differing(pot, pot.wins, own.awards)):
                 self._disagree(number, f"the awards of {where}", names)
 
     def _clear(
@@ -147,14 +147,7 @@ class CrossCheck:
     ) -> Pot:
         """The auctions are those of the assessment, which has had its own second opinion."""
         pot, plan = Pot(Schedule(basis.framework), basis.budget, basis.pot), basis.plan
-        draw = RecordedDraw(
-            {
-                (step.auction, offer.application, Fraction(offer.strike_price))
-                for step in recorded.steps
-                if step.outcome is Outcome.SUCCESSFUL
-                for offer in step.bids
-            }
-        )
+        draw = recorded_draw(recorded)
         try:
             hold(pot, Assessment(plan.auctions, plan.unfilled_minima), applications, bids, draw)
         finally:  # a wrong tie is still wrong if the rest of the pot is too large
@@ -198,7 +191,18 @@ class CrossCheck:
         self.verification.unproven.append(f"There is no second opinion on {what}: {why}.")
 
 
-def _differing(pot: Pot, wins: Iterable[Win], recorded: Sequence[Award]) -> list[str]:
+def recorded_draw(recorded: Allocation) -> RecordedDraw:
+    return RecordedDraw(
+        {
+            (step.auction, offer.application, Fraction(offer.strike_price))
+            for step in recorded.steps
+            if step.outcome is Outcome.SUCCESSFUL
+            for offer in step.bids
+        }
+    )
+
+
+def differing(pot: Pot, wins: Iterable[Win], recorded: Sequence[Award]) -> list[str]:
     """The applications whose awards are not the model's."""
     lawful = {
         (b.application, pot.limit.label, b.technology, b.phases, b.mw, year_name(b.year), price)

@@ -24,6 +24,7 @@ from domain.working_days import in_words
 from projections.audit.examiner import Effect, Examiner
 from projections.audit.findings import Finding, Verification
 from projections.cfd.consequences import effect_of
+from projections.cfd.cross_check import CrossCheck
 from projections.cfd.results import award
 from projections.cfd.revaluation import Revaluation, revalue
 from projections.cfd.sealed_facts import opened_facts
@@ -32,6 +33,7 @@ from projections.cfd.sealed_facts import opened_facts
 class RoundExaminer(Examiner):
     def __init__(self, vault: Vault, verification: Verification) -> None:
         super().__init__(vault, verification)
+        self._cross_check = CrossCheck(vault, verification)
         self._checks: dict[type, Callable[[Round, Any, Record], None]] = {
             RunStarted: self._check_seed,
             BidsOpened: self._note_disregarded,
@@ -40,6 +42,7 @@ class RoundExaminer(Examiner):
         }
 
     def observe(self, state: Round, record: Record) -> None:
+        self._cross_check.observe(state, record)
         if check := self._checks.get(type(record.event)):
             check(state, record.event, record)
 
@@ -51,6 +54,7 @@ class RoundExaminer(Examiner):
         return effect_of(self.vault, recorded, [decision.event for decision in lawful])
 
     def conclude(self, state: Round) -> None:
+        self._cross_check.conclude()
         if not any(timetable.runs for timetable in state.timetables.values()):
             self.verification.incomplete.append("The record holds no run of the allocation.")
         for timetable in state.timetables.values():

@@ -54,6 +54,9 @@ def verify_command(
     complete: Annotated[
         bool, typer.Option("--complete", help="Exit 1 if the verdict is `incomplete`.")
     ] = False,
+    second_opinion: Annotated[
+        bool, typer.Option(help="Clear each CfD auction again by a model that is not the engine.")
+    ] = True,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -65,10 +68,10 @@ def verify_command(
         raise Unusable("Give --report a file name that ends in .html or .json.")
     held = read_held(public_key, checkpoint or (), receipt or (), copy or ())
     if bundle and round_id is None:
-        found = verify_bundle(bundle, held)
+        found = verify_bundle(bundle, held, second_opinion=second_opinion)
     elif round_id is not None and not bundle:
         home = Home(path)
-        found = verify_stream(home, stream_id(home, round_id), held)
+        found = verify_stream(home, stream_id(home, round_id), held, second_opinion=second_opinion)
     else:
         raise Unusable("Name a round, or give --bundle, but not both.")
     if report_file:
@@ -161,8 +164,10 @@ def readings_command(
         say(f"No reading of the bids in {stream} is recorded.")
 
 
-def verify_stream(home: Home, stream: str, held: Held | None = None) -> Verification:
-    return verify_ledger(home.ledger, stream, operator(), held)
+def verify_stream(
+    home: Home, stream: str, held: Held | None = None, *, second_opinion: bool = True
+) -> Verification:
+    return verify_ledger(home.ledger, stream, operator(), held, second_opinion=second_opinion)
 
 
 def verdict(found: Verification) -> str:
@@ -176,6 +181,8 @@ def print_verification(found: Verification) -> None:
         say(f"Incomplete: {reason}")
     if found.edition:
         say(f"It is judged by {found.editions} of the rules.")
+    if found.scheme == "cfd":
+        say(f"Second opinion. {found.second_opinion.in_words}")
     if found.rehearsal:
         say("This is a rehearsal, with no legal effect.")
     _print_findings("- ", found.findings)

@@ -20,18 +20,25 @@ register_events()
 
 @collector_paused()
 def verify_ledger(
-    ledger: Ledger, stream: str, actor: Party, held: Held | None = None
+    ledger: Ledger,
+    stream: str,
+    actor: Party,
+    held: Held | None = None,
+    *,
+    second_opinion: bool = True,
 ) -> Verification:
     """It opens bids, so it is first recorded as a reading."""
     source = source_of(ledger, stream)
     record_reading(ledger, stream, actor, "verify")
-    return verify(source, held)
+    return verify(source, held, second_opinion=second_opinion)
 
 
 @collector_paused()
-def verify_bundle(path: Path, held: Held | None = None) -> Verification:
+def verify_bundle(
+    path: Path, held: Held | None = None, *, second_opinion: bool = True
+) -> Verification:
     with open_bundle(path) as source:
-        return verify(source, held)
+        return verify(source, held, second_opinion=second_opinion)
 
 
 def report(found: Verification, form: Literal["html", "json"]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import takewhile
 
 from projections.cfd.second_opinion.pot import MOST_EFFORT, Pot, Standing
@@ -19,6 +20,8 @@ class Sitting:
         self.minimum = held_for if held_for in pot.minima else None
         self.stack = sorted(filter(held_for.covers, bids), key=lambda bid: bid.price)
         pot.entered[held_for] = self.live()
+        # The clauses test one trial against several limits in turn.
+        self._trial = lru_cache(maxsize=2)(self._repriced)
 
     # The stack, cheapest first
 
@@ -81,6 +84,9 @@ class Sitting:
     def trial(self, bids: Sequence[Bid]) -> Winners:
         """Every winner, repriced as it would be if these bids won."""
         self.pot.spend(self.pot.wins.effort + len(bids))
+        return self._trial(self.pot.wins, tuple(bids)) if bids else self.pot.wins
+
+    def _repriced(self, wins: Winners, bids: Combination) -> Winners:
         # Bids that are alike in these terms lift the same winners to the same price.
         distinct = {(bid.technology, bid.year, bid.price): bid for bid in bids}.values()
 
@@ -88,7 +94,7 @@ class Sitting:
             lifted = (min(bid.price, win.bid.cap) for bid in distinct if self.lifts(bid, win))
             return max([win.price, *lifted])
 
-        return self.pot.wins.adding((Win(bid, bid.price, self.held_for) for bid in bids), price)
+        return wins.adding((Win(bid, bid.price, self.held_for) for bid in bids), price)
 
     def accept(self, bids: Sequence[Bid]) -> None:
         self.pot.wins = self.trial(bids)

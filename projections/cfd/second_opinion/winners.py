@@ -40,6 +40,9 @@ class _Lot(Win):
     def pounds(self) -> dict[int, Fraction]:
         return {year: self.bid.budget_impact(self.price, year) for year in self.bid.output}
 
+    def at(self, price: Fraction) -> "_Lot":
+        return self if price == self.price else _Lot(self.bid, price, self.auction, self.members)
+
     def joined(self, other: "_Lot") -> "_Lot":
         one, two = self.bid, other.bid
         output = {
@@ -80,12 +83,7 @@ class Winners:
     ) -> "Winners":
         """These and more, with each winner, old or new, at the price that `price` gives it."""
         lots = (*self._lots, *(_Lot(win.bid, win.price, win.auction, (win.bid,)) for win in wins))
-        return Winners(
-            lot
-            if (new := price(lot)) == lot.price
-            else _Lot(lot.bid, new, lot.auction, lot.members)
-            for lot in lots
-        )
+        return Winners(lot.at(price(lot)) for lot in lots)
 
     def mw(self, limit: Limit) -> Fraction:
         return sum((lot.bid.mw for lot in self._lots if limit.covers(lot.bid)), Fraction())

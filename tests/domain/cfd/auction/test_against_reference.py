@@ -17,9 +17,15 @@ import pytest
 
 from domain.cfd import auction
 from domain.cfd.auction.allocation import allocate
+from domain.cfd.auction.pending import decide_pending
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import faults_in_budget
 from domain.cfd.unit_requirements import faults_in_application
+from projections.cfd.cross_check import differing, recorded_draw
+from projections.cfd.second_opinion.pending import late_award
+from projections.cfd.second_opinion.pot import Pot
+from projections.cfd.second_opinion.process import assess, hold
+from projections.cfd.second_opinion.schedule import Schedule
 from tests.domain.cfd import worked
 from tests.reference.capacities import may_offer
 from tests.reference.citable import CITABLE, FIRST_SEEDS, RARE_SEEDS, cited, cleared
@@ -203,3 +209,21 @@ def test_a_tie_is_judged_in_the_last_year_for_which_the_notice_gives_money():
     drawn = {frozenset(awarded(allocate(*case, bytes([seed])))) for seed in range(60)}
     assert drawn == set(map(frozenset, lawful_awards(case)))
     assert Counter(map(len, drawn)) == {2: 6}
+
+
+@each_framework
+@pytest.mark.parametrize("edition", [1, 2])
+def test_the_second_opinion_follows_the_draw_and_agrees_on_a_late_application(name, edition):
+    for seed, ((framework, budget, (late, *rest), bids), _) in auctions(name).items():
+        rules, own = framework.under(edition), bids.get(late.id, [])
+        result = allocate(rules, budget, rest, bids, str(seed).encode())
+        notice = budget.pot_for(rules, late.technology)
+        pot, draw = Pot(Schedule(rules), budget, notice), recorded_draw(result.within(notice.name))
+        hold(pot, assess(pot, rest), rest, bids, draw)
+        assert (draw.unlawful, differing(pot, pot.wins, result.within(notice.name).awards)) == (
+            [],
+            [],
+        ), seed
+        award = decide_pending(rules, budget, notice, result, late, own).award
+        win = late_award(pot, late, own, edition)
+        assert differing(pot, [win] if win else [], [award] if award else []) == [], seed
