@@ -103,12 +103,14 @@ class _AfterTheRound:
         return any(limit.covers(win.bid) and win.bid.year == year for win in self.wins)
 
     def unsuccessful_prices(self, auction: Limit, bid: Bid) -> list[Fraction]:
-        """A winner's dearer Flexible Bids fall away, and are not unsuccessful."""
+        """A winner's dearer Flexible Bids fall away, unless they had been struck out already."""
         won = {win.bid.application: win.bid.price for win in self.wins if win.auction is auction}
         year = self.year(bid)
         return [
             as_notified(each.price)
             for each in self.pot.entered[auction]
             if each.year == year
-            if each.application not in won or each.price < won[each.application]
+            if each.application not in won
+            or each.price < won[each.application]
+            or (auction, each) in self.pot.struck_out
         ]

@@ -64,6 +64,7 @@ class Pot:
         self.wins = Winners()
         self.entered: dict[Limit, list[Bid]] = {}
         """The bids in each auction that has been held."""
+        self.struck_out: set[tuple[Limit, Bid]] = set()
         self.effort = 0
 
     def spend(self, effort: int) -> None:

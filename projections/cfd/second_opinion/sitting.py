@@ -68,7 +68,8 @@ class Sitting:
         for bid in self.live():
             alone = self.pot.at_own_prices([bid])
             if any(self.pot.standing(limit, alone).refuses for limit in limits):
-                self.remove([bid])
+                self.pot.struck_out.add((self.held_for, bid))
+        self.stack = [b for b in self.stack if (self.held_for, b) not in self.pot.struck_out]
 
     # Prices
 

@@ -29,7 +29,9 @@ def played(tmp_path, monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr(editions, "NEWEST_EDITION", edition)
             round = play(folder, tmp_path / f"home-{name}-{edition}")
-        assert audit(round).findings == []
+        found = audit(round)
+        assert found.findings == []
+        assert found.second_opinion.in_full == found.second_opinion.auctions
         return round
 
     return played

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -53,12 +54,12 @@ def _price(bid):
     return bid.price
 
 
-def always_holds_an_auction(patch):
+def auctions_an_unfilled_minimum(patch):
     right = allocation.PotProcess.assess
 
     def assess(process, noticed=None):
-        name = process.limits.pot.label
-        return right(process, Plan(name, (name,), ()))
+        minima = tuple(each.label for each in process.limits.minima)
+        return right(process, Plan(process.limits.pot.label, minima, ()))
 
     patch.setattr(allocation.PotProcess, "assess", assess)
 
@@ -80,7 +81,7 @@ def underpays_a_late_award(patch):
         (pays_as_bid, example("ar3"), "the awards of"),
         (overvalues, example("ar1"), "the awards of"),
         (overlooks_the_cheapest_bid, example("ar7"), "the awards of"),
-        (always_holds_an_auction, example("ar1"), "which auctions"),
+        (auctions_an_unfilled_minimum, example("ar1"), "which auctions"),
         (drops_a_tied_winner, CASES / "tie-final-year", "the winners of a tie"),
         (underpays_a_late_award, CASES / "pending-after-minimum-only", "a Pending Application"),
     ],
@@ -99,26 +100,16 @@ def test_a_wrong_engine_cannot_audit_itself_to_a_pass(
     assert not any("£" in str(each) or each.detail for each in own)
 
 
-ROUNDS = [
-    *(example(name) for name in ("ar1", "ar3", "ar7")),
-    *sorted(path.parent for path in CASES.glob("*/script.toml")),
-]
-
-
 @pytest.mark.parametrize(
-    ("folder", "edition"),
-    [(example("ar7a"), 2), *((folder, edition) for folder in ROUNDS for edition in (1, 2))],
-    ids=lambda each: getattr(each, "name", each),
+    ("name", "edition"), [("ar7a", 2), *product(("ar1", "ar3", "ar7"), (1, 2))]
 )
-def test_every_auction_of_a_lawful_round_has_a_second_opinion(
-    folder, edition, tmp_path, monkeypatch
-):
+def test_every_auction_of_a_lawful_round_has_a_second_opinion(name, edition, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(editions, "NEWEST_EDITION", edition)
-        round = play(folder, tmp_path)
+        round = play(example(name), tmp_path)
     found = audit(round)
     assert (found.findings, without_opinion(found)) == ([], [])
-    assert found.second_opinion.in_full == found.second_opinion.auctions
+    assert found.second_opinion.in_full == found.second_opinion.auctions > 0
 
 
 def test_a_bundle_of_the_first_release_has_a_second_opinion():
@@ -135,11 +126,8 @@ def tied(tmp_path_factory):
 def test_a_large_tie_is_tested_and_followed_and_said_to_be_unproven(tied, monkeypatch):
     monkeypatch.setattr(ties, "MOST_TIED", 1)
     found = audit(tied)
-    assert (found.findings, found.second_opinion.in_full, found.second_opinion.in_part) == (
-        [],
-        0,
-        1,
-    )
+    assert found.findings == []
+    assert (found.second_opinion.in_full, found.second_opinion.in_part) == (0, 1)
     (said,) = without_opinion(found)
     assert "whether the closest combination won a tie" in said
 
