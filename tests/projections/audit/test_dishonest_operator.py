@@ -43,7 +43,8 @@ def without_keys(ledger):
 
 def test_a_wrong_award_is_named_with_who_gained_and_who_lost(honest, tmp_path):
     number, records = resealed(honest, "cfd.award-determined", "award 1", Award, application="B")
-    [finding] = audit(signed(honest.keys, tmp_path, records)).findings
+    finding, second = audit(signed(honest.keys, tmp_path, records)).findings
+    assert (second.code, second.applications) == ("second-opinion", finding.applications)
     assert (finding.code, finding.event) == ("different-decision", number)
     assert finding.applications == ("B", "A")
     assert "wrongly given an award" in finding.consequence
@@ -54,7 +55,7 @@ def test_a_wrong_price_is_caught_by_the_replay_and_by_revaluation(honest, tmp_pa
     price = Decimal("77.19")
     _, records = resealed(honest, "cfd.award-determined", "award 1", Award, strike_price=price)
     found = audit(signed(honest.keys, tmp_path, records))
-    assert set(codes(found.findings)) == {"different-decision", "wrong-total"}
+    assert set(codes(found.findings)) == {"different-decision", "second-opinion", "wrong-total"}
     assert found.findings[0].applications == ("A",)
     assert "77.19" not in repr(found)
     assert "61.37" not in repr(found)
