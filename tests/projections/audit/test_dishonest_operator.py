@@ -44,7 +44,7 @@ def without_keys(ledger):
 def test_a_wrong_award_is_named_with_who_gained_and_who_lost(honest, tmp_path):
     number, records = resealed(honest, "cfd.award-determined", "award 1", Award, application="B")
     finding, second = audit(signed(honest.keys, tmp_path, records)).findings
-    assert (second.code, second.applications) == ("second-opinion", finding.applications)
+    assert (second.code, second.applications) == ("second-opinion", ("A", "B"))
     assert (finding.code, finding.event) == ("different-decision", number)
     assert finding.applications == ("B", "A")
     assert "wrongly given an award" in finding.consequence
