@@ -128,11 +128,12 @@ def test_a_challenge_is_held_up_even_once_the_refusal_is_final(tmp_path, late, v
         round.do("request-review", application="A", grounds="It qualifies.")
         round.do("decide-review", application="A", qualifying=False, reasons="It does not.")
         round.do("appeal", application="A", grounds="It qualifies.")
-        round.do("decide-appeal", application="A", outcome="dismissed", reasons="It does not.")
+        round.do("decide-appeal", application="A", qualifying=False, reasons="It does not.")
     items = agenda(round.state, round.ledger.clock())
     [due] = (each.due.replace(tzinfo=None) for each in items if each.verb == verb)
     arrived, landed = ((due + timedelta(minutes=each)).isoformat() for each in (late, 5))
-    refused = stalled(round, arrived, landed, verb, grounds="It qualifies.")
+    why = {"grounds" if verb == "request-review" else "point_of_law": "It qualifies."}
+    refused = stalled(round, arrived, landed, verb, **why)
     assert refused.refusals[0].code == (otherwise if late else "held-up")
     assert ("held-up" in audit(round)) == bool(duties(round)) == (not late)
 
@@ -146,3 +147,18 @@ def test_a_late_time_is_never_shown_as_the_deadline(round, time, cli, monkeypatc
     log, explained = cli("log", "round").out, cli("explain", "round", "A").out
     for text in (log, explained, shown(moment), html.london(moment)):
         assert time in text
+
+
+@pytest.mark.parametrize(("arrived", "code"), [("17:00", "held-up"), ("17:00:01", "withdrawn")])
+def test_a_declaration_is_held_up_though_its_application_has_lapsed(tmp_path, arrived, code):
+    round = LiveRound(tmp_path).at("2025-08-07T09:00")
+    for name in "AB":
+        round.apply(name, 60, "Offshore Wind", "2029-04-01", evidence={"unconsented": name == "A"})
+    round.at("2025-09-26T09:00").determine("A", "B")
+    round.give_budget()
+    round.at("2025-10-27T09:00")
+    round.do("give-notice-of-auction", opens="2025-11-11", closes="2025-11-17")
+    signed = {"director": "One", "sole_director": True, "signed_on": "2025-11-14"}
+    refused = stalled(round, f"2025-11-14T{arrived}", "2025-11-14T17:05", "declare", **signed)
+    assert refused.refusals[0].code == code
+    assert ("held-up" in audit(round)) == bool(duties(round)) == (code == "held-up")
