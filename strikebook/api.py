@@ -29,7 +29,7 @@ from strikebook.files.capfloor.folder import read_folder
 from strikebook.files.cfd.folder import RoundFolder, read_round
 from strikebook.files.proofs import read_held
 from strikebook.installation.home import Home
-from strikebook.services.audit import verify_bundle, verify_ledger
+from strikebook.services.audit import verify_bundle, verify_ledger, with_framework
 from strikebook.services.bundles import after_round, locate
 from strikebook.services.capacity.report import SettledYear, settled_year
 from strikebook.services.capfloor.report import Assessment, assessment_of
@@ -95,11 +95,13 @@ def verify(
     receipts: Iterable[Place] = (),
     copies: Iterable[Place] = (),
     home: Place | None = None,
+    framework: Place | None = None,
 ) -> Verification:
     """Replay a round on the ledger, or an exported bundle. A failed audit raises nothing."""
     held = read_held(
         public_key, [*map(_path, checkpoints)], [*map(_path, receipts)], [*map(_path, copies)]
     )
+    held = with_framework(held, None if framework is None else _path(framework))
     if bundle is not None and round is None:
         return verify_bundle(_path(bundle), held)
     if round is None or bundle is not None:

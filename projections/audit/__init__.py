@@ -1,5 +1,6 @@
 """Verify a stream without trusting whoever kept it."""
 
+from domain.refusals import Unusable
 from projections.audit.database_source import source_of
 from projections.audit.findings import Finding, Verification
 from projections.audit.integrity import Held, check_integrity
@@ -16,7 +17,10 @@ def verify(
     verification = Verification(source.stream)
     verification.second_opinion.sought = second_opinion
     alteration = check_integrity(source, verification, held or Held())
-    Replay(source, verification, held.copies if held else ()).run(intact=alteration is None)
+    Replay(source, verification, held or Held()).run(intact=alteration is None)
     if alteration:
         verification.findings.insert(0, alteration.finding(verification.findings))
+    if held and held.framework and verification.passed and not verification.framework:
+        given = type(held.framework).__name__.lower()
+        raise Unusable(f"{source.stream} does not run on a {given}. Leave that file out.")
     return verification

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from domain.events import Decision, Event, Record
+from domain.events import Context, Decision, Event, Record
 from domain.facts import facts
+from domain.procedure import CommandRefused, State
 from domain.schemes import SCHEMES
 from domain.vault import Vault
 from projections.audit.findings import Verification
+from projections.audit.integrity import Held
 
 UNLAWFUL = "It should not have been recorded, and all that rests on it is in doubt."
 
@@ -18,6 +20,12 @@ class Effect(NamedTuple):
 
 
 class Examiner:
+    opening: Record
+    held: Held
+    """The replay sets both, once it has read the first event."""
+    UNCOPIED: tuple[str, ...] = ()
+    """The verbs whose refusals may keep no copy, since what was sent is secret."""
+
     def __init__(self, vault: Vault, verification: Verification) -> None:
         self.vault, self.verification = vault, verification
 
@@ -31,6 +39,14 @@ class Examiner:
     def effect(self, state: Any, records: Sequence[Record], lawful: Sequence[Decision]) -> Effect:
         """What it led to, that one command or task recorded `records` in place of `lawful`."""
         return Effect()
+
+    def refusal_holds(self, state: Any, refused: CommandRefused, context: Context) -> bool | None:
+        """Whether a refusal of one of the `UNCOPIED` was right. None if that cannot be told."""
+        return None
+
+    def keys_owed(self, state: State) -> set[str]:
+        """Those that every release has given the Auditor."""
+        return state.audit_keys()
 
     def conclude(self, state: Any) -> None:
         """Look at the state that all the events left."""

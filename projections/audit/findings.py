@@ -59,6 +59,24 @@ class Adopted:
     edition: int
 
 
+@dataclass(frozen=True)
+class Difference:
+    term: str
+    recorded: str
+    published: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The framework or licence on record, beside the published one."""
+
+    kind: str
+    name: str
+    sha256: str
+    compared_with: str | None
+    differences: list[Difference]
+
+
 @dataclass
 class SecondOpinion:
     """How much of a CfD round was worked out again by a model that is not the engine."""
@@ -110,6 +128,9 @@ class Verification:
     adoptions: list[Adopted] = field(default_factory=list)
     errata: list[Correction] = field(default_factory=list)
     """Later corrections that touch what was decided under an earlier edition."""
+    framework: Comparison | None = None
+    unreceipted: list[int] = field(default_factory=list)
+    """The parties' acts that no receipt given to the audit covers."""
     incomplete: list[str] = field(default_factory=list)
     """Why no opinion can be given on the calculations, even if there is no finding."""
     release: str = field(default_factory=lambda: version("strikebook"))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from domain.values import Frozen
 from ledger.bid_copies import Copy
 from ledger.checkpoints import Checkpoint, NotProven
 from ledger.merkle import Frontier
@@ -27,6 +28,8 @@ class Held:
     checkpoints: Sequence[str] = ()
     receipts: Sequence[Receipt] = ()
     copies: Sequence[Copy] = ()
+    framework: Frozen | None = None
+    """The published framework or licence, if the built-in one is not to be used."""
 
 
 class Alteration(NamedTuple):

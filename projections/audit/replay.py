@@ -8,8 +8,10 @@ from domain.events import Action, Context, Decision, Record
 from domain.parties import SYSTEM
 from domain.procedure import (
     LANDING_TIME,
+    Adoption,
     CommandRefused,
     DutyOverdue,
+    KeyDestroyed,
     State,
     decide,
     evolve,
@@ -18,12 +20,13 @@ from domain.procedure import (
 from domain.refusals import Refused, Unusable
 from domain.vault import KeyUnavailable, SealBroken
 from domain.working_days import in_words
-from ledger.bid_copies import Copy
 from ledger.encoding import NewerFormat, Unreadable, decode, event_from
 from ledger.merkle import Frontier
 from projections.audit.errata import ErrataWatch
 from projections.audit.examiner import UNLAWFUL, Examiner, examiner_for
 from projections.audit.findings import Finding, Verification, spans
+from projections.audit.integrity import Held
+from projections.audit.owed_keys import missing_keys
 from projections.audit.source import Source
 from projections.audit.submissions import SubmissionWatch
 from projections.audit.vault import ReplayVault
@@ -42,16 +45,17 @@ class _Stop(Exception):
 
 
 class Replay:
-    def __init__(
-        self, source: Source, verification: Verification, copies: Sequence[Copy] = ()
-    ) -> None:
+    def __init__(self, source: Source, verification: Verification, held: Held) -> None:
         self.source, self.verification = source, verification
         self.vault = ReplayVault(source.stream, source.secrets)
         self.state: State | None = None
         self._examiner = Examiner(self.vault, verification)
         self._errata = ErrataWatch()
-        self._submissions = SubmissionWatch(self.vault, verification, copies)
+        self._submissions = SubmissionWatch(self.vault, verification, held.copies)
         self._tree = Frontier()
+        self._held, self._receipted = held, {each.number for each in held.receipts}
+        self._acts = 0
+        self._unchecked_destructions: set[str] = set()
         self._last: Record | None = None
         self._keyless: list[tuple[int, int]] = []
         self._untestable: list[tuple[int, int]] = []
@@ -98,6 +102,10 @@ class Replay:
         record = records[0]
         try:
             self._check(records)
+            if record.actor != SYSTEM:
+                self._acts += 1
+                if record.number not in self._receipted:
+                    self.verification.unreceipted.append(record.number)
             for record, leaf in zip(records, leaves, strict=True):
                 self._tree.append(leaf)
                 self._apply(record)
@@ -113,6 +121,7 @@ class Replay:
         state, event = evolve(self.state, record), record.event
         if self.state is None:
             self._examiner = examiner_for(state.scheme, self.vault, self.verification)
+            self._examiner.opening, self._examiner.held = record, self._held
         self.state, self._last = state, record
         if type(event) is DutyOverdue:
             message = f"The {event.role.in_words} missed a deadline of {in_words(event.due)}."
@@ -128,6 +137,9 @@ class Replay:
             self._examiner.conclude(self.state)
             if self.state:
                 self._submissions.conclude(self.state)
+                destroyed = self.state.destroyed_keys - self._unchecked_destructions
+                owed = self._examiner.keys_owed(self.state) - destroyed
+                self.verification.findings += missing_keys(self.source, owed)
         except Exception:  # as in `_follow`
             raise _Stop(size, "leaves results that cannot be worked out again") from None
 
@@ -145,6 +157,8 @@ class Replay:
                 f"Without the keys that open bids, {spans(self._keyless)} could not be decided "
                 "again. Nothing shows that those results follow from the bids."
             )
+        if self._acts:
+            found.unproven.append(_authorship(self._acts, found.unreceipted))
         if self._untestable:
             found.unproven.append(
                 f"The refusal at {spans(self._untestable)} keeps no copy of what was refused. "
@@ -194,6 +208,8 @@ class Replay:
     def _pass_over(self, records: Sequence[Record]) -> None:
         """Even with no key, a party's act cannot be slipped in among the system's."""
         self._keyless.append((records[0].number, records[-1].number))
+        events = (record.event for record in records)
+        self._unchecked_destructions |= {e.name for e in events if type(e) is KeyDestroyed}
         for record in records[1:]:
             if isinstance(record.event, Action):
                 message = f"Event {record.number} is a party's act, recorded as the system's."
@@ -230,9 +246,8 @@ class Replay:
         return work_due(self.state, context)
 
     def _refuse_again(self, record: Record, refused: CommandRefused, context: Context) -> Decision:
-        """A refusal of unlawful bids keeps no copy of them, so it cannot be tested."""
         if not refused.attempted:
-            self._untestable.append((record.number, record.number))
+            self._test_without_a_copy(record, refused, context)
             return Decision(refused, record.rule)
         action = event_from(refused.attempted, refused.attempt_version, refused.attempt or {})
         assert isinstance(action, Action)
@@ -241,6 +256,28 @@ class Replay:
         except Refused as again:
             lawful = refused.model_copy(update={"refusals": again.refusals})
             return Decision(lawful, again.refusals[0].rule)
+
+    def _test_without_a_copy(
+        self, record: Record, refused: CommandRefused, context: Context
+    ) -> None:
+        number, holds = record.number, None
+        if refused.verb in self._examiner.UNCOPIED:
+            holds = self._examiner.refusal_holds(self.state, refused, context)
+        elif refused.verb != Adoption.verb:
+            message = f"Event {number} keeps no copy of what it refuses, as such a refusal must."
+            self._find("false-refusal", number, message)
+            return
+        if holds is None:
+            self._untestable.append((number, number))
+        elif not holds:
+            message = (
+                f"Event {number} is a refusal as {refused.refusals[0].code}, which its own sender "
+                f"and time of receipt ({in_words(record.received_at)}) disprove."
+            )
+            named = (refused.attempt or {}).get("application")
+            effect = "What was sent may have been lawful, and was left out."
+            finding = Finding("false-refusal", number, message, effect, (named,) if named else ())
+            self.verification.findings.append(finding)
 
     def _compare(self, records: Sequence[Record], lawful: list[Decision]) -> None:
         """By their facts, since wording and citations change from release to release."""
@@ -258,3 +295,15 @@ class Replay:
                 message = f"Event {number} is {found}, {differs} {gives}."
                 self._differs("different-decision", number, message, records, lawful)
                 return
+
+
+def _authorship(acts: int, unreceipted: list[int]) -> str:
+    runs: list[tuple[int, int]] = []
+    for number in unreceipted:
+        first = runs.pop()[0] if runs and runs[-1][1] == number - 1 else number
+        runs.append((first, number))
+    return (
+        "Parties do not sign, so authorship is unproven: the operator could have acted in any "
+        f"party's name. Acts that no receipt covers: {len(unreceipted):,} of {acts:,}"
+        + (f" ({spans(runs)})." if runs else ".")
+    )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from projections.audit.findings import (
+    Comparison,
     Correction,
     Finding,
     SecondOpinion,
@@ -48,6 +49,8 @@ class Report:
     incomplete: list[str]
     release: str
     second_opinion: SecondOpinion
+    framework: Comparison | None
+    unreceipted: list[int]
 
 
 def report_of(found: Verification) -> Report:
@@ -75,6 +78,8 @@ def report_of(found: Verification) -> Report:
         incomplete=found.incomplete,
         release=found.release,
         second_opinion=found.second_opinion,
+        framework=found.framework,
+        unreceipted=found.unreceipted,
     )
 
 

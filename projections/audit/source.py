@@ -31,6 +31,10 @@ class Source(ABC):
     def first_altered(self, public_key: str) -> tuple[int, int] | None:
         """The narrowest run of events that is known to hold the first one not as signed."""
 
+    def promises_keys(self) -> bool:
+        """Whether it claims to give the Auditor's keys, even if it holds none of them."""
+        return False
+
     def opened(self, note: str, public_key: str) -> Checkpoint:
         checkpoint = open_checkpoint(note, public_key)
         if checkpoint.stream != self.stream:

@@ -8,6 +8,7 @@ from domain.cfd.terms import Phase, capacity_of
 from domain.values import pounds
 from domain.working_days import in_words
 from domain.years import year_name
+from projections.cfd.published_framework import FRAMEWORKS
 from projections.log import Sentences
 from projections.reports import listed
 
@@ -79,7 +80,9 @@ def _declaration(event: Any) -> str:
 
 
 _BY_KIND: Sentences = {
-    "round-opened": lambda e: f"{e.name} was announced, under the framework {e.framework.name}.",
+    "round-opened": lambda e: (
+        f"{e.name} was announced, under the framework {FRAMEWORKS.true_name(e.framework)}."
+    ),
     "applications-closed": lambda e: f"Applications closed at {in_words(e.deadline)}.",
     "application-submitted": lambda e: (
         f"{e.application} was submitted for {e.project}: {e.technology}, "

@@ -1,36 +1,48 @@
 """What an audit checks in a CfD round, beyond taking each decision again."""
 
+import json
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from hashlib import sha256
 from typing import Any
 
 from pydantic import ValidationError
 
 from domain.cfd.auction.results import Award, PotResult
-from domain.cfd.procedure import deadlines
+from domain.cfd.procedure import RoundOpened, deadlines
 from domain.cfd.procedure.actions import TimetableAction, find_timetable
 from domain.cfd.procedure.allocation_runs import RunStarted
+from domain.cfd.procedure.applications import ApplicationsClosed
 from domain.cfd.procedure.disputes import ReviewDecided, next_steps
-from domain.cfd.procedure.sealed_bids import BidsOpened
+from domain.cfd.procedure.draw_seed import DrawValueCommitted
+from domain.cfd.procedure.notifications import PendingBidsOpened
+from domain.cfd.procedure.sealed_bids import BiddingClosed, BidsOpened
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Period, Round, Run, Timetable
 from domain.duties import Duty
-from domain.events import Decision, Event, Record
+from domain.events import Context, Decision, Event, Record
+from domain.procedure import CommandRefused, State
 from domain.refusals import Unusable
-from domain.vault import Vault
+from domain.vault import KeyUnavailable, SealBroken, Vault
 from domain.working_days import in_words
 from projections.audit.examiner import Effect, Examiner
 from projections.audit.findings import Finding, Verification
+from projections.cfd import uncopied_refusals
 from projections.cfd.consequences import effect_of
 from projections.cfd.cross_check import CrossCheck
+from projections.cfd.published_framework import compare_framework
 from projections.cfd.results import award
 from projections.cfd.revaluation import Revaluation, revalue
 from projections.cfd.sealed_facts import opened_facts
 
+_PROMPTLY = timedelta(hours=1)
+"""Not a legal period. A worker that is running records a close within minutes."""
+
 
 class RoundExaminer(Examiner):
+    UNCOPIED = uncopied_refusals.VERBS
+
     def __init__(self, vault: Vault, verification: Verification) -> None:
         super().__init__(vault, verification)
         self._cross_check = CrossCheck(vault, verification)
@@ -39,6 +51,9 @@ class RoundExaminer(Examiner):
             BidsOpened: self._note_disregarded,
             ReviewDecided: self._note_late_review,
             **dict.fromkeys(_descendants(TimetableAction), self._note_late_act),
+            DrawValueCommitted: self._note_draw_value,
+            PendingBidsOpened: self._check_pending_seal,
+            **dict.fromkeys((ApplicationsClosed, BiddingClosed), self._note_late_close),
         }
 
     def observe(self, state: Round, record: Record) -> None:
@@ -53,8 +68,19 @@ class RoundExaminer(Examiner):
         recorded = [record.event for record in records]
         return effect_of(self.vault, recorded, [decision.event for decision in lawful])
 
+    def refusal_holds(self, state: Round, refused: CommandRefused, context: Context) -> bool | None:
+        return uncopied_refusals.holds(state, refused, context)
+
+    def keys_owed(self, state: State) -> set[str]:
+        """An earlier release left out the key to bids that were opened and then replaced."""
+        assert isinstance(state, Round)
+        return state.audit_keys() - {e.key for e in state.entries.values() if not e.bids_opened}
+
     def conclude(self, state: Round) -> None:
         self._cross_check.conclude()
+        opened, on = self.opening.event, self.opening.received_on
+        assert isinstance(opened, RoundOpened)
+        compare_framework(self.verification, opened, on, state, self.held.framework)
         if not any(timetable.runs for timetable in state.timetables.values()):
             self.verification.incomplete.append("The record holds no run of the allocation.")
         for timetable in state.timetables.values():
@@ -86,9 +112,55 @@ class RoundExaminer(Examiner):
                 "who reads its own secret could have steered a draw."
             )
 
+    def _note_draw_value(self, round: Round, act: DrawValueCommitted, record: Record) -> None:
+        if all(receipt.number != record.number for receipt in self.held.receipts):
+            self.verification.unproven.append(
+                f"No receipt covers the commitment to a draw value in event {record.number}. If "
+                "the operator made it in the Auditor's name, it could have steered a draw."
+            )
+
+    def _note_late_close(
+        self, round: Round, closed: ApplicationsClosed | BiddingClosed, record: Record
+    ) -> None:
+        if record.at > closed.deadline + _PROMPTLY:
+            message = (
+                f"The close of {in_words(closed.deadline)} was not recorded until "
+                f"{in_words(record.at)}."
+            )
+            effect = "Until then, the operator could have added an act and dated it in time."
+            self.verification.notes.append(Finding("late-close", record.number, message, effect))
+
+    def _check_seals(self, round: Round, names: Sequence[str], record: Record) -> list[str]:
+        """Only the operator seals, so it answers for any that does not open. These are returned."""
+        broken = [name for name in names if self._does_not_open(round, name)]
+        for name in broken:
+            sealed = round.entries[name].bids
+            assert sealed
+            message = f"The bids that the operator sealed in event {sealed.number} do not open."
+            effect = f"The application was decided without them, from event {record.number}."
+            finding = Finding("unopenable-bid", sealed.number, message, effect, (name,))
+            self.verification.findings.append(finding)
+        return broken
+
+    def _check_pending_seal(self, round: Round, opened: PendingBidsOpened, record: Record) -> None:
+        self._check_seals(round, [opened.application], record)
+
+    def _does_not_open(self, round: Round, name: str) -> bool:
+        entry = round.entries.get(name)
+        if not (entry and entry.bids):
+            return False
+        try:
+            json.loads(self.vault.open_sent(entry.key, entry.bids.text))
+        except KeyUnavailable:
+            return False
+        except (SealBroken, ValueError):  # the replay reports a wrong key
+            return self.vault.issue(entry.key) == round.public_keys[entry.key]
+        return False
+
     def _note_disregarded(self, round: Round, opened: BidsOpened, record: Record) -> None:
-        if names := opened.disregarded:
-            message = f"Sets of sealed bids that were unlawful, and so disregarded: {len(names)}."
+        broken = self._check_seals(round, opened.disregarded, record)
+        if names := tuple(name for name in opened.disregarded if name not in broken):
+            message = f"Sets of sealed bids that were disregarded as unlawful: {len(names)}."
             effect = "Each application was taken to bid its Administrative Strike Price."
             note = Finding("bids-disregarded", record.number, message, effect, names)
             self.verification.notes.append(note)

@@ -1,5 +1,6 @@
 """`strikebook audit`."""
 
+from dataclasses import astuple
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -16,7 +17,7 @@ from strikebook.files.bundle import export
 from strikebook.files.proofs import read_held
 from strikebook.installation.home import Home
 from strikebook.output.disk import write_atomically
-from strikebook.services.audit import report, verify_bundle, verify_ledger
+from strikebook.services.audit import report, verify_bundle, verify_ledger, with_framework
 from strikebook.services.identity import operator
 from strikebook.services.streams import stream_id
 
@@ -51,6 +52,12 @@ def verify_command(
     report_file: Annotated[
         Path | None, typer.Option("--report", help="Write the report to a .html or .json file.")
     ] = None,
+    framework: Annotated[
+        Path | None,
+        typer.Option(
+            "--framework", "--licence", help="The published file, in place of the built-in one."
+        ),
+    ] = None,
     complete: Annotated[
         bool, typer.Option("--complete", help="Exit 1 if the verdict is `incomplete`.")
     ] = False,
@@ -67,6 +74,7 @@ def verify_command(
     if report_file and report_file.suffix.lower() not in _FORMS:
         raise Unusable("Give --report a file name that ends in .html or .json.")
     held = read_held(public_key, checkpoint or (), receipt or (), copy or ())
+    held = with_framework(held, framework)
     if bundle and round_id is None:
         found = verify_bundle(bundle, held, second_opinion=second_opinion)
     elif round_id is not None and not bundle:
@@ -183,6 +191,10 @@ def print_verification(found: Verification) -> None:
         say(f"It is judged by {found.editions} of the rules.")
     if found.scheme == "cfd":
         say(f"Second opinion. {found.second_opinion.in_words}")
+    if terms := found.framework:
+        say(f"Its {terms.kind} is {terms.name}, with SHA-256 {terms.sha256}.")
+        for term, recorded, published in map(astuple, terms.differences):
+            say(f"Differs: {term} is {recorded} on record, and {published} as published.")
     if found.rehearsal:
         say("This is a rehearsal, with no legal effect.")
     _print_findings("- ", found.findings)

@@ -68,7 +68,7 @@ def export(
         record_reading(ledger, stream, actor, "export" if with_keys else "export without keys")
         keys = _keys(source, names)
         _write(folder / READINGS, (row.data for row in ledger.store.read(f"{stream}/readings")))
-        if with_keys:
+        if with_keys and (keys or not names):
             _write(folder / KEYS, [json.dumps(keys, indent=2).encode()])
         manifest = Manifest(
             stream=stream,
@@ -156,6 +156,9 @@ class Bundle(Source):
 
     def readings(self) -> Iterator[bytes]:
         return (line.removesuffix(b"\n") for line in self._lines(READINGS))
+
+    def promises_keys(self) -> bool:
+        return (self.root / KEYS).is_file()
 
     def inspected(self, findings: list[Finding]) -> Iterator[bytes]:
         for number, line in enumerate(self._lines(EVENTS), 1):

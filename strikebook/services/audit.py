@@ -1,9 +1,11 @@
 """An audit from end to end, for the command line and the console alike."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
+from domain.capfloor.licence import Licence
 from domain.parties import Party
 from domain.plain_json import plain
 from domain.schemes import register_events
@@ -12,6 +14,8 @@ from ledger.ledger import Ledger
 from projections.audit import Held, Verification, source_of, verify
 from projections.audit.report import report_of
 from strikebook.files.bundle import open_bundle
+from strikebook.files.cfd.frameworks import load_framework
+from strikebook.files.toml_files import load_toml, read_toml
 from strikebook.services.documents import render
 from strikebook.services.garbage_collection import collector_paused
 
@@ -39,6 +43,15 @@ def verify_bundle(
 ) -> Verification:
     with open_bundle(path) as source:
         return verify(source, held, second_opinion=second_opinion)
+
+
+def with_framework(held: Held, path: Path | None) -> Held:
+    """`path` is the published framework of a round, or the licence of a regime."""
+    if path is None:
+        return held
+    is_licence = "licensee" in load_toml(path)
+    terms = read_toml(path, Licence) if is_licence else load_framework(str(path.absolute()))
+    return replace(held, framework=terms)
 
 
 def report(found: Verification, form: Literal["html", "json"]) -> str:

@@ -134,6 +134,14 @@ class AllocationRound(Round):
         closed = [each for each in timetables if not (each.process and each.process.sealed)]
         return {
             *(entry.key for each in closed for entry in each.entries.values() if entry.bids_opened),
+            # An earlier run needs these, and the later bids have had their turn to be opened.
+            *(
+                entry.key
+                for each in closed
+                if each.process and each.process.bids_opened
+                for entry in each.entries.values()
+                if entry.earlier_bids_opened
+            ),
             *(each.key for timetable in timetables for each in timetable.briefings if each.sealed),
             *(run.key for run in runs),
             *(run.seed_key for run in runs if run.seed_key),

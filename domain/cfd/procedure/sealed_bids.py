@@ -94,6 +94,7 @@ class BidsSubmitted(ApplicationAction):
         entry = state.entries[self.application]
         delay = entry.timetable.delay_days
         entry.bids = Sealed(self.sealed, record.number, entry.application, delay, state.framework)
+        entry.earlier_bids_opened |= entry.bids_opened
         entry.bids_opened = False
 
 
@@ -224,6 +225,7 @@ class BidsOpened(TimetableEvent):
         assert timetable.process
         timetable.process.bids_opened = True
         for entry in timetable.entrants():
+            entry.earlier_bids_opened |= entry.bids_opened
             entry.bids_opened = entry.bids is not None
 
 

@@ -109,6 +109,8 @@ class Entry:
     """It qualified too late for the run that stands, so it is decided alone (regulation 51)."""
     bids: Sealed | None = None
     bids_opened: bool = False
+    earlier_bids_opened: bool = False
+    """Bids that it has since replaced were opened."""
     declared: datetime | None = None
     varied: datetime | None = None
     notifications: list[Notification] = field(default_factory=list)

@@ -24,6 +24,7 @@ from domain.years import year_name
 from ledger.ledger import Request
 from projections import investigation
 from projections.capfloor import views
+from projections.capfloor.examiner import LICENCES
 from strikebook.cli.actions import (
     Acting,
     NewId,
@@ -118,7 +119,9 @@ def open_regime(
     Example: strikebook capfloor open examples/capfloor-above-cap --id ifa2
     """
     given = read_regime_file(file)
-    command = RegimeOpened(name=given.name, licence=given.licence, directions=given.directions)
+    command = RegimeOpened(
+        name=given.name, licence=LICENCES.truly_named(given.licence), directions=given.directions
+    )
     stream = regime_id or new_id(given.name, rehearsal=False, key=acting.key)
     open_stream(stream, command, acting)
 

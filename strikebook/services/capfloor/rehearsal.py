@@ -18,6 +18,7 @@ from domain.parties import Role
 from domain.procedure import State
 from domain.working_days import end_of
 from domain.years import add_months, parse_year, year_name
+from projections.capfloor.examiner import LICENCES
 from projections.capfloor.views import as_regime
 from strikebook.files.capfloor.folder import RegimeFolder
 from strikebook.installation.home import Home
@@ -156,7 +157,9 @@ class RegimeCast:
 
 def begin(home: Home, folder: RegimeFolder) -> tuple[str, RegimeCast]:
     stream, cast = new_id(folder.name, rehearsal=True), RegimeCast(folder)
-    opening = RegimeOpened(name=folder.name, licence=folder.licence, directions=Directions())
+    opening = RegimeOpened(
+        name=folder.name, licence=LICENCES.truly_named(folder.licence), directions=Directions()
+    )
     home.ledger.submit(stream, opening, player(Role.AUTHORITY), rehearsed_at=at_work(cast.opens))
     return stream, cast
 

@@ -14,7 +14,7 @@ from domain.parties import Party, Role
 from domain.procedure import LANDING_TIME, State
 from domain.working_days import LONDON, london_date
 from ledger.ledger import Ledger
-from projections.audit import source_of, verify
+from projections.audit import Held, source_of, verify
 from strikebook.files.script import USUAL_TIME, Line, Script
 from strikebook.services.cfd.script_commands import ScriptCommands, Setting
 from strikebook.services.rehearsal import Cue
@@ -132,8 +132,13 @@ class RoundCast:
             return Setting(round.calendar, closes, self._audit, varied)
 
     def _audit(self) -> tuple[bool, str]:
-        found = verify(source_of(self._ledger, self._stream))
-        return found.passed, " ".join(finding.message for finding in found.findings[:20]) or (
+        """A rehearsal's own framework, with any correction, stands for the published one."""
+        with self._ledger.reading(self._stream) as round:
+            assert isinstance(round, Round)
+            held = Held(framework=round.framework)
+        found = verify(source_of(self._ledger, self._stream), held)
+        said = [finding.message for finding in found.findings[:20]] + found.incomplete
+        return found.verdict == "passed", " ".join(said) or (
             f"{found.events} events were checked and {found.decisions} decisions were taken again. "
             "None differs from the record."
         )

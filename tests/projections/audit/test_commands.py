@@ -55,7 +55,7 @@ def test_files_that_went_through_windows_still_prove(honest, kept, cli):
         file.write_bytes(file.read_text().replace("\n", "\r\n").encode("utf-16"))
     held = ("--public-key", "key", "--checkpoint", "checkpoint", "--receipt", "receipt")
     result = cli("audit", "verify", "--bundle", honest.bundle, *held, "--json")
-    assert (result.code, len(result.json["unproven"])) == (0, 1)
+    assert (result.code, len(result.json["unproven"])) == (0, 2)
 
 
 @pytest.mark.parametrize(

@@ -104,10 +104,10 @@ def test_an_act_cannot_hide_in_a_run_whose_keys_are_withheld(honest, tmp_path):
     assert codes(without_keys(signed(honest.keys, tmp_path, records)).findings) == ["wrong-role"]
 
 
-def refusing(honest, *, keeping_a_copy):
+def refusing(honest, *, keeping_a_copy, code="too-late"):
     *records, bid = up_to(honest, "cfd.bids-submitted")
     copy = {"attempted": bid.event.kind, "attempt": bid.event.model_dump(mode="json")}
-    why = Refusal(code="too-late", rule=bid.rule, message="It was late.")
+    why = Refusal(code=code, rule=bid.rule, message="It was late.")
     refusal = CommandRefused(verb="bid", refusals=(why,), **(copy if keeping_a_copy else {}))
     return [*records, replace(bid, event=refusal)]
 
@@ -120,7 +120,7 @@ def test_a_wrongful_refusal_is_caught(honest, tmp_path):
 
 
 def test_a_refusal_that_cannot_be_tested_is_said_to_be_unproven(honest, tmp_path):
-    records = refusing(honest, keeping_a_copy=False)
+    records = refusing(honest, keeping_a_copy=False, code="price-too-high")
     unproven = audit(signed(honest.keys, tmp_path, records)).unproven
     assert any(f"refusal at event {len(records)} " in limit for limit in unproven)
 

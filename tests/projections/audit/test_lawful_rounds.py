@@ -24,8 +24,11 @@ def test_a_late_determination_is_noted_whether_or_not_a_worker_saw_it(tmp_path, 
 
 def test_bids_that_were_disregarded_are_noted(tmp_path):
     round = bidding_round(tmp_path)
+    key = round.state.public_keys["bids/A"]
+    bids = json.dumps([{"strike_price": "999", "phases": round.phases(60)}], default=str)
+    sealed = round.ledger.keys.vault("round").seal_to("bids/A", key, bids.encode())
     round.ledger.submit(
-        "round", BidsSubmitted(application="A", sealed="AAAA"), party(Role.APPLICANT, "A Ltd")
+        "round", BidsSubmitted(application="A", sealed=sealed), party(Role.APPLICANT, "A Ltd")
     )
     found = audit(round.at("2025-11-18T12:00").ledger)
     assert found.passed
