@@ -21,7 +21,9 @@ from strikebook.files.capfloor.folder import load_licence
 from strikebook.files.cfd.frameworks import BUILT_IN, load_framework
 from strikebook.services.audit import report, verify_bundle
 from tests import support
+from tests.ledger.test_hold_ups import stalled_bid
 from tests.projections.audit.forgeries import audit, codes
+from tests.projections.audit.test_second_opinion import overlooks_the_cheapest_bid
 from tests.support import Clock, bidding_round, ledger_in, london, notified_round, party
 
 
@@ -94,6 +96,29 @@ def unopenable_bid(folder, patch):
     return run(round, folder)
 
 
+def swapped_price(folder, patch):
+    round, real = bidding_round(folder), SealingVault.seal_to
+
+    def swapped(vault, name, key, text):
+        return real(vault, name, key, text.replace(b"72.44", b"88.00"))
+
+    with patch.context() as meanwhile:
+        meanwhile.setattr(SealingVault, "seal_to", swapped)
+        round.bid("A", "72.44")
+    return run(round, folder)
+
+
+def in_time_but_queued(folder, patch):
+    round = bidding_round(folder)
+    stalled_bid(round)
+    return run(round, folder)
+
+
+def wrong_engine(folder, patch):
+    overlooks_the_cheapest_bid(patch)
+    return honest(folder, patch)
+
+
 def late_close(folder, patch):
     return run(bidding_round(folder).at("2025-11-20T09:00", work=False), folder)
 
@@ -120,7 +145,14 @@ RECORDS = {
         *("incomplete", [], "--framework"),
     ),
     "false late refusal": (false_late_refusal, "failed", ["false-refusal"], "too-late"),
-    "unopenable bid": (unopenable_bid, "failed", ["unopenable-bid"], "the operator sealed"),
+    "unopenable bid": (
+        unopenable_bid,
+        "failed",
+        ["commitment-broken", "unopenable-bid"],
+        "the operator sealed",
+    ),
+    "swapped price": (swapped_price, "failed", ["commitment-broken"], "not what it commits to"),
+    "in time but queued": (in_time_but_queued, "passed", [], "held-up"),
     "late close": (late_close, "passed", [], "late-close"),
     "forged draw value": (forged_draw_value, "passed", [], "No receipt covers the commitment"),
 }
