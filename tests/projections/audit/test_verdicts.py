@@ -119,6 +119,11 @@ def wrong_engine(folder, patch):
     return honest(folder, patch)
 
 
+def wrong_engine(folder, patch):
+    overlooks_the_cheapest_bid(patch)
+    return honest(folder, patch)
+
+
 def late_close(folder, patch):
     return run(bidding_round(folder).at("2025-11-20T09:00", work=False), folder)
 
@@ -153,6 +158,7 @@ RECORDS = {
     ),
     "swapped price": (swapped_price, "failed", ["commitment-broken"], "not what it commits to"),
     "in time but queued": (in_time_but_queued, "passed", [], "held-up"),
+    "wrong engine": (wrong_engine, "failed", ["second-opinion"], "the awards of"),
     "late close": (late_close, "passed", [], "late-close"),
     "forged draw value": (forged_draw_value, "passed", [], "No receipt covers the commitment"),
 }
