@@ -1,7 +1,7 @@
 """The shapes in which any scheme reports: tables, and explanations in sentences."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -42,6 +42,8 @@ class Explanation:
     summary: str
     steps: Sequence[Reason]
     tables: Sequence[Table] = ()
+    figures: Mapping[str, Decimal | None] = field(default_factory=dict)
+    """Those that were asked for, by their names in a JSON document."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Question:
     valuation: bool = False
     deadline: str | None = None
     as_applicant: bool = False
+    break_even: bool = False
 
 
 def money(amount: Decimal | Fraction) -> str:

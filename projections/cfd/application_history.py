@@ -8,9 +8,12 @@ from domain.cfd.auction.results import Allocation, Outcome
 from domain.cfd.framework import Framework
 from domain.cfd.procedure import applications, extensions, notifications
 from domain.cfd.procedure.commencement import AllocationCommenced
+from domain.cfd.procedure.reasons_for_losing import concerns_one_bid, reasons_for_losing
+from domain.cfd.procedure.sealed_bids import BidsSubmitted
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Period, Round, Run
 from domain.cfd.qualification import Status
+from domain.cfd.terms import SealedBid
 from domain.events import Record
 from domain.parties import Role
 from domain.procedure import CommandRefused
@@ -21,7 +24,8 @@ from projections.agenda import agenda
 from projections.cfd.auction_history import own_step, steps_for
 from projections.cfd.bidding_windows import is_invited, notices_of_auction, round_at
 from projections.cfd.event_sentences import SENTENCES, terms_in_words
-from projections.cfd.results import award, kept_pots, standing
+from projections.cfd.result_paragraph import Result, summary, why_left_out
+from projections.cfd.results import kept_pots
 from projections.cfd.unsealing import bidding_now, own_bids, round_of, vault_for
 from projections.inquiry import Inquiry
 from projections.log import applications_in, sentence
@@ -43,27 +47,6 @@ _MILESTONES = _KNOWN_TO_APPLICANTS | {
         *("rerun-notice-given", "direction-given"),
     )
 }
-_STANDINGS = {
-    "withdrawn": "was withdrawn",
-    "unsuccessful": "qualified, and was unsuccessful",
-    "qualifying": "qualifies, and has not been notified of a result",
-    "submitted": "has been submitted, and is waiting for a determination",
-    "pending": "is a Pending Application: its dispute is undecided, and any bid stays sealed",
-    "under review": "was found not to qualify, and is under review",
-    "under appeal": "was found not to qualify, and is under appeal",
-    "not qualifying": "does not qualify",
-}
-
-
-def summary(entry: Entry) -> str:
-    who = f"{entry.id} ({entry.application.project})"
-    if entry.notifications:
-        won = award(entry)
-        price = f"{pounds(won.strike_price)}/MWh"
-        return f"{who} won {won.capacity_mw:,f} MW at {price}, for {won.delivery_year}."
-    if entry.timetable.terminated and not entry.withdrawn:
-        return f"{who} has no award, as the round was terminated."
-    return f"{who} {_STANDINGS[standing(entry)]}."
 
 
 class Story:
@@ -80,6 +63,10 @@ class Story:
         self.runs = {run.completed: run for run in entry.timetable.runs}
         self.submitted = entry.application
         self.several_notices = len(notices_of_auction(inquiry, entry.timetable)) > 1
+        # What the steps come across, kept for the paragraph that leads them.
+        self.result: Result | None = None
+        self.bids: list[SealedBid] = []
+        self.refused_bid = ""
 
     def told(self) -> Explanation:
         steps = [
@@ -91,7 +78,20 @@ class Story:
             for record in self.inquiry.records
             for reason in self._readable(record)
         ]
-        return Explanation(summary(self.entry), [*steps, *self._awaited()])
+        return Explanation(" ".join(self._paragraph()), [*steps, *self._awaited()])
+
+    def _paragraph(self) -> Iterator[str]:
+        entry = self.entry
+        yield summary(entry)
+        yield from why_left_out(entry)
+        if entry.withdrawn or entry.timetable.terminated:
+            return
+        if self.refused_bid:
+            yield self.refused_bid
+        if self.result and entry.qualified_late:
+            yield from self.result.decided_alone(self.bids)
+        elif self.result:
+            yield from self.result.in_the_run()
 
     def _readable(self, record: Record) -> Iterator[Reason]:
         """A bundle that lacks a key still tells all that is not sealed."""
@@ -113,7 +113,8 @@ class Story:
             yield from self._run(self.runs[record.number])
         elif event.kind == "cfd.bids-opened":
             if entry.id in applications_in(event):
-                yield Reason(record.rule, "Its sealed text held no lawful bid.")
+                self.refused_bid = "Its sealed text held no lawful bid."
+                yield Reason(record.rule, self.refused_bid)
         elif entry.id in applications_in(event) and event.kind != "key-issued":
             yield from self._own_event(record)
         elif self._is_milestone(record):
@@ -125,6 +126,8 @@ class Story:
             self.submitted = event.terms(record.actor.organisation)
         elif isinstance(event, applications.QualificationDetermined):
             yield from self._checks()
+        elif isinstance(event, BidsSubmitted):
+            self.refused_bid = ""
         elif isinstance(event, notifications.UnsuccessfulNoticeGiven) and self.as_applicant:
             text = f"{self.entry.id} was given notice, with reasons, that it was unsuccessful."
         yield Reason(record.rule, text)
@@ -155,20 +158,26 @@ class Story:
         for refusal in event.refusals:
             text = f"{what} {how} at {received} and refused. {refusal.message}"
             yield Reason(refusal.rule, text, outcome="refused")
+        if own and event.attempted == BidsSubmitted.kind:
+            first = event.refusals[0]
+            self.refused_bid = (
+                f"A bid received at {received} was refused ({first.rule}). {first.message}"
+            )
 
     def _checks(self) -> Iterator[Reason]:
         checks = applications.report(self.round, self.submitted)
         for check in (each for each in checks if each.status is not Status.NO_EVIDENCE):
             text = f"Eligibility check {check.status}: {check.message}"
             yield Reason(check.rule, text, outcome=check.status)
-        if bare := [each.code for each in checks if each.status is Status.NO_EVIDENCE]:
-            text = f"The evidence on record does not settle these checks: {', '.join(bare)}."
+        if bare := [each.rule for each in checks if each.status is Status.NO_EVIDENCE]:
+            rules = "; ".join(dict.fromkeys(bare))
+            text = f"The evidence on record does not settle the eligibility checks under {rules}."
             yield Reason(self.round.framework.cite("eligibility"), text, outcome=Status.NO_EVIDENCE)
 
     def _bids(self) -> Iterator[Reason]:
         if bidding_now(self.inquiry, self.entry.timetable):
             return
-        bids = own_bids(self.inquiry, self.entry, self.purpose)
+        self.bids = bids = own_bids(self.inquiry, self.entry, self.purpose)
         said = [f"{pounds(b.strike_price)}/MWh for {terms_in_words(b.phases)}" for b in bids]
         if said:
             yield Reason(self.round.framework.cite("sealed bid"), f"It bid {'; '.join(said)}.")
@@ -181,7 +190,12 @@ class Story:
             yield Reason(cite("sealed bid"), "Its steps stay sealed while bidding is open again.")
             return
         result = open_run(vault_for(self.inquiry, entry.timetable, self.purpose), run)
-        if not any(bid.application == entry.id for step in result.steps for bid in step.bids):
+        ran = any(bid.application == entry.id for step in result.steps for bid in step.bids)
+        if run is entry.timetable.run and (ran or entry.qualified_late):
+            label, limits = limits_over(self.round, run, entry)
+            framework, own = framework_for(self.round, entry), result.within(label)
+            self.result = Result(self.round, framework, entry, own, limits, self.as_applicant)
+        if not ran:
             if not entry.withdrawn:
                 yield Reason("Regulation 50", f"It had not qualified in time for run {run.number}.")
             return
@@ -199,21 +213,19 @@ class Story:
         yield Reason("Regulation 35", f"Run {run.number} awarded it {text}.")
 
     def _own_result(self, result: Allocation) -> Iterator[Reason]:
-        """Each of these steps looks at one bid alone, so its figures are the applicant's own."""
-        alone = False
-        for step in result.steps:
-            own = [offer for offer in step.bids if offer.application == self.entry.id]
-            if own and (step.outcome is Outcome.STRUCK_OUT or not step.auction):
-                alone = step.outcome is Outcome.SUCCESSFUL
-                yield own_step(step, own[0])
-        if not alone:
-            won = next((a for a in result.awards if a.application == self.entry.id), None)
-            fate = "None of its bids was accepted before the auction closed to it"
-            if won:
-                fate = f"Its bid for {terms_in_words(won.phases)}, was accepted"
-            text = f"Bids were taken from the lowest price up, within the budget's limits. {fate}."
-            outcome = Outcome.SUCCESSFUL if won else Outcome.UNSUCCESSFUL
-            yield Reason(self.round.framework.cite("assessment"), text, outcome=outcome)
+        name, framework = self.entry.id, self.round.framework
+        own = [step for step in result.steps if any(b.application == name for b in step.bids)]
+        yield from (own_step(step, step.bids[0]) for step in own if concerns_one_bid(step))
+        won = next((each for each in result.awards if each.application == name), None)
+        if not won:
+            text = reasons_for_losing(framework, own)
+            yield Reason(framework.cite("assessment"), text, outcome=Outcome.UNSUCCESSFUL)
+        elif any(step.auction for step in own):
+            text = (
+                "Bids were taken from the lowest price up, within the budget's limits. "
+                f"Its bid for {terms_in_words(won.phases)}, was accepted."
+            )
+            yield Reason(framework.cite("assessment"), text, outcome=Outcome.SUCCESSFUL)
 
     def _awaited(self) -> Iterator[Reason]:
         for item in agenda(self.round, self.inquiry.at):

@@ -58,16 +58,24 @@ def own_step(step: Step, offer: Offer) -> Reason:
     return _reason(step, text)
 
 
+def closure_of(earlier: list[Step], step: Step, offer: Offer, limits: Sequence[str]) -> int | None:
+    """The place of the closure that left a bid unreached."""
+    subjects = ("the auction", offer.delivery_year, *limits)
+    closures = (
+        index
+        for index, each in enumerate(earlier)
+        if (each.outcome, each.auction, each.rule) == (Outcome.CLOSED, step.auction, step.rule)
+        and each.subject in subjects
+    )
+    return max(closures, default=None)
+
+
 def _causes(earlier: list[Step], step: Step, offer: Offer, limits: Sequence[str]) -> list[int]:
     """The earlier steps that shut a bid out: a closure, and the bids that brought it about."""
     held = [index for index, each in enumerate(earlier) if each.auction == step.auction]
     closures = []
     if step.outcome is Outcome.NOT_REACHED:
-        subjects = ("the auction", offer.delivery_year, *limits)
-        closed = (n for n in held if earlier[n].outcome is Outcome.CLOSED)
-        closures = [
-            n for n in closed if earlier[n].subject in subjects and earlier[n].rule == step.rule
-        ][-1:]
+        closures = [n for n in [closure_of(earlier, step, offer, limits)] if n is not None]
         held = [index for index in held if closures and index < closures[0]]
     elif step.outcome is not Outcome.NOT_CONFIRMED:
         return []
@@ -106,9 +114,14 @@ def tests_in_words(tests: Sequence[LimitTest]) -> str:
     return " ".join(map(_test_in_words, tests))
 
 
-def _test_in_words(test: LimitTest) -> str:
+def amounts_in_words(test: LimitTest) -> list[str]:
+    """The total, the limit and the distance between them."""
     amounts = (test.total, test.allowed, abs(test.margin))
-    total, allowed, margin = (f"{x:,f} MW" if test.unit == "MW" else pounds(x) for x in amounts)
+    return [f"{x:,f} MW" if test.unit == "MW" else pounds(x) for x in amounts]
+
+
+def _test_in_words(test: LimitTest) -> str:
+    total, allowed, margin = amounts_in_words(test)
     year = f" in {test.year}, its tightest year," if test.year else ""
     standing = f"{margin} over" if test.exceeded else f"{margin} to spare"
     return f"{test.limit}{year} came to {total} against a limit of {allowed}: {standing}."

@@ -18,8 +18,9 @@ from domain.cfd.terms import SealedBid
 from domain.cfd.valuation import price_cap, shown_price
 from domain.values import pounds
 from domain.years import year_name
-from projections.cfd.application_history import framework_for, limits_for, summary
+from projections.cfd.application_history import framework_for, limits_for
 from projections.cfd.auction_history import WON, own_step
+from projections.cfd.result_paragraph import summary
 from projections.cfd.results import award
 from projections.cfd.unsealing import SEALED, round_of, vault_for
 from projections.inquiry import Inquiry

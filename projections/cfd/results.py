@@ -26,6 +26,8 @@ class Results:
     """Empty until CFD Notifications are given."""
     pots: tuple[PotResult, ...]
     edition: int = NEWEST_EDITION
+    late_awards: tuple[str, ...] = ()
+    """The Pending Applications that won after the run. They are in `awards`, and not in `pots`."""
 
 
 def results(stream: str, round: Round, events: int, as_of: datetime) -> Results:
@@ -43,7 +45,20 @@ def results(stream: str, round: Round, events: int, as_of: datetime) -> Results:
         awards=tuple(award(entry) for entry in round.entries.values() if entry.notifications),
         pots=tuple(pot for each in round.timetables.values() for pot in each.results or ()),
         edition=round.edition,
+        late_awards=tuple(
+            name for name, e in round.entries.items() if e.qualified_late and e.notifications
+        ),
     )
+
+
+def late_awards_in_words(found: Results) -> list[str]:
+    """A late award may exceed the budget (AR7 Rule 25), and the published totals are the run's."""
+    return [
+        f"The totals of {each.pot} leave out {each.capacity_mw:,f} MW awarded to "
+        f"{each.application}, a Pending Application that qualified after the run."
+        for each in found.awards
+        if each.application in found.late_awards
+    ]
 
 
 def standing(entry: Entry) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from domain.cfd.auction.allocation import PotProcess
-from domain.cfd.auction.results import Allocation, Award, PotResult
+from domain.cfd.auction.results import Allocation, Award, Outcome, PotResult
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import Budget
 from domain.cfd.procedure.allocation_runs import clear_pot
@@ -33,6 +33,13 @@ class Supposition:
 
 
 @dataclass(frozen=True, repr=False)
+class DrawHeld:
+    auction: str
+    rule: str
+    applications: list[str]
+
+
+@dataclass(frozen=True, repr=False)
 class WhatIf:
     notes: list[str]
     """What was supposed, and what had to be assumed."""
@@ -40,6 +47,10 @@ class WhatIf:
     totals: list[PotChange]
     awards: list[Award]
     pots: list[PotResult]
+    draws: list[DrawHeld] = field(default_factory=list)
+    """Those in the supposed run."""
+    rests_on_draw: bool = False
+    """Whether another seed could give other awards."""
 
 
 def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> WhatIf:
@@ -57,13 +68,31 @@ def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> 
         raise Unusable(f"No timetable that has been run holds the technologies of {listed(spare)}.")
     before, after = zip(*(each.allocations() for each in reruns), strict=True)
     found = compare(before, after)
+    recorded, draws = _draws(before), _draws(after)
+    notes = [note for each in reruns for note in each.notes]
+    notes += [
+        f"{which} rests on a draw among {listed(draw.applications)} in the auction for "
+        f"{draw.auction} ({draw.rule}). Another seed could choose other winners."
+        for which, held_in in (("The recorded result", recorded), ("This result", draws))
+        for draw in held_in
+    ]
     return WhatIf(
-        notes=[note for each in reruns for note in each.notes],
+        notes=notes,
         changes=found.changes,
         totals=found.totals,
         awards=[award for each in after for award in each.awards],
         pots=[pot for each in after for pot in each.pots],
+        draws=draws,
+        rests_on_draw=bool(draws),
     )
+
+
+def _draws(allocations: Sequence[Allocation]) -> list[DrawHeld]:
+    return [
+        DrawHeld(step.auction, step.rule, [bid.application for bid in step.bids])
+        for step in Allocation.of(allocations).steps
+        if step.outcome is Outcome.DRAWN
+    ]
 
 
 class _Rerun:

@@ -7,9 +7,10 @@ from itertools import starmap
 
 from domain.cfd import errata
 from domain.cfd.auction.pending import decide_pending
-from domain.cfd.auction.results import Award, Outcome, PotResult, Step
+from domain.cfd.auction.results import Award, PotResult, Step
 from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent
 from domain.cfd.procedure.audit_and_directions import takes_effect
+from domain.cfd.procedure.reasons_for_losing import reasons_for_losing
 from domain.cfd.procedure.sealed_bids import unseal_bids
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Notification, Round, Run, Timetable
@@ -22,13 +23,6 @@ from domain.procedure import LANDING_TIME, Task
 from domain.values import Number
 
 RULE = "Regulation 42"
-_REASONS = {
-    Outcome.STRUCK_OUT: "would by itself have exceeded {limits}",
-    Outcome.UNSUCCESSFUL: "could not be accepted within {limits}",
-    Outcome.SET_ASIDE: "could not be accepted within {limits}",
-    Outcome.NOT_CONFIRMED: "was held during interleaving, which failed",
-    Outcome.NOT_REACHED: "was not reached, as the auction had closed to it",
-}
 
 
 class CfdNotificationGiven(ApplicationEvent):
@@ -83,24 +77,17 @@ def _notifications(award: Award, rule: str) -> Iterator[Decision]:
         yield Decision(notification, rule)
 
 
-def _reason(step: Step) -> str:
-    """With no figure, since one could give away a rival's bid."""
-    limits = dict.fromkeys(test.limit for test in step.tests if test.exceeded)
-    why = _REASONS[step.outcome].format(limits=" and ".join(limits) or "the limits of the auction")
-    return f"A bid {why} ({step.rule})."
-
-
 def _notify(round: Round, timetable: Timetable, run: Run, context: Context) -> Iterator[Decision]:
     result = open_run(context.vault, run)
     for award in result.awards:
         yield from _notifications(award, round.framework.cite("notification"))
     won = {award.application for award in result.awards}
-    reasons: dict[str, list[str]] = {e.id: [] for e in timetable.entrants() if e.id not in won}
+    steps: dict[str, list[Step]] = {e.id: [] for e in timetable.entrants() if e.id not in won}
     for step in result.steps:
-        for offer in step.bids if step.outcome in _REASONS else ():
-            reasons.get(offer.application, []).append(_reason(step))
-    for name, found in reasons.items():
-        text = " ".join(dict.fromkeys(found))
+        for offer in step.bids:
+            steps.get(offer.application, []).append(step)
+    for name, own in steps.items():
+        text = reasons_for_losing(round.framework, own)
         yield Decision(UnsuccessfulNoticeGiven(application=name, reasons=text), RULE)
     # A Minimum's own clearing price is a bid, and is paid to nobody if the pot's is higher.
     pots = tuple(replace(pot, clearing_prices=()) for pot in result.pots)

@@ -1,7 +1,7 @@
 """A recorded round's dates, results and stage, as tables or as JSON."""
 
 from domain.working_days import in_words
-from projections.cfd.results import results
+from projections.cfd.results import late_awards_in_words, results
 from projections.cfd.timetable import key_dates
 from projections.cfd.views import document
 from strikebook.cli.cfd.results import print_results
@@ -25,6 +25,8 @@ def print_round(view: View) -> None:
     if found.pots:
         applications = {name: entry.application for name, entry in round.entries.items()}
         print_results(found.awards, found.pots, applications)
+    for line in late_awards_in_words(found):
+        say(line)
     counts = ", ".join(f"{count} {standing}" for standing, count in found.applications.items())
     say(f"\nRound:        {found.round}")
     say(f"Stage:        {found.stage}, at {in_words(found.as_of)} (event {found.events})")

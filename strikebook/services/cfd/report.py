@@ -7,7 +7,7 @@ from decimal import Decimal
 from domain.cfd.auction.results import Award, PotResult
 from domain.cfd.terms import Application
 from domain.working_days import in_words
-from projections.cfd.results import Results
+from projections.cfd.results import Results, late_awards_in_words
 from strikebook.files.cfd.folder import RoundFolder
 from strikebook.output.charts import Bar, Chart, bar_chart
 from strikebook.output.reports import Report, Sheet
@@ -37,13 +37,15 @@ def allocation_report(
         reasons = [(name, c.rule, c.message) for name, checks in left_out for c in checks]
         sheets["Not qualifying"] = Sheet(("application", "rule", "reason"), reasons)
     codes = ", ".join(dict.fromkeys(each.code for each in qualification.presumed))
+    notes = [f"Presumed met where there is no evidence: {codes}."] if codes else []
+    notes += late_awards_in_words(rehearsed) if rehearsed else []
     return Report(
         "Contracts for Difference allocation",
         folder.notice.name,
         sheets,
         lambda: _charts(awards, pots),
         facts,
-        [f"Presumed met where there is no evidence: {codes}."] if codes else [],
+        notes,
         rehearsal=rehearsed is not None,
     )
 

@@ -8,6 +8,7 @@ from domain.values import rounded
 from domain.working_days import LONDON
 from domain.years import year_name
 from projections.cfd.appeals_register import Appeal, register
+from projections.cfd.results import late_awards_in_words
 from projections.cfd.results import results as results_of
 from projections.cfd.timetable import key_dates
 from strikebook.services.cfd.rounds import as_round
@@ -89,7 +90,8 @@ def results(look: Look, _: NoParameters) -> Shown:
         terms = round.entries[award.application].application
         who = {"application": terms.id, "applicant": terms.applicant, "project": terms.project}
         awards.append(who | {name: getattr(award, name) for name in award.__match_args__})
-    return {"published": bool(found.pots), "awards": awards, "pots": list(found.pots)}
+    shown = {"published": bool(found.pots), "awards": awards, "pots": list(found.pots)}
+    return shown | {"late_awards_note": " ".join(late_awards_in_words(found)) or None}
 
 
 def audit_report(look: Look, _: NoParameters) -> Shown:
