@@ -174,6 +174,7 @@ def explain(
     valuation: bool = False,
     deadline: str | None = None,
     as_applicant: bool = False,
+    break_even: bool = False,
     as_of: When | None = None,
     bundle: Place | None = None,
     public_key: str | None = None,

@@ -38,6 +38,9 @@ def explain(
     as_applicant: Annotated[
         bool, typer.Option("--as-applicant", help="Only what its applicant may be told.")
     ] = False,
+    break_even: Annotated[
+        bool, typer.Option("--break-even", help="The highest single bid that wins with no draw.")
+    ] = False,
     as_of: AsOfOption = None,
     bundle: BundleOption = None,
     public_key: PublicKeyOption = None,
@@ -51,7 +54,7 @@ def explain(
     """
     round_id, application = after_round(bundle, round_id, application)
     inquiry = inquire(*open_record(round_id, bundle, public_key, path, output), as_of)
-    question = Question(application, price, valuation, deadline, as_applicant)
+    question = Question(application, price, valuation, deadline, as_applicant, break_even)
     found = investigation.explain(inquiry, question)
     if output:
         answer = Answer(
@@ -65,6 +68,7 @@ def explain(
         save_exhibit(context, output, inquiry, answer, [application])
     if as_json:
         told = {"application": application, "summary": found.summary, "steps": found.steps}
+        told |= found.figures
         print_json(investigation.heading(inquiry) | told | {t.key: t.rows for t in found.tables})
     else:
         print_heading(inquiry)

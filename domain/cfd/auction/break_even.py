@@ -24,6 +24,7 @@ from domain.cfd.budget import Budget, Pot
 from domain.cfd.framework import Framework
 from domain.cfd.terms import Application, SealedBid
 from domain.cfd.valuation import PER_POUND, price_cap, shown_price
+from domain.values import Exact
 
 _PENNY = PER_POUND // 100
 """A single bid is the lowest of its Delivery Year, so every framework has it in whole pence."""
@@ -64,20 +65,23 @@ def break_even(
         for sealed in [*bids.get(rival.id, ())] or [None]
     )
 
-    def meets_a_rival(low: int, high: int) -> bool:
-        return bisect_left(rivals, low * _PENNY) < bisect_right(rivals, high * _PENNY)
+    def met(low: int, high: int) -> list[Exact]:
+        """The rivals' prices in a range."""
+        return rivals[bisect_left(rivals, low * _PENNY) : bisect_right(rivals, high * _PENNY)]
 
     def highest(low: int, high: int) -> int | None:
+        if low > high:
+            return None
         if course(high).wins:
             return high
-        if low == high:
+        between, tied = met(low, high), met(low, low) + met(high, high)
+        if low == high or (
+            course(low) == course(high) and not (between if course(low).tried else tied)
+        ):
             return None
-        if course(low) == course(high):
-            tied = meets_a_rival(low, low) or meets_a_rival(high, high)
-            if not (meets_a_rival(low, high) if course(low).tried else tied):
-                return None
-        middle = (low + high) // 2
-        return highest(middle + 1, high) or highest(low, middle)
+        # The course most often changes at a rival's price.
+        at = between[len(between) // 2] // _PENNY if between else (low + high) // 2
+        return highest(at + 1, high) or highest(at, at) or highest(low, at - 1)
 
     return _in_pounds(highest(1, _most_pence(framework, own)))
 

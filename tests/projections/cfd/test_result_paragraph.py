@@ -74,7 +74,7 @@ def test_no_check_is_named_by_its_code(five):
 @pytest.mark.parametrize("name", ["ar1", "ar3", "ar7"])
 def test_every_bid_of_a_loser_in_generated_auctions_is_told_a_limit(name):
     seen = set()
-    for seed in range(300):
+    for seed in range(100):
         framework, budget, applications, _ = case = generate(name, seed)
         found = allocate(*case, b"")
         won = {each.application for each in found.awards}

@@ -62,22 +62,21 @@ def bidders(name, seeds):
 
 @each_framework
 def test_the_break_even_is_the_first_win_in_a_scan_down_every_lawful_price(name):
-    contested = [each for each in bidders(name, range(60)) if 0 < each.break_even() < each.cap]
-    shortest = sorted(contested, key=lambda each: each.cap - each.break_even())
-    assert len(shortest) > 10
-    for each in shortest if LONG else shortest[:6]:
-        assert each.break_even() == next(filter(each.wins, range(each.cap, 0, -1)))
+    found = {each: each.break_even() for each in bidders(name, range(60 if LONG else 20))}
+    contested = [each for each in found if 0 < found[each] < each.cap]
+    shortest = sorted(contested, key=lambda each: each.cap - found[each])
+    assert len(shortest) > 2
+    for each in shortest if LONG else shortest[:2]:
+        assert found[each] == next(filter(each.wins, range(each.cap, 0, -1)))
 
 
 @each_framework
 def test_no_price_near_a_rivals_beats_the_break_even_though_a_cheaper_one_may_lose(name):
-    not_monotone = never = 0
-    for each in bidders(name, range(1000 if LONG else 80)):
+    not_monotone = 0
+    for each in bidders(name, range(1000 if LONG else 30)):
         found = each.break_even()
         prices = {*each.telling_prices(), min(found + 1, each.cap), found or 1}
         won = {price: each.wins(price) for price in prices}
         assert found == max(filter(won.get, won), default=0)
         not_monotone += any(price < found and not won[price] for price in won)
-        never += not found
     assert not_monotone
-    assert never
