@@ -183,7 +183,7 @@ def explain(
     """Why an application qualified, won or lost. A ledger records a reading of bids."""
     round, application = after_round(bundle, round, application)
     inquiry = _inquiry(_located(round, bundle, public_key, home), as_of)
-    question = Question(application, price, valuation, deadline, as_applicant)
+    question = Question(application, price, valuation, deadline, as_applicant, break_even)
     return investigation.explain(inquiry, question)
 
 

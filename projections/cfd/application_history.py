@@ -169,9 +169,8 @@ class Story:
         for check in (each for each in checks if each.status is not Status.NO_EVIDENCE):
             text = f"Eligibility check {check.status}: {check.message}"
             yield Reason(check.rule, text, outcome=check.status)
-        if bare := [each.rule for each in checks if each.status is Status.NO_EVIDENCE]:
-            rules = "; ".join(dict.fromkeys(bare))
-            text = f"The evidence on record does not settle the eligibility checks under {rules}."
+        if bare := sum(each.status is Status.NO_EVIDENCE for each in checks):
+            text = f"The evidence on record does not settle {bare} of the eligibility checks."
             yield Reason(self.round.framework.cite("eligibility"), text, outcome=Status.NO_EVIDENCE)
 
     def _bids(self) -> Iterator[Reason]:

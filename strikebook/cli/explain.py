@@ -67,8 +67,12 @@ def explain(
         )
         save_exhibit(context, output, inquiry, answer, [application])
     if as_json:
-        told = {"application": application, "summary": found.summary, "steps": found.steps}
-        told |= found.figures
+        told = {
+            "application": application,
+            "summary": found.summary,
+            "steps": found.steps,
+            **found.figures,
+        }
         print_json(investigation.heading(inquiry) | told | {t.key: t.rows for t in found.tables})
     else:
         print_heading(inquiry)

@@ -62,7 +62,7 @@ def break_even(
         bid_for(held.limits.valuer, rival, sealed).price
         for rival in held.applications.values()
         if rival.id != own.id
-        for sealed in [*bids.get(rival.id, ())] or [None]
+        for sealed in bids.get(rival.id) or (None,)
     )
 
     def met(low: int, high: int) -> list[Exact]:
