@@ -119,11 +119,6 @@ def wrong_engine(folder, patch):
     return honest(folder, patch)
 
 
-def wrong_engine(folder, patch):
-    overlooks_the_cheapest_bid(patch)
-    return honest(folder, patch)
-
-
 def late_close(folder, patch):
     return run(bidding_round(folder).at("2025-11-20T09:00", work=False), folder)
 
