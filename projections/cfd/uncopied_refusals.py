@@ -1,13 +1,14 @@
 """A refused bid or draw value is not kept. Who sent it, and when, can still test the refusal."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from domain.cfd.procedure.draw_seed import DrawValueRevealed
 from domain.cfd.procedure.sealed_bids import BidsSubmitted
 from domain.cfd.procedure.state import Round
 from domain.events import Context
-from domain.procedure import CommandRefused, decide
+from domain.procedure import HELD_UP, CommandRefused, decide
 from domain.refusals import Refused
 
 _WHATEVER_WAS_SENT = {
@@ -21,6 +22,11 @@ VERBS = (BidsSubmitted.verb, DrawValueRevealed.verb)
 def holds(round: Round, refused: CommandRefused, context: Context) -> bool | None:
     """None if that depends on what was sent."""
     code = refused.refusals[0].code
+    if code == HELD_UP:
+        # It needs a recorded stall, and a ground on which the stall made it fail.
+        if not context.arrived or len(refused.refusals) == 1:
+            return False
+        code, context = refused.refusals[1].code, replace(context, arrived=None)
     if code not in _WHATEVER_WAS_SENT:
         return None
     attempts: list[BidsSubmitted | DrawValueRevealed]

@@ -128,7 +128,7 @@ class _Rerun:
             if attempt.application == name and event.refusals[0].code in ("too-late", HELD_UP):
                 application = self.entrants[name].application
                 return Sealed(attempt.sealed, record.number, application, self.now.delay_days)
-        raise Unusable(f"No bid for {name} was refused for being late.")
+        raise Unusable(f"The record keeps no bid for {name} that was refused for being late.")
 
     def _budget(self) -> Budget | None:
         """The part of the supplied budget that is for this timetable."""

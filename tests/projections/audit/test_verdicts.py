@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 from hashlib import sha256
 
@@ -11,7 +12,7 @@ from domain.capfloor.figures import Directions
 from domain.capfloor.procedure import RegimeOpened
 from domain.cfd.procedure.sealed_bids import SubmitBids
 from domain.parties import Role
-from domain.refusals import Refused, Unusable, refuse
+from domain.refusals import Refusal, Refused, Unusable
 from ledger.sealing import SealingVault
 from projections.audit import Held
 from projections.capfloor.examiner import LICENCES
@@ -77,15 +78,29 @@ def load_factor(data):
     data["framework"]["technologies"]["Onshore Wind"]["load_factor"] = "0.434"
 
 
-def false_late_refusal(folder, patch):
-    def late(*_):
-        raise refuse("too-late", "Rule 12.1", "Bidding has closed.")
+def falsely_refused(*grounds, stall=timedelta(0)):
+    """A lawful bid, six days before the close."""
 
-    round = bidding_round(folder)
-    with patch.context() as meanwhile, pytest.raises(Refused):  # noqa: PT012
-        meanwhile.setattr(SubmitBids, "prepare", late)
-        round.bid("A", "61.37")
-    return run(round, folder)
+    def turn_away(*_):
+        raise Refused(*(Refusal(code=each, rule="Rule 12.1", message="No.") for each in grounds))
+
+    def forge(folder, patch):
+        round = bidding_round(folder)
+        bids = [{"strike_price": "61.37", "phases": round.phases(60)}]
+        command, sender = SubmitBids(application="A", bids=bids), party(Role.APPLICANT, "A Ltd")
+        with patch.context() as meanwhile, pytest.raises(Refused):  # noqa: PT012
+            meanwhile.setattr(SubmitBids, "prepare", turn_away)
+            round.ledger.submit(round.id, command, sender, received=round.ledger.clock() - stall)
+        return run(round, folder)
+
+    return forge
+
+
+def keys_swapped(folder, patch):
+    file = honest(folder, patch) / "keys.json"
+    keys = json.loads(file.read_text())
+    file.write_text(json.dumps(keys | {"bids/A": keys["bids/B"], "bids/B": keys["bids/A"]}))
+    return file.parent
 
 
 def unopenable_bid(folder, patch):
@@ -132,6 +147,8 @@ def forged_draw_value(folder, patch):
 RECORDS = {
     "forged acts": (honest, "passed", [], "authorship is unproven"),
     "a loser's key withheld": (keeping("bids/B".__ne__), "failed", ["missing-key"], "bids/B"),
+    "the run's key withheld": (keeping("run/main/1".__ne__), "failed", ["missing-key"], "run/main"),
+    "keys swapped": (keys_swapped, "failed", ["different-decision", "seal-broken"], "seal-broken"),
     "keys emptied": (keeping(lambda _: False), "failed", ["missing-key"], "bids/A"),
     "no keys": (no_keys, "incomplete", [], "were not available"),
     "cut before the run": (cut_before_the_run, "incomplete", [], "holds no run"),
@@ -144,7 +161,13 @@ RECORDS = {
         doctored(lambda data: data["framework"].update(name="ours")),
         *("incomplete", [], "--framework"),
     ),
-    "false late refusal": (false_late_refusal, "failed", ["false-refusal"], "too-late"),
+    "false late refusal": (falsely_refused("too-late"), "failed", ["false-refusal"], "too-late"),
+    "held up with no stall": (falsely_refused("held-up"), "failed", ["false-refusal"], "held-up"),
+    "held up, and still in time": (
+        falsely_refused("held-up", "too-late", stall=timedelta(minutes=5)),
+        *("failed", ["false-refusal"], "held-up"),
+    ),
+    "refused on its price": (falsely_refused("above-cap"), "passed", [], "keeps no copy"),
     "unopenable bid": (
         unopenable_bid,
         "failed",
@@ -189,6 +212,21 @@ def test_a_round_on_its_own_framework_is_proved_once_the_file_is_given(tmp_path,
     ]
     assert cli(*verify, "--framework", file).json["verdict"] == "passed"
     assert cli(*verify, "--framework", BUILT_IN["ar7"]).json["verdict"] == "failed"
+
+
+@pytest.mark.parametrize(
+    ("forge", "name"), [(honest, "ar7"), (doctored(load_factor), "ar7 (amended)")]
+)
+def test_the_log_marks_an_amended_framework(forge, name, tmp_path, monkeypatch, cli):
+    done = cli("log", "--bundle", forge(tmp_path, monkeypatch), "--kind", "cfd.round-opened")
+    assert f"under the framework {name}." in " ".join(done.out.split())
+
+
+def test_a_late_refusal_with_no_copy_leaves_no_bid_to_take(tmp_path, monkeypatch, cli):
+    bundle = falsely_refused("too-late")(tmp_path, monkeypatch)
+    done = cli("what-if", "--bundle", bundle, "--take-late-bid", "A")
+    assert done.code == 2
+    assert "The record keeps no bid for A" in done.err
 
 
 def test_a_changed_licence_is_a_finding(tmp_path):

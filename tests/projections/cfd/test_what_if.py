@@ -64,7 +64,7 @@ def test_a_late_bid_is_taken_from_its_refusal(tmp_path):
     assert effects(found) == {"A": "loses its award", "B": "gains an award"}
     assert found.awards[0].strike_price == Decimal("44.44")
     assert (found.totals[0].measure, found.totals[0].change) == ("MW", 10)
-    with pytest.raises(Unusable, match="No bid for A was refused"):
+    with pytest.raises(Unusable, match="keeps no bid for A that was refused"):
         suppose(round, late_bids=["A"])
 
 
