@@ -6,14 +6,18 @@ import re
 import shlex
 import shutil
 import zipfile
+from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
 
 import pytest
 
 import strikebook
+from domain.parties import Role
 from domain.plain_json import plain
 from ledger.checkpoints import Signer
+from strikebook.files.bundle import export
+from tests.support import notified_round, party
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 ANY_SCHEME = ["show", "show --as-of 3", "log", "log --role system", "diff 1 3", "diff --from 2"]
@@ -205,3 +209,19 @@ def test_python_gives_the_answers_of_the_command_line(cli, bundle, names, tmp_pa
         (f"what-if --bids {bids}", "changes", strikebook.what_if(bids=bids, **where).changes),
     ]:
         assert plain(found) == cli(*line.split(), "--bundle", bundle, "--json").json[key] != []
+
+
+def test_the_break_even_price_from_the_command_line_and_from_python(cli, tmp_path):
+    """A won at 61.37, and only one of A and B fits."""
+    bundle, home = tmp_path / "bundle", tmp_path
+    export(notified_round(home).ledger, "round", bundle, party(Role.AUDITOR))
+    ask = ("explain", "--bundle", bundle, "B")
+    assert cli(*ask, "--break-even", "--json").json["break_even_price"] == "61.36"
+    assert "break-even price is £61.36/MWh" in " ".join(cli(*ask, "--break-even").out.split())
+    assert "break_even_price" not in cli(*ask, "--json").json
+    for where in ({"bundle": bundle}, {"round": "round", "home": home}):
+        found = strikebook.explain(application="B", break_even=True, **where)
+        assert found.figures == {"break_even_price": Decimal("61.36")}
+    withheld = cli(*ask, "--break-even", "--as-applicant")
+    assert (withheld.code, "61.36" in withheld.out + withheld.err) == (1, False)
+    assert cli(*ask, "--break-even", "--price").code == 2
