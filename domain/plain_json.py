@@ -16,7 +16,7 @@ Converter = Callable[[Any], Any]
 
 def plain(value: Any) -> Any:
     kind: type = type(value)
-    return _converter(kind)(value)
+    return value if kind is str or value is None else _converter(kind)(value)
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import cache
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer, WithJsonSchema
@@ -12,6 +13,7 @@ _YEAR = re.compile(r"([12][0-9]{3})\s*[/\-\u2013]\s*([0-9]{2}|[0-9]{4})")
 EARLIEST, LATEST = date(1900, 1, 1), date(2199, 12, 31)
 
 
+@cache
 def year_name(year: int) -> str:
     return f"{year}/{(year + 1) % 100:02}"
 

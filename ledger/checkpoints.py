@@ -1,7 +1,9 @@
 """Checkpoints: a stream's size and Merkle root, as a C2SP signed note under an Ed25519 key."""
 
 from base64 import b64decode, b64encode
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from hashlib import sha256
 
 from cryptography.exceptions import InvalidSignature
@@ -27,9 +29,23 @@ class Checkpoint:
     """Further signed lines, which a reader may ignore (C2SP tlog-checkpoint)."""
 
     @property
+    def at(self) -> datetime | None:
+        """When a published checkpoint was signed, by its stream's clock."""
+        line = self.extension.partition("\n")[0]
+        with suppress(ValueError):
+            at = datetime.fromisoformat(line.removeprefix("at "))
+            return at if at.tzinfo else None
+        return None
+
+    @property
     def text(self) -> str:
         root = b64encode(self.root).decode()
         return f"{SIGNER}/{self.stream}\n{self.size}\n{root}\n{self.extension}"
+
+
+def dated(at: datetime) -> str:
+    """The line that shows any event which is missing here, and dated earlier, to be back-dated."""
+    return f"at {at.astimezone(UTC).isoformat(timespec='seconds')}\n"
 
 
 def link_to(note: bytes) -> str:

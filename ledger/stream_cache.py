@@ -101,7 +101,7 @@ class StreamCache:
                 self.publish(stream)
 
     def publish(self, stream: Stream) -> str:
-        note = stream.sign(self.keys.signer)
+        note = stream.sign(self.keys.signer, self.clock())
         with suppress(Conflict):
             row = Row(checkpoints(stream.name), stream.tree.size, "checkpoint", note.encode())
             self.store.append([row])

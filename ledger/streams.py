@@ -11,7 +11,7 @@ from domain.events import Decision, Record
 from domain.parties import Party
 from domain.procedure import LANDING_TIME, State, evolve
 from domain.refusals import Refused, require
-from ledger.checkpoints import Checkpoint, NotProven, Signer, link_to, open_checkpoint
+from ledger.checkpoints import Checkpoint, NotProven, Signer, dated, link_to, open_checkpoint
 from ledger.encoding import Unreadable, decode, encode
 from ledger.merkle import Tree
 from ledger.store import Row, Store
@@ -117,8 +117,9 @@ class Stream:
     def _altered(self, why: str) -> Unreadable:
         return Unreadable(f"{self.name} cannot be used: {why}. Run `strikebook audit verify`.")
 
-    def sign(self, signer: Signer) -> str:
-        return signer.sign(Checkpoint(self.name, self.tree.size, self.tree.root()))
+    def sign(self, signer: Signer, real: datetime) -> str:
+        when = dated(self.time_at(real))
+        return signer.sign(Checkpoint(self.name, self.tree.size, self.tree.root(), when))
 
     def append(self, store: Store, signer: Signer, batch: Batch) -> list[Written]:
         """Store a command's events with a signed head over them: all of it, or none."""

@@ -16,10 +16,7 @@ def verify(
     """Raises `NewerFormat` only if what this release cannot read is what was signed."""
     verification = Verification(source.stream)
     verification.second_opinion.sought = second_opinion
-    alteration = check_integrity(source, verification, held or Held())
-    Replay(source, verification, held or Held()).run(intact=alteration is None)
-    if alteration:
-        verification.findings.insert(0, alteration.finding(verification.findings))
+    Replay(source, verification, held or Held()).run()
     if held and held.framework and verification.passed and not verification.framework:
         given = type(held.framework).__name__.lower()
         raise Unusable(f"{source.stream} does not run on a {given}. Leave that file out.")

@@ -49,34 +49,57 @@ class Alteration(NamedTuple):
         return Finding("altered", first, f"{which} not what was signed.", _UNTRUSTED)
 
 
-def check_integrity(source: Source, verification: Verification, held: Held) -> Alteration | None:
-    findings = verification.findings
-    key = verification.public_key = (held.public_key or source.public_key).strip()
-    if key != source.public_key:
-        message = "The record names another public key than the one that was given."
-        findings.append(Finding("wrong-key", None, message, "It may be anyone's work."))
-    notes = [*source.checkpoints, *([source.head] if source.head else [])]
-    own = _signed(source, notes, key, findings)
-    receipts = [each for each in held.receipts if _holds(source, each, key, findings)]
-    notes = [*held.checkpoints, *(each.checkpoint for each in receipts)]
-    earlier = _signed(source, notes, key, findings)
+class Integrity:
+    """Is given each of `leaves` in turn. The replay shares them, so both see the same bytes."""
 
-    watched = {each.size for each in (*own, *earlier)} | {each.number for each in receipts}
-    tree, roots, leaves = Frontier(), {}, {}
-    for leaf in source.inspected(findings):
+    def __init__(self, source: Source, verification: Verification, held: Held) -> None:
+        self._source, self._verification, self._held = source, verification, held
+        findings = self._findings = list[Finding]()
+        key = verification.public_key = (held.public_key or source.public_key).strip()
+        if key != source.public_key:
+            message = "The record names another public key than the one that was given."
+            findings.append(Finding("wrong-key", None, message, "It may be anyone's work."))
+        notes = [*source.checkpoints, *([source.head] if source.head else [])]
+        self._own = _signed(source, notes, key, findings)
+        self._receipts = [each for each in held.receipts if _holds(source, each, key, findings)]
+        notes = [*held.checkpoints, *(each.checkpoint for each in self._receipts)]
+        self._earlier = _signed(source, notes, key, findings)
+        signed = (*self._own, *self._earlier)
+        self._watched = {each.size for each in signed} | {each.number for each in self._receipts}
+        self._roots: dict[int, bytes] = {}
+        self._kept: dict[int, bytes] = {}
+        dated = sorted((each.at, each.size) for each in signed if each.at)
+        self.signed_at = {size: at for at, size in dated}
+        """By size, the latest time at which the stream was signed as having no more events."""
+        self.tree, self.leaves = Frontier(), source.inspected(findings)
+
+    def add(self, leaf: bytes) -> None:
+        tree = self.tree
         tree.append(leaf)
-        if tree.size in watched:
-            roots[tree.size], leaves[tree.size] = tree.root(), leaf
-    verification.events, verification.root = tree.size, tree.root().hex()
+        if tree.size in self._watched:
+            self._roots[tree.size], self._kept[tree.size] = tree.root(), leaf
 
-    broken, longest = _first_broken(own, roots), max((each.size for each in own), default=0)
-    located = source.first_altered(key) if broken or longest > tree.size else None
-    alteration = Alteration(*located) if located else broken
-    findings += _faults_in_length(tree.size, longest, earlier)
-    if not alteration:
-        findings += _rewritten(_first_broken(earlier, roots), receipts, leaves)
-    verification.unproven += _unproven(held, earlier, tree.size)
-    return alteration
+    def conclude(self) -> Alteration | None:
+        """Take any leaves that are left, and put what was found ahead of the replay's findings."""
+        for leaf in self.leaves:
+            self.add(leaf)
+        found, findings, size = self._verification, self._findings, self.tree.size
+        found.events, found.root = size, self.tree.root().hex()
+        broken = _first_broken(self._own, self._roots)
+        longest = max((each.size for each in self._own), default=0)
+        located = self._source.first_altered(found.public_key) if broken or longest > size else None
+        alteration = Alteration(*located) if located else broken
+        findings += _faults_in_length(size, longest, self._earlier)
+        if not alteration:
+            broken = _first_broken(self._earlier, self._roots)
+            findings += _rewritten(broken, self._receipts, self._kept)
+        found.findings[:0] = findings
+        found.unproven[:0] = _unproven(self._held, self._earlier, size)
+        return alteration
+
+
+def check_integrity(source: Source, verification: Verification, held: Held) -> Alteration | None:
+    return Integrity(source, verification, held).conclude()
 
 
 def _signed(

@@ -1,5 +1,6 @@
 """Was each event what the law required? Every decision is taken again and compared."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from operator import attrgetter
@@ -19,13 +20,12 @@ from domain.procedure import (
 )
 from domain.refusals import Refused, Unusable
 from domain.vault import KeyUnavailable, SealBroken
-from domain.working_days import in_words
+from domain.working_days import exactly, in_words
 from ledger.encoding import NewerFormat, Unreadable, decode, event_from
-from ledger.merkle import Frontier
 from projections.audit.errata import ErrataWatch
 from projections.audit.examiner import UNLAWFUL, Examiner, examiner_for
 from projections.audit.findings import Finding, Verification, spans
-from projections.audit.integrity import Held
+from projections.audit.integrity import Held, Integrity
 from projections.audit.owed_keys import missing_keys
 from projections.audit.source import Source
 from projections.audit.submissions import SubmissionWatch
@@ -52,7 +52,10 @@ class Replay:
         self._examiner = Examiner(self.vault, verification)
         self._errata = ErrataWatch()
         self._submissions = SubmissionWatch(self.vault, verification, held.copies)
-        self._tree = Frontier()
+        self._integrity = Integrity(source, verification, held)
+        self._tree = self._integrity.tree
+        self._unhashed: deque[bytes] = deque()
+        """Read ahead, while the tree stands where the next decision found it."""
         self._held, self._receipted = held, {each.number for each in held.receipts}
         self._acts = 0
         self._unchecked_destructions: set[str] = set()
@@ -60,32 +63,39 @@ class Replay:
         self._keyless: list[tuple[int, int]] = []
         self._untestable: list[tuple[int, int]] = []
 
-    def run(self, *, intact: bool) -> None:
-        """Unless the events are `intact`, one that looks newer than this release is damaged."""
+    def run(self) -> None:
+        stop = None
         try:
-            for records, leaves in self._batches():
-                self._follow(records, leaves)
-            self._conclude()
-        except _Stop as stop:
-            if stop.newer and intact and self.verification.passed:
-                raise NewerFormat(str(stop.newer)) from None
+            for records in self._batches():
+                self._follow(records)
+        except _Stop as stopped:
+            stop = stopped
+        for leaf in self._unhashed:
+            self._integrity.add(leaf)
+        alteration = self._integrity.conclude()
+        if stop := stop or self._conclude():
+            # An event that looks newer than this release is damaged, unless it is as signed.
+            if stop.newer and not alteration and self.verification.passed:
+                raise NewerFormat(str(stop.newer))
             message = f"Event {stop.number} {stop.problem}."
             self._find("broken-sequence", stop.number, message, _STOPPED)
         self._summarise()
+        if alteration:
+            findings = self.verification.findings
+            findings.insert(0, alteration.finding(findings))
 
-    def _batches(self) -> Iterator[tuple[list[Record], list[bytes]]]:
+    def _batches(self) -> Iterator[list[Record]]:
         """The events of each command. Those of one that is cut short by damage are left out."""
         records: list[Record] = []
-        leaves: list[bytes] = []
-        for number, leaf in enumerate(self.source.leaves(), 1):
+        for number, leaf in enumerate(self._integrity.leaves, 1):
+            self._unhashed.append(leaf)
             record = self._read(number, leaf)
             if records and record.batch != records[0].batch:
-                yield records, leaves
-                records, leaves = [], []
+                yield records
+                records = []
             records.append(record)
-            leaves.append(leaf)
         if records:
-            yield records, leaves
+            yield records
 
     def _read(self, number: int, leaf: bytes) -> Record:
         try:
@@ -98,7 +108,7 @@ class Replay:
             raise _Stop(number, "is missing or out of place")
         return record
 
-    def _follow(self, records: list[Record], leaves: list[bytes]) -> None:
+    def _follow(self, records: list[Record]) -> None:
         record = records[0]
         try:
             self._check(records)
@@ -106,8 +116,8 @@ class Replay:
                 self._acts += 1
                 if record.number not in self._receipted:
                     self.verification.unreceipted.append(record.number)
-            for record, leaf in zip(records, leaves, strict=True):
-                self._tree.append(leaf)
+            for record in records:
+                self._integrity.add(self._unhashed.popleft())
                 self._apply(record)
         except Unusable as error:
             raise _Stop(record.number, "cannot be used by this release", error) from None
@@ -129,10 +139,7 @@ class Replay:
             note = Finding("overdue", record.number, message, effect, detail=event.description)
             self.verification.notes.append(note)
 
-    def _conclude(self) -> None:
-        size = self._tree.size
-        if self._tree.root().hex() != self.verification.root:
-            raise _Stop(size, "or an earlier one changed while the audit ran")
+    def _conclude(self) -> _Stop | None:
         try:
             self._examiner.conclude(self.state)
             if self.state:
@@ -141,7 +148,8 @@ class Replay:
                 owed = self._examiner.keys_owed(self.state) - destroyed
                 self.verification.findings += missing_keys(self.source, owed)
         except Exception:  # as in `_follow`
-            raise _Stop(size, "leaves results that cannot be worked out again") from None
+            return _Stop(self._tree.size, "leaves results that cannot be worked out again")
+        return None
 
     def _summarise(self) -> None:
         found, state = self.verification, self.state
@@ -231,6 +239,9 @@ class Replay:
             yield number, "has a false time of arrival"
         if last and first.at < last.at:
             yield number, "is dated before the one that it follows"
+        signed = self._integrity.signed_at.get(number - 1)
+        if signed and first.at < signed - LANDING_TIME:
+            yield number, f"is back-dated: a checkpoint of {exactly(signed)} does not have it"
         if last and (first.rehearsal_offset is None) != (last.rehearsal_offset is None):
             yield number, "is on another clock"
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal, localcontext
+from functools import lru_cache
 
 from domain.cfd.auction.results import Award, PotResult
 from domain.cfd.budget import Budget, Limit, Pot
@@ -17,6 +18,8 @@ from projections.audit.findings import Total
 _DIGITS = 80
 """More than any product of the formula's terms has, so that nothing is rounded."""
 _PENNY, _HALF_A_TENTH = Decimal("0.01"), Decimal("0.0005")
+_Rates = dict[int, tuple[Decimal, Decimal]]
+"""By year, the MWh from one MW in a day, and the Reference Price."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,9 @@ def revalue(
     pot = next(each for each in budget.pots if each.name == result.name)
     found, slack = Revaluation([], [], []), _HALF_A_TENTH if blended else Decimal()
     with localcontext(prec=_DIGITS):
-        valued = [_value(framework, award) for award in awards if award.pot == pot.name]
+        own = [award for award in awards if award.pot == pot.name]
+        rates = {name: _rates(framework, name) for name in {award.technology for award in own}}
+        valued = [_value(framework, award, rates[award.technology]) for award in own]
         years = sorted({year for name in _held(framework, pot) for year in _years(framework, name)})
         capacity = sum((each.mw for each in valued), Decimal())
         found.totals.append(Total(pot.name, "MW", result.capacity_mw, capacity, pot.capacity_mw))
@@ -78,29 +83,37 @@ def _breaches(
             yield f"the budget of {name} in {_named(year)}"
 
 
-def _value(framework: Framework, award: Award) -> _Valued:
-    technology, valuation = framework.technologies[award.technology], framework.valuation
-    years, mwh, pounds = _years(framework, award.technology), {}, {}
-    last_part_year = valuation.last_part_year or years[-1] - 1
-    for year in years:
+def _rates(framework: Framework, name: str) -> _Rates:
+    technology, valuation = framework.technologies[name], framework.valuation
+    return {
+        year: (
+            _for(technology.load_factor, year)
+            * 24
+            * (1 - _for(valuation.transmission_loss_multiplier, year))
+            * technology.renewable_qualifying_multiplier
+            * technology.chp_qualifying_multiplier,
+            valuation.reference_prices[technology.reference_price][year],
+        )
+        for year in _years(framework, name)
+    }
+
+
+def _value(framework: Framework, award: Award, rates: _Rates) -> _Valued:
+    valuation, mwh, pounds = framework.valuation, {}, {}
+    last_part_year = valuation.last_part_year or max(rates) - 1
+    for year, (mwh_for_each, reference) in rates.items():
         megawatt_days = sum(
             phase.capacity_mw * _days(getattr(phase, valuation.valued_from), year, last_part_year)
             for phase in award.phases
         )
-        mwh[year] = (
-            _for(technology.load_factor, year)
-            * megawatt_days
-            * 24
-            * (1 - _for(valuation.transmission_loss_multiplier, year))
-            * technology.renewable_qualifying_multiplier
-            * technology.chp_qualifying_multiplier
-        )
-        top_up = award.strike_price - valuation.reference_prices[technology.reference_price][year]
+        mwh[year] = megawatt_days * mwh_for_each
+        top_up = award.strike_price - reference
         pounds[year] = mwh[year] * (max(top_up, Decimal()) if valuation.floor_at_zero else top_up)
     capacity = sum((phase.capacity_mw for phase in award.phases), Decimal())
     return _Valued(award.technology, capacity, mwh, pounds)
 
 
+@lru_cache(maxsize=4096)
 def _days(start: date, year: int, last_part_year: int) -> int:
     """YR1F times the days in the year."""
     april, next_april = date(year, 4, 1), date(year + 1, 4, 1)

@@ -193,6 +193,15 @@ def test_the_verdict_on_a_dishonest_record(forge, verdict, faults, said, tmp_pat
     assert "bids/" not in page
 
 
+def test_a_bid_that_is_missing_from_a_later_checkpoint_was_back_dated(tmp_path):
+    round = bidding_round(tmp_path).at("2025-11-17T17:00:30")
+    held = Held(checkpoints=[round.ledger.checkpoint("round")])
+    round.ledger.clock.now = london("2025-11-17T16:45")
+    number = round.bid("A", "61.37").record.number
+    found = verify_bundle(run(round, tmp_path), held)
+    assert [(each.code, each.event) for each in found.findings] == [("wrong-time", number)]
+
+
 def test_an_incomplete_audit_exits_1_only_if_it_must_be_complete(tmp_path, cli):
     verify = ("audit", "verify", "--bundle", no_keys(tmp_path, None))
     assert (cli(*verify).code, cli(*verify, "--complete").code) == (0, 1)
