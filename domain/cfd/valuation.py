@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import lcm
 
 from domain.cfd.framework import Framework
@@ -60,6 +60,7 @@ def price_cap(framework: Framework, application: Application, phases: tuple[Phas
     return administrative_strike_price(framework, name, phases, kept if applies else None)
 
 
+@lru_cache(maxsize=2**14)
 def shown_price(price: Exact) -> Decimal:
     """Pounds and pence, with the tenth of a penny only where there is one."""
     tenths = (2 * price + 1) // 2  # only a blended price needs rounding

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from operator import attrgetter
 
 from domain.events import Action, Context, Decision, Record
-from domain.parties import SYSTEM
+from domain.parties import SYSTEM, Role
 from domain.procedure import (
     LANDING_TIME,
     Adoption,
@@ -112,7 +112,7 @@ class Replay:
         record = records[0]
         try:
             self._check(records)
-            if record.actor != SYSTEM:
+            if record.actor.role is not Role.SYSTEM:
                 self._acts += 1
                 if record.number not in self._receipted:
                     self.verification.unreceipted.append(record.number)
@@ -126,8 +126,9 @@ class Replay:
 
     def _apply(self, record: Record) -> None:
         self._examiner.observe(self.state, record)
-        self._errata.observe(self.state, record)
-        self._submissions.observe(record)
+        if record.number == record.batch:  # only the first of a command is a party's act
+            self._errata.observe(self.state, record)
+            self._submissions.observe(record)
         state, event = evolve(self.state, record), record.event
         if self.state is None:
             self._examiner = examiner_for(state.scheme, self.vault, self.verification)
@@ -283,7 +284,7 @@ class Replay:
         elif not holds:
             message = (
                 f"Event {number} is a refusal as {refused.refusals[0].code}, which its own sender "
-                f"and time of receipt ({in_words(record.received_at)}) disprove."
+                f"and time of receipt ({exactly(record.received_at)}) disprove."
             )
             named = (refused.attempt or {}).get("application")
             effect = "What was sent may have been lawful, and was left out."

@@ -12,10 +12,11 @@ from domain.plain_json import plain
 from domain.vault import Vault
 
 T = TypeVar("T")
+_COMPACT = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
 
 def seal(vault: Vault, key: str, label: str, value: object) -> str:
-    return vault.seal(key, label, json.dumps(plain(value), separators=(",", ":")).encode())
+    return vault.seal(key, label, _COMPACT.encode(plain(value)).encode())
 
 
 def unseal(vault: Vault, key: str, label: str, sealed: str, kind: type[T]) -> T:

@@ -132,7 +132,7 @@ class Entry:
 
     @property
     def qualifying(self) -> bool:
-        return self.finding is not None and self.finding.qualifying
+        return (finding := self.finding) is not None and finding.qualifying
 
     @property
     def in_the_running(self) -> bool:

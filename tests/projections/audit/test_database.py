@@ -114,6 +114,7 @@ def test_a_pinned_key_shows_that_someone_else_signed(honest):
 
 def test_a_key_and_a_last_checkpoint_leave_nothing_unproven_about_the_record(honest):
     held = Held(honest.keys.signer.public_key, [honest.ledger.checkpoint("round")])
-    [seed] = audit(honest.ledger, held).unproven
+    seed, authorship = audit(honest.ledger, held).unproven
+    assert "authorship is unproven" in authorship
     assert "no value for the seed" in seed
-    assert len(audit(honest.ledger).unproven) == 3
+    assert len(audit(honest.ledger).unproven) == 4
