@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from domain.capacity.procedure import Market
 from domain.capacity.procedure.accounts import Account, Head, Holder, Line, net, provider
-from domain.capacity.procedure.invoices import is_withheld
 from domain.capacity.procedure.state import Period
+from domain.capacity.procedure.withholding import is_withheld
 from domain.capacity.years import first_day
 from domain.working_days import end_of, london_date
 from domain.years import add_months, year_name

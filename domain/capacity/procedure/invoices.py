@@ -1,33 +1,27 @@
-"""Invoices and credit notes: issue, payment, withholding, interest and disputes."""
+"""Invoices and credit notes: their issue and payment."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from decimal import Decimal
-from functools import partial
 from itertools import count
 from typing import Annotated
 
 from pydantic import Field
 
-from domain.capacity.fees import base_rate_day, late_interest
-from domain.capacity.procedure.accounts import Account, Bill, Formula, Head, Line, by_holder, net
-from domain.capacity.procedure.market_data import SETTLEMENT_BODY, BaseRateRecorded
+from domain.capacity.procedure.accounts import Account, Bill, Head, Line, by_holder, net
+from domain.capacity.procedure.market_data import SETTLEMENT_BODY
 from domain.capacity.procedure.state import Act, Agenda, Market, Period, Step
+from domain.capacity.procedure.withholding import is_withheld
 from domain.duties import Duty
 from domain.events import Context, Decision, Event, Record
 from domain.parties import Role
-from domain.procedure import Task
-from domain.values import Name, Number, Prose
-from domain.working_days import cut_off, end_of, in_words, london_date
+from domain.values import Name, Number
+from domain.working_days import end_of, in_words, london_date
 from domain.years import Day, year_name
 
 DAYS_TO_PAY = 3
 """The fewest Working Days that an invoice may allow (regulation 38(2); SP 5)."""
 Money = Annotated[Number, Field(gt=0, decimal_places=2)]
-_TIME_TO_DISPUTE = timedelta(days=28)
-_INTEREST = Formula(
-    Head.INTEREST, "Regulation 46; SP 11", "balance x (base_rate_percent + 5)% x days / 365"
-)
 
 
 class BillIssued(Event, Bill):
@@ -98,7 +92,7 @@ def pay(state: Market, bill: str, day: date, amount: Decimal, at: datetime) -> N
         period.reopen(at)
 
 
-def _bears_interest(account: Account) -> bool:
+def bears_interest(account: Account) -> bool:
     """Regulation 45(1) leaves out repayments. Interest is simple, so it bears none itself."""
     exempt = (Head.REPAYMENT, Head.FORFEIT, Head.INTEREST)
     owing = any(line.head not in exempt for line in account.bill.lines)
@@ -107,7 +101,7 @@ def _bears_interest(account: Account) -> bool:
 
 def retire(state: Market, account: Account) -> None:
     in_dispute = account.disputed_at and not account.ruling
-    if not (account.outstanding or in_dispute or account.awaits_refund or _bears_interest(account)):
+    if not (account.outstanding or in_dispute or account.awaits_refund or bears_interest(account)):
         state.live_accounts.pop(account.bill.bill, None)
 
 
@@ -138,103 +132,6 @@ class PaymentRecorded(Act):
         pay(state, self.bill, self.on or record.received_on, amount, record.at)
 
 
-def is_withheld(state: Market, account: Account) -> bool:
-    role, party = account.holder
-    return not account.is_invoice and role is Role.CAPACITY_PROVIDER and party in state.withheld
-
-
-class CreditWithheld(Act):
-    """Hold back a provider's credit during a data default or insolvency, or stop doing so."""
-
-    kind = "capacity.credit-withheld"
-    verb, roles, basis = "withhold", SETTLEMENT_BODY, "Regulations 51 and 52"
-    provider: Name
-    reason: Prose
-    lifted: bool = False
-
-    def decide(self, state: Market, context: Context) -> str:
-        known = any(self.provider in each.values() for each in state.register.providers.values())
-        self.check(known, "not-found", f"There is no provider {self.provider}.")
-        message = f"Its credit is {'not' if self.lifted else 'already'} being withheld."
-        self.check((self.provider in state.withheld) == self.lifted, "no-change", message)
-        return self.basis
-
-    def evolve(self, state: Market, record: Record) -> None:
-        if self.lifted:
-            del state.withheld[self.provider]
-        else:
-            state.withheld[self.provider] = self.reason
-
-
-class InterestAssessed(Event):
-    kind = "capacity.interest-assessed"
-    bill: str
-
-    def evolve(self, state: Market, record: Record) -> None:
-        state.accounts[self.bill].interest_charged = True
-        retire(state, state.accounts[self.bill])
-
-
-def _charge_interest(state: Market, account: Account, context: Context) -> Iterator[Decision]:
-    name, due = account.bill.bill, account.bill.due
-    rate = state.base_rates[base_rate_day(due)]
-    lines = [
-        _INTEREST.line(
-            account.holder,
-            name,
-            -late_interest(amount, rate, due, day),
-            balance=amount,
-            base_rate_percent=rate,
-            days=(day - due).days,
-        )
-        for day, amount in account.paid_late
-    ]
-    yield Decision(InterestAssessed(bill=name), _INTEREST.rule)
-    yield from Biller(state, context).issue(lines, _INTEREST.rule)
-
-
-def _in_28_days(state: Market, since: datetime) -> datetime:
-    return cut_off(state.calendar.day_of(since) + _TIME_TO_DISPUTE)
-
-
-class BillDisputed(Act):
-    """Dispute an invoice or a credit note. It must still be paid."""
-
-    kind = "capacity.bill-disputed"
-    verb, roles, basis = "dispute", (Role.CAPACITY_PROVIDER, Role.SUPPLIER), "Regulation 75"
-    bill: Name
-    grounds: Prose
-
-    def decide(self, state: Market, context: Context) -> str:
-        account = self.find(state.accounts, self.bill, "invoice or credit note")
-        self.own(context, account.holder.party)
-        self.check(not account.disputed_at, "already-disputed", "It has been disputed already.")
-        self.in_time(context, _in_28_days(state, account.issued_at))
-        return self.basis
-
-    def evolve(self, state: Market, record: Record) -> None:
-        account = state.live_accounts[self.bill] = state.accounts[self.bill]
-        account.disputed_at = record.received_at
-
-
-class DisputeDecided(Act):
-    """Decide a dispute. To change a figure, correct its data, which makes a new run."""
-
-    kind = "capacity.dispute-decided"
-    verb, roles, basis = "decide-dispute", SETTLEMENT_BODY, "Regulation 76"
-    bill: Name
-    decision: Prose
-
-    def decide(self, state: Market, context: Context) -> str:
-        account = self.find(state.accounts, self.bill, "invoice or credit note")
-        self.check(account.disputed_at and not account.ruling, "no-dispute", "No dispute is open.")
-        return self.basis
-
-    def evolve(self, state: Market, record: Record) -> None:
-        state.accounts[self.bill].ruling = self.decision
-        retire(state, state.accounts[self.bill])
-
-
 def agenda(state: Market) -> Agenda:
     for name, account in state.live_accounts.items():
         (role, party), due = account.holder, end_of(account.bill.due)
@@ -243,13 +140,3 @@ def agenda(state: Market) -> Agenda:
             yield Duty(role, "pay", name, f"Pay invoice {name}", rule, due, organisation=party)
         elif account.outstanding and not is_withheld(state, account):
             yield PaymentRecorded.duty(name, f"Pay credit note {name}", due)
-        elif not account.outstanding and _bears_interest(account):
-            if (day := base_rate_day(account.bill.due)) in state.base_rates:
-                work = partial(_charge_interest, state, account)
-                yield Task(f"Charge interest on {name}", state.latest, work)
-            else:
-                what = f"Record the base rate of {in_words(day)}, for interest on {name}"
-                yield BaseRateRecorded.duty(name, what, None)
-        if account.disputed_at and not account.ruling:
-            due = _in_28_days(state, account.disputed_at)
-            yield DisputeDecided.duty(name, f"Decide the dispute over {name}", due)
