@@ -11,6 +11,7 @@ from domain.working_days import in_words
 from projections.capacity import auction_tables, tables
 from projections.capacity.explain import as_market
 from projections.capacity.tables import Sight
+from projections.capacity.trial_balance import trial_balance
 from projections.inquiry import Inquiry
 from projections.log import Sentences
 from projections.reports import Table
@@ -19,6 +20,7 @@ TABLES: dict[str, Callable[[Sight], list[Table]]] = {
     "settlement": tables.settlement,
     "register": tables.register,
     "bills": tables.bills,
+    "trial-balance": trial_balance,
     "auctions": auction_tables.auctions,
     "cover": auction_tables.cover,
     "credit-defaults": tables.credit_defaults,

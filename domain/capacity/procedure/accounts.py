@@ -27,6 +27,8 @@ class Head(StrEnum):
     LEVY = "settlement costs levy"
     FEE = "termination fee"
     REPAYMENT = "repayment"
+    ALREADY_FORFEITED = "already forfeited"
+    RETURNED = "forfeited payments returned"
     INTEREST = "interest"
     SET_OFF = "set-off"
     REFUND = "refund"
@@ -118,6 +120,7 @@ class Account:
     ruling: str | None = None
     cancelled_at: datetime | None = None
     refunded: bool = False
+    written_off: Decimal = NO_MONEY
 
     @property
     def holder(self) -> Holder:
@@ -136,8 +139,13 @@ class Account:
         return sum((amount for _, amount in self.payments), NO_MONEY)
 
     @property
-    def outstanding(self) -> Decimal:
+    def unpaid(self) -> Decimal:
+        """Others still bear what has been written off."""
         return NO_MONEY if self.cancelled_at else self.amount - self.paid
+
+    @property
+    def outstanding(self) -> Decimal:
+        return NO_MONEY if self.cancelled_at else self.unpaid - self.written_off
 
     @property
     def awaits_refund(self) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from domain.capacity.agreements import AuctionKind
 from domain.capacity.eligibility import Category, dsr_draw
 from domain.capacity.procedure.accounts import NO_MONEY, Head
+from domain.capacity.procedure.book import BANK, forfeited
 from domain.capacity.procedure.case_files import Cover
 from domain.capacity.procedure.credit_cover import CoverAct, is_older
 from domain.capacity.procedure.invoices import Money, pay
@@ -125,6 +126,8 @@ class CoverDrawn(CoverAct):
         cover.drawn_for_dsr += taken if found.offsets_fee else NO_MONEY
         if found.bill:
             pay(state, found.bill, record.received_on, taken, record.at)
+        else:
+            state.book.post(BANK, forfeited(self.cover), taken)
 
 
 class DrawRefunded(CoverAct):
@@ -143,6 +146,7 @@ class DrawRefunded(CoverAct):
 
     def evolve(self, state: Market, record: Record) -> None:
         cover = state.covers[self.cover]
+        state.book.post(forfeited(self.cover), BANK, self.amount_gbp)
         cover.refunded += self.amount_gbp
         cover.drawn_for_dsr = min(cover.drawn_for_dsr, cover.drawn - cover.refunded)
 

@@ -9,6 +9,7 @@ from typing import Annotated
 from pydantic import Field
 
 from domain.capacity.procedure.accounts import Account, Bill, Head, Line, by_holder, net
+from domain.capacity.procedure.book import BANK, SET_OFF, WRITTEN_OFF, Folio
 from domain.capacity.procedure.market_data import SETTLEMENT_BODY
 from domain.capacity.procedure.state import Act, Agenda, Market, Period, Step
 from domain.capacity.procedure.withholding import is_withheld
@@ -30,11 +31,19 @@ class BillIssued(Event, Bill):
     def evolve(self, state: Market, record: Record) -> None:
         account = state.accounts[self.bill] = Account(self, record.at)
         state.live_accounts[self.bill] = account
+        state.book.post_bill(self)
         if self.period:
             state.periods[self.period].accounts.append(account)
         for line in self.lines:
             if line.head is Head.SET_OFF:
-                pay(state, line.subject, london_date(record.at), -line.amount_gbp, record.at)
+                pay(
+                    state,
+                    line.subject,
+                    london_date(record.at),
+                    -line.amount_gbp,
+                    record.at,
+                    SET_OFF,
+                )
         retire(state, account)
 
 
@@ -73,8 +82,14 @@ class Biller:
             yield Decision(bill, rule)
 
 
-def pay(state: Market, bill: str, day: date, amount: Decimal, at: datetime) -> None:
+def pay(
+    state: Market, bill: str, day: date, amount: Decimal, at: datetime, source: Folio = BANK
+) -> None:
     account = state.accounts[bill]
+    if (revived := min(amount - account.outstanding, account.written_off)) > 0:
+        account.written_off -= revived
+        state.book.post_payment(account, -revived, WRITTEN_OFF)
+    state.book.post_payment(account, amount, source)
     account.payments.append((day, amount))
     retire(state, account)
     if not (account.is_invoice and account.bill.period):
@@ -97,6 +112,13 @@ def bears_interest(account: Account) -> bool:
     exempt = (Head.REPAYMENT, Head.FORFEIT, Head.INTEREST)
     owing = any(line.head not in exempt for line in account.bill.lines)
     return account.is_invoice and owing and bool(account.paid_late) and not account.interest_charged
+
+
+def cancel(state: Market, account: Account, at: datetime) -> None:
+    """What was paid on it is then refunded by a credit note."""
+    state.book.post_cancellation(account)
+    account.cancelled_at, state.live_accounts[account.bill.bill] = at, account
+    retire(state, account)
 
 
 def retire(state: Market, account: Account) -> None:

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 
 from domain.capacity.procedure.accounts import Account, Formula, Head, Line
-from domain.capacity.procedure.invoices import Biller, retire
+from domain.capacity.procedure.invoices import Biller, cancel, retire
 from domain.capacity.procedure.state import Agenda, Market
 from domain.capacity.procedure.termination import FEE, REPAYMENT
 from domain.events import Context, Decision, Event, Record
@@ -31,8 +31,7 @@ def cancel_claims(state: Market, obligation: str, at: datetime) -> None:
         interest = line.head is Head.INTEREST and line.subject in cancelled
         if not account.cancelled_at and (interest or _follows_termination(line, obligation)):
             cancelled.add(name)
-            account.cancelled_at, state.live_accounts[name] = at, account
-            retire(state, account)
+            cancel(state, account, at)
 
 
 class RefundAssessed(Event):

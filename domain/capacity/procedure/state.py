@@ -9,6 +9,7 @@ from typing import ClassVar, TypeVar
 
 from domain.capacity.agreements import Output
 from domain.capacity.procedure.accounts import Account, Formula, Line
+from domain.capacity.procedure.book import Book
 from domain.capacity.procedure.case_files import Auction, Cover, Default, Notice, Review
 from domain.capacity.register import Register
 from domain.capacity.settlement import Settlement
@@ -138,6 +139,7 @@ class Market(State):
     covers: dict[str, Cover] = field(default_factory=dict)
     notices: dict[str, Notice] = field(default_factory=dict)
     claims: list[Claim] = field(default_factory=list)
+    book: Book = field(default_factory=Book)
     accounts: dict[str, Account] = field(default_factory=dict)
     live_accounts: dict[str, Account] = field(default_factory=dict)
     """Those on which something is left to do, so that the agenda does not grow with the years."""

@@ -99,6 +99,7 @@ VIEWS = (
     _tables("auctions", "Auctions", _PROVIDERS, "Auctions, applications and reviews."),
     _tables("settlement", "Settlement", _MONEY, "What each run determined.", runs=True),
     _tables("bills", "Bills", _MONEY, "Invoices and credit notes."),
+    _tables("trial-balance", "Trial balance", _KEEPERS, "The balances of the book."),
     _tables("cover", "Credit cover", _MONEY, "What is required, held and drawn."),
     _tables("credit-defaults", "Credit defaults", _ANYONE, "The credit default register."),
     _tables("non-payments", "Non-payments", _MONEY, "The non-payment register."),
