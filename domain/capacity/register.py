@@ -43,6 +43,18 @@ class Register:
         self._committed.update((new.cmu, year) for year in new.term)
         self.set_provider(new.cmu, first_day(new.delivery_year), new.provider)
 
+    def remove_agreement(self, old: Agreement) -> None:
+        """Take out a mistaken entry, and whatever only that entry had put in."""
+        for year in old.term:
+            del self.agreements[old.agreement][year]
+            if all(each.cmu != old.cmu for each in self.in_force(year)):
+                self._committed.discard((old.cmu, year))
+        history, starts = self.providers[old.cmu], first_day(old.delivery_year)
+        if (old.cmu, old.delivery_year) not in self._committed and history.get(
+            starts
+        ) == old.provider:
+            del history[starts]
+
     def check_transfer(self, new: Transfer) -> None:
         """All but whether the MW are held, which `holdings` checks."""
         rule, term = "Regulation 30A(1)", self.agreements.get(new.agreement, {})
@@ -60,6 +72,10 @@ class Register:
         self._parts.setdefault(new.agreement, []).append(new)
         if new.to_cmu not in self.providers:
             self.set_provider(new.to_cmu, new.first_day, new.to_provider or new.to_cmu)
+
+    def replace_transfer(self, new: Transfer) -> None:
+        parts = self._parts[new.agreement]
+        parts[parts.index(self.transfers[new.transfer])] = self.transfers[new.transfer] = new
 
     def set_provider(self, cmu: str, day: date, provider: str) -> None:
         self.providers.setdefault(cmu, {})[day] = provider

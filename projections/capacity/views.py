@@ -67,6 +67,14 @@ SENTENCES: Sentences = {
     "capacity.run-made": lambda e: f"Run {e.run} for {e.period} gave {len(e.lines):,} figures.",
     "capacity.step-taken": lambda e: f"A step was completed for {e.period}: {e.step}.",
     "capacity.outputs-recorded": lambda e: f"{len(e.outputs):,} metered outputs were recorded.",
+    "capacity.agreement-corrected": lambda e: (
+        f"{e.agreement} was corrected to {e.capacity_mw} MW at £{e.price_gbp_per_kw} a kW, "
+        f"held by {e.provider}: {e.reason}"
+    ),
+    "capacity.transfer-corrected": lambda e: (
+        f"{e.transfer} was corrected to {e.capacity_mw} MW from {in_words(e.first_day)} to "
+        f"{in_words(e.last_day)}: {e.reason}"
+    ),
     "capacity.payment-recorded": lambda e: (
         f"{pounds(e.amount_gbp) if e.amount_gbp else 'The balance'} was paid on {e.bill}."
     ),

@@ -2,6 +2,7 @@
 
 from domain.capacity.procedure import (
     auction_results,
+    corrections,
     cover_drawdown,
     credit_cover,
     disputes,
@@ -13,17 +14,19 @@ from domain.capacity.procedure import (
     settlement_runs,
     supplier_charges,
     termination,
+    unmetered,
 )
 from domain.capacity.procedure.market_data import MarketOpened
 from domain.capacity.procedure.state import Act, Market
 from domain.events import EVENTS
 
-__all__ = ["COMMANDS", "Market", "MarketOpened"]
+__all__ = ["COMMANDS", "Market", "MarketOpened", "corrections"]
 
 Market.parts = [
     part.agenda
     for part in (
         market_data,
+        unmetered,
         auction_results,
         reviews,
         credit_cover,

@@ -184,6 +184,7 @@ class OutputsRecorded(Act):
 
     def evolve(self, state: Market, record: Record) -> None:
         changed: set[date] = set()
+        state.unmetered.clear()
         for each in self.outputs:
             data = state.open_year(delivery_year(each.date))
             known = data.outputs.setdefault(Month.of(each.date), {})

@@ -5,11 +5,13 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from domain.capacity import errata
 from domain.capacity.agreements import Agreement, Transfer
 from domain.capacity.procedure.market_data import DELIVERY_BODY
 from domain.capacity.procedure.state import Act, Market
 from domain.capacity.register import years_of
 from domain.capacity.years import delivery_year, first_day, last_day
+from domain.editions import corrected
 from domain.events import Context, Record
 from domain.values import Name
 from domain.working_days import in_words, london_date
@@ -123,6 +125,12 @@ class PersonQualified(Act):
             period.reopen(record.at)
 
 
+@corrected(errata.MISTAKEN_PERFORMANCE)
+def _first_day_to_show(state: Market, cmu: str, year: int) -> date:
+    """A day before May means that regulation 50 never applied, so it only withdraws an entry."""
+    return first_day(year) if cmu in state.year(year).unperformed else date(year + 1, 5, 1)
+
+
 class PerformanceRecorded(Act):
     """Record that a CMU had not shown satisfactory performance by 30 April, or when it did."""
 
@@ -130,12 +138,16 @@ class PerformanceRecorded(Act):
     verb, roles, basis = "record-performance", DELIVERY_BODY, "Regulation 50"
     cmu: Name
     delivery_year: Year
-    met_on: Day | None = Field(None, description="Leave out while it is still not shown.")
+    met_on: Day | None = Field(
+        None,
+        description="Leave out until it is shown. A day before May withdraws the entry.",
+    )
 
     def decide(self, state: Market, context: Context) -> str:
         self.find(state.register.providers, self.cmu, "CMU")
         self.has_come(context, self.met_on or self.may)
-        within = self.may <= (self.met_on or self.may) <= last_day(self.delivery_year)
+        first = _first_day_to_show(state, self.cmu, self.delivery_year)
+        within = first <= (self.met_on or self.may) <= last_day(self.delivery_year)
         self.check(within, "wrong-day", "Only a day from 1 May to 30 September counts.")
         return self.basis
 
@@ -144,5 +156,9 @@ class PerformanceRecorded(Act):
         return date(self.delivery_year + 1, 5, 1)
 
     def evolve(self, state: Market, record: Record) -> None:
-        state.open_year(self.delivery_year).unperformed[self.cmu] = self.met_on
+        unperformed = state.open_year(self.delivery_year).unperformed
+        if self.met_on and self.met_on < self.may:
+            del unperformed[self.cmu]
+        else:
+            unperformed[self.cmu] = self.met_on
         state.reopen_from(self.may, record.at)

@@ -147,6 +147,8 @@ class Market(State):
     supplier_cover: dict[str, Decimal] = field(default_factory=dict)
     defaults: dict[tuple[str, str], Default] = field(default_factory=dict)
     """By month and supplier."""
+    unmetered: dict[date, list[str]] = field(default_factory=dict, compare=False)
+    """The committed CMUs that lack a stress day's figures, remembered until anything changes."""
 
     @property
     def stage(self) -> str:
@@ -201,6 +203,7 @@ class Market(State):
 
     def reopen(self, first: date, last: date, at: datetime) -> None:
         """Something has changed for those days, and so for their years' ends."""
+        self.unmetered.clear()
         for period in self.periods.values():
             start = period.month.first_day if period.month else date(period.year, 10, 1)
             if start <= last and first <= period.last_day:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
+from domain.capacity import errata
 from domain.capacity.payments import total
 from domain.capacity.procedure.accounts import Formula, Head, Holder, Line, net, provider, supplier
 from domain.capacity.procedure.monthly_amounts import all_receipts, receipts
@@ -12,6 +13,7 @@ from domain.capacity.procedure.state import Market, Period
 from domain.capacity.settlement import Excess, Settlement, over_delivery_rate
 from domain.capacity.suppliers import portion
 from domain.capacity.years import days_between, first_day, last_day
+from domain.editions import corrected
 from domain.values import rounded
 from domain.years import year_name
 
@@ -59,9 +61,17 @@ def _over_delivery(state: Market, year: int, received: Decimal) -> Iterator[Line
 def _days(state: Market, year: int, cmu: str, *, committed: bool) -> Counter[str]:
     if committed:
         return state.register.days_registered(cmu, first_day(year), last_day(year))
+    return _days_qualified(state, year, cmu)
+
+
+@corrected(errata.ONLY_QUALIFIED_PERSON)
+def _days_qualified(state: Market, year: int, cmu: str) -> Counter[str]:
+    """Paragraph 8(1)(b) apportions only between two or more persons."""
     days: Counter[str] = Counter()
     for person, first, last in state.year(year).qualified[cmu]:
         days[person] += days_between(first, last)
+    if len(days) == 1:
+        days[person] = days_between(first_day(year), last_day(year))
     return days
 
 

@@ -7,6 +7,7 @@ from operator import attrgetter
 from domain.capacity.agreements import Agreement, Output, WeightingFactor
 from domain.capacity.holdings import holdings
 from domain.capacity.procedure import Market, MarketOpened
+from domain.capacity.procedure.corrections import AgreementCorrected, TransferCorrected
 from domain.capacity.procedure.market_data import (
     CpiRecorded,
     FactorsRecorded,
@@ -25,6 +26,7 @@ from strikebook.files.capacity.folder import CapacityFolder
 from strikebook.files.toml_files import validate
 
 _YEARS_OF_HOLIDAYS = range(2014, 2071)
+_REASON = "The entry differs from the folder that was recorded."
 
 
 def opening(name: str) -> MarketOpened:
@@ -95,15 +97,28 @@ def demand(folder: CapacityFolder, market: Market) -> Iterator[DemandForecast | 
             yield DemandRecorded(supplier=name, delivery_year=year, demand_mwh=each.actual_mwh)
 
 
+def _entry(register: Register, agreement: Agreement) -> Iterator[Command]:
+    """A correction keeps whatever the folder does not give."""
+    known = register.agreements.get(agreement.agreement, {}).get(agreement.delivery_year)
+    if not known or known.delivery_year != agreement.delivery_year:
+        yield AgreementRegistered(**dict(agreement))
+        return
+    given = {name: getattr(agreement, name) for name in agreement.model_fields_set}
+    kept = {name: getattr(known, name) for name in Agreement.model_fields}
+    if kept | given != kept:
+        yield AgreementCorrected(**kept | given, reason=_REASON)
+
+
 def commands_for(folder: CapacityFolder, market: Market) -> Iterator[Command]:
     """Whatever the ledger lacks, so that a folder can be recorded again after a correction."""
     for agreement in folder.register.in_force(folder.year):
-        if not is_registered(market.register, agreement):
-            yield AgreementRegistered(**dict(agreement))
+        yield from _entry(market.register, agreement)
     yield from reference_data(folder, market)
     yield from demand(folder, market)
     for each in transfers(folder):
-        if not _same(market.register.transfers.get(each.transfer), each):
+        if not (entered := market.register.transfers.get(each.transfer)):
             yield each
+        elif not _same(entered, each):
+            yield TransferCorrected(**dict(each), reason=_REASON)
     known = {o for month in market.year(folder.year).outputs.values() for o in month.values()}
     yield from metering(each for each in folder.corrected_outputs() if each not in known)

@@ -19,9 +19,10 @@ OPENING = opening("A market")
 class LiveMarket:
     state, at, events = LiveRound.state, LiveRound.at, LiveRound.events
 
-    def __init__(self, folder, start="2023-05-02T09:00"):
+    def __init__(self, folder, start="2023-05-02T09:00", edition=OPENING.edition):
         self.id, self.ledger = "market", ledger_in(folder, Clock(london(start)))
-        self.ledger.submit(self.id, OPENING, party(Role.DELIVERY_BODY))
+        opened = OPENING.model_copy(update={"edition": edition})
+        self.ledger.submit(self.id, opened, party(Role.DELIVERY_BODY))
 
     def do(self, verb, by=None, **fields):
         command = COMMANDS[verb](**fields)

@@ -132,3 +132,17 @@ def test_nesos_register_is_read_as_published(cli, tmp_path):
         )
         assert (long.base_period, str(market.register.ended["CAN-A"])) == (2016, "2023-11-10")
         assert (short.transitional, short.monthly_cap_percent) == (True, 150)
+
+
+def test_recording_a_folder_again_corrects_an_agreement_and_keeps_what_it_omits(cli, tmp_path):
+    folder, head = tmp_path / "typo", "agreement,cmu,provider,auction,delivery_year,capacity_mw"
+    folder.mkdir()
+    (folder / "weighting_factors.csv").write_text("month,weighting_factor_percent\n2058-01,10\n")
+    cli("capacity", "open", "--id", "typo")
+    for columns, row in [(",years", "100,20,3"), ("", "10,20"), ("", "10,20")]:
+        text = f"{head},price_gbp_per_kw{columns}\nAG-1,A,Ash,T-1,2057/58,{row}\n"
+        (folder / "agreements.csv").write_text(text)
+        assert cli("capacity", "record", "typo", folder, "--year", "2057/58").code == 0
+    [entry] = cli("show", "typo", "--view", "register", "--json").json["agreements"]
+    assert (entry["capacity_mw"], entry["years"]) == ("10", 3)
+    assert len(cli("log", "typo", "--kind", "agreement-corrected", "--json").json["events"]) == 1
