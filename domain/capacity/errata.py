@@ -2,6 +2,32 @@
 
 from domain.editions import Erratum
 
+FAILED_SUPPLIER = Erratum(
+    "failed-supplier",
+    2,
+    "SP 20 and 21, and its Schedule 1, paragraph 5(3)",
+    "A reconciliation's credit first clears the party's unpaid invoices for the period, and others "
+    "bear only what is then left.",
+    arises=lambda market: any(len(each.runs) > 1 for each in market.periods.values()),
+)
+RECOVERED_ONCE = Erratum(
+    "recovered-once",
+    2,
+    "Regulations 43B, 43C and 50(4); SP Schedule 1, paragraph 3(5)",
+    "A capacity payment is taken back only once, and suppliers are credited with it.",
+    verbs=("record-performance",),
+    arises=lambda market: (
+        market.recoveries or any(name.startswith("claims on") for name in market.book.sections)
+    ),
+)
+REFUNDED_ONCE = Erratum(
+    "refunded-once",
+    2,
+    "Regulations 60(1) and 61(4)",
+    "Drawn cover is refunded only once, and must be provided again if the fee that it paid is "
+    "cancelled.",
+    verbs=("draw-cover",),
+)
 MISTAKEN_PERFORMANCE = Erratum(
     "mistaken-performance",
     2,

@@ -4,11 +4,141 @@ None of this is the law. Each function stands in for its namesake that is marked
 must never change: stored markets are audited by it.
 """
 
-from collections import Counter
-from datetime import date
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from fractions import Fraction
 
-from domain.capacity.procedure.state import Agenda, Market
+from domain.capacity.payments import annual_value, kept_after_failure, total
+from domain.capacity.procedure.accounts import (
+    NO_MONEY,
+    Account,
+    Bill,
+    Head,
+    Holder,
+    Line,
+    net,
+    provider,
+)
+from domain.capacity.procedure.forfeits import FORFEIT
+from domain.capacity.procedure.monthly_amounts import (
+    charge_lines,
+    defaulters,
+    levy_lines,
+    mutualisation_lines,
+    provider_lines,
+    receipts,
+    shortfall_lines,
+)
+from domain.capacity.procedure.state import Agenda, Claim, Market, Period, Step
+from domain.capacity.procedure.termination import obligation, years_reached
 from domain.capacity.years import days_between
+from domain.months import Month
+from domain.values import rounded
+from domain.working_days import london_date
+
+
+def _pass_on_recovery(state: Market, account: Account, at: datetime) -> None:
+    return
+
+
+def reopen_claimed(state: Market, claim: Claim, at: datetime) -> None:
+    return
+
+
+def adjustments(state: Market, period: Period, lines: Sequence[Line]) -> list[Line]:
+    return []
+
+
+def redetermined(state: Market, period: Period, month: Month) -> list[Line]:
+    """What a defaulter has paid since goes back to those who paid for it (SP 7)."""
+    lines = provider_lines(state, period.year, month)
+    if Step.CHARGED not in period.done:
+        return lines
+    unpaid: dict[str, Decimal] = defaultdict(Decimal)
+    for account in period.accounts:
+        if account.is_invoice and account.bill.run is None and account.has(Head.CHARGE):
+            unpaid[account.holder.party] += account.outstanding
+    payments = net(lines, Head.PAYMENT)
+    defaulted = sum((unpaid[name] for name in defaulters(state, period)), NO_MONEY)
+    mutualised = list(mutualisation_lines(state, period, defaulted))
+    received = payments - sum(unpaid.values()) - net(mutualised)
+    return [
+        *lines,
+        *shortfall_lines(lines, received, len(mutualised)),
+        *charge_lines(state, period, payments),
+        *mutualised,
+        *levy_lines(state, month),
+    ]
+
+
+def _unpaid(state: Market, period: Period, credits_: list[Line]) -> tuple[list[Line], Decimal]:
+    invoices = (each for each in period.accounts if each.is_invoice and (each.bill.run or 0) > 1)
+    return [], sum((each.outstanding for each in invoices), NO_MONEY)
+
+
+def forfeit_lines(state: Market, year: int) -> Iterator[Line]:
+    for cmu in sorted(cmu for cmu, met in state.year(year).unperformed.items() if not met):
+        payments: dict[Holder, Fraction] = defaultdict(Fraction)
+        penalties: dict[Holder, Fraction] = defaultdict(Fraction)
+        for period in state.months(year):
+            lines, paid = period.runs[-1].lines, receipts([period], Head.PENALTY)
+            for line in (each for each in lines if each.subject == cmu):
+                amount, holder = Fraction(line.amount_gbp), line.holder
+                if line.head is Head.PAYMENT:
+                    payments[holder] += amount * _part_funded(period)
+                elif line.head is Head.PENALTY and amount:
+                    owed = net((each for each in lines if each.holder == holder), Head.PENALTY)
+                    penalties[holder] += paid[holder] * amount / Fraction(owed)
+        for holder, made in payments.items():
+            inputs = {"payments": rounded(made), "penalties_paid": rounded(penalties[holder])}
+            yield FORFEIT.line(holder, cmu, min(penalties[holder] - made, Fraction()), **inputs)
+
+
+def _part_funded(period: Period) -> Fraction:
+    """What was left of the month's payments after any shortfall from suppliers."""
+    lines = [line for each in period.accounts for line in each.bill.lines]
+    owed = net(lines, Head.PAYMENT)
+    return 1 + Fraction(net(lines, Head.SHORTFALL)) / Fraction(owed) if owed else Fraction(1)
+
+
+def claim_lines(state: Market, claim: Claim) -> Iterator[Line]:
+    span, held = claim.span, obligation(state, claim.obligation)
+    holder = provider(held.provider(state, london_date(claim.at)))
+    assert span
+    for year in years_reached(state, held, span):
+        settlement, unperformed = state.settlement(year), state.year(year).unperformed
+        own = [h for h in settlement.held.get(held.cmu, []) if h.obligation == claim.obligation]
+        for month, factor in settlement.factors.items():
+            first, last = max(span[0], month.first_day), min(span[1], month.last_day)
+            if days := sum(each.days_within(first, last) for each in own):
+                values = (
+                    annual_value(h, settlement.prices) * h.days_within(first, last) for h in own
+                )
+                acp, paid = total(values) / days, _part_funded(state.periods[str(month)])
+                if held.cmu in unperformed:
+                    paid *= kept_after_failure(month, unperformed[held.cmu])
+                inputs = {"WF": factor, "ACP": acp, "days": days, "D": month.days, "paid": paid}
+                amount = -factor * acp * Fraction(days, month.days) * paid
+                subject = f"{claim.obligation} {month}"
+                yield claim.formula.line(holder, subject, amount, span=claim.basis, **inputs)
+
+
+def already_credited(state: Market, bill: Bill, refund: Decimal) -> Iterator[Line]:
+    return iter(())
+
+
+def _still_drawn(state: Market, name: str) -> Decimal:
+    return state.covers[name].drawn - state.covers[name].refunded
+
+
+def _reverse_draws(state: Market, name: str, refund: Decimal) -> None:
+    return
+
+
+def restore_cover(state: Market, cancelled: Account, at: datetime) -> None:
+    return
 
 
 def _first_day_to_show(state: Market, cmu: str, year: int) -> date:

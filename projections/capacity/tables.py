@@ -108,6 +108,8 @@ class BillRow:
 def _status(sight: Sight, account: Account) -> str:
     if account.cancelled_at:
         status = "cancelled"
+    elif account.written_off:
+        status = "written off"
     elif not account.outstanding:
         status = "paid late" if account.paid_late else "paid"
     elif is_withheld(sight.market, account):

@@ -64,6 +64,7 @@ def _bill(bill: BillIssued) -> str:
 
 SENTENCES: Sentences = {
     "capacity.bill-issued": _bill,
+    "capacity.debt-written-off": lambda e: f"What was owed on {e.bill} was written off.",
     "capacity.run-made": lambda e: f"Run {e.run} for {e.period} gave {len(e.lines):,} figures.",
     "capacity.step-taken": lambda e: f"A step was completed for {e.period}: {e.step}.",
     "capacity.outputs-recorded": lambda e: f"{len(e.outputs):,} metered outputs were recorded.",

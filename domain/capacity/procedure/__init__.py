@@ -15,12 +15,13 @@ from domain.capacity.procedure import (
     supplier_charges,
     termination,
     unmetered,
+    write_offs,
 )
 from domain.capacity.procedure.market_data import MarketOpened
 from domain.capacity.procedure.state import Act, Market
 from domain.events import EVENTS
 
-__all__ = ["COMMANDS", "Market", "MarketOpened", "corrections"]
+__all__ = ["COMMANDS", "Market", "MarketOpened", "corrections", "write_offs"]
 
 Market.parts = [
     part.agenda

@@ -121,6 +121,8 @@ class Account:
     cancelled_at: datetime | None = None
     refunded: bool = False
     written_off: Decimal = NO_MONEY
+    draws: list[tuple[date, Decimal]] = field(default_factory=list)
+    """Those of its payments that came from applicant credit cover."""
 
     @property
     def holder(self) -> Holder:

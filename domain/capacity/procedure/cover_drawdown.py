@@ -4,9 +4,10 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
+from domain.capacity import errata
 from domain.capacity.agreements import AuctionKind
 from domain.capacity.eligibility import Category, dsr_draw
-from domain.capacity.procedure.accounts import NO_MONEY, Head
+from domain.capacity.procedure.accounts import NO_MONEY, Account, Head
 from domain.capacity.procedure.book import BANK, forfeited
 from domain.capacity.procedure.case_files import Cover
 from domain.capacity.procedure.credit_cover import CoverAct, is_older
@@ -14,6 +15,7 @@ from domain.capacity.procedure.invoices import Money, pay
 from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER, SETTLEMENT_BODY
 from domain.capacity.procedure.state import Agenda, Market
 from domain.capacity.years import first_day
+from domain.editions import corrected
 from domain.events import Context, Record
 from domain.values import Amount, Prose, rounded
 from domain.working_days import ONE_DAY, cut_off
@@ -126,8 +128,51 @@ class CoverDrawn(CoverAct):
         cover.drawn_for_dsr += taken if found.offsets_fee else NO_MONEY
         if found.bill:
             pay(state, found.bill, record.received_on, taken, record.at)
+            state.accounts[found.bill].draws.append((record.received_on, taken))
         else:
             state.book.post(BANK, forfeited(self.cover), taken)
+
+
+def _fees_paid_from(state: Market, name: str) -> list[Account]:
+    """A cancelled fee is left out, since a credit note returns what was paid on it."""
+    drawn = (each for each in state.accounts.values() if each.draws and not each.cancelled_at)
+    return [each for each in drawn if each.bill.lines[0].subject == name]
+
+
+@corrected(errata.REFUNDED_ONCE)
+def _still_drawn(state: Market, name: str) -> Decimal:
+    draws = (amount for each in _fees_paid_from(state, name) for _, amount in each.draws)
+    return max(sum(draws, state.book.balance(forfeited(name))), NO_MONEY)
+
+
+@corrected(errata.REFUNDED_ONCE)
+def _reverse_draws(state: Market, name: str, refund: Decimal) -> None:
+    """Forfeited cover is refunded first. Beyond that, the fee that it paid is owed again."""
+    for account in _fees_paid_from(state, name):
+        while account.draws and (wanted := refund - state.book.balance(forfeited(name))) > 0:
+            day, drawn = account.draws.pop()
+            account.payments.remove((day, drawn))
+            if drawn > wanted:
+                account.draws.append((day, drawn - wanted))
+                account.payments.append((day, drawn - wanted))
+            state.book.post_payment(account, -min(drawn, wanted), forfeited(name))
+            state.live_accounts[account.bill.bill] = account
+
+
+@corrected(errata.REFUNDED_ONCE)
+def restore_cover(state: Market, cancelled: Account, at: datetime) -> None:
+    """A draw for a fee that was never owed does not end the duty to keep cover."""
+    if not cancelled.draws:
+        return
+    name = cancelled.bill.lines[0].subject
+    cover = state.covers[name]
+    cover.refunded += sum(amount for _, amount in cancelled.draws)
+    if (
+        cover.ended == "drawn"
+        and name not in state.register.ended
+        and not _still_drawn(state, name)
+    ):
+        cover.ended, cover.due = None, state.calendar.deadline(at, 15)
 
 
 class DrawRefunded(CoverAct):
@@ -139,13 +184,14 @@ class DrawRefunded(CoverAct):
     reasons: Prose
 
     def decide(self, state: Market, context: Context) -> str:
-        cover = self.found(state)
-        left = cover.drawn - cover.refunded
+        self.found(state)
+        left = _still_drawn(state, self.cover)
         self.check(self.amount_gbp <= left, "too-much", f"Only £{left:,} can be refunded.")
         return self.basis
 
     def evolve(self, state: Market, record: Record) -> None:
         cover = state.covers[self.cover]
+        _reverse_draws(state, self.cover, self.amount_gbp)
         state.book.post(forfeited(self.cover), BANK, self.amount_gbp)
         cover.refunded += self.amount_gbp
         cover.drawn_for_dsr = min(cover.drawn_for_dsr, cover.drawn - cover.refunded)

@@ -8,12 +8,14 @@ from typing import Annotated
 
 from pydantic import Field
 
+from domain.capacity import errata
 from domain.capacity.procedure.accounts import Account, Bill, Head, Line, by_holder, net
-from domain.capacity.procedure.book import BANK, SET_OFF, WRITTEN_OFF, Folio
+from domain.capacity.procedure.book import BANK, SET_OFF, WRITTEN_OFF, Folio, claimed_month
 from domain.capacity.procedure.market_data import SETTLEMENT_BODY
 from domain.capacity.procedure.state import Act, Agenda, Market, Period, Step
 from domain.capacity.procedure.withholding import is_withheld
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Context, Decision, Event, Record
 from domain.parties import Role
 from domain.values import Name, Number
@@ -32,6 +34,8 @@ class BillIssued(Event, Bill):
         account = state.accounts[self.bill] = Account(self, record.at)
         state.live_accounts[self.bill] = account
         state.book.post_bill(self)
+        for period in _claimed_periods(state, self):
+            period.claims.append(account)
         if self.period:
             state.periods[self.period].accounts.append(account)
         for line in self.lines:
@@ -45,6 +49,11 @@ class BillIssued(Event, Bill):
                     SET_OFF,
                 )
         retire(state, account)
+
+
+def _claimed_periods(state: Market, bill: Bill) -> list[Period]:
+    months = dict.fromkeys(claimed_month(bill, line) for line in bill.lines)
+    return [state.periods[month] for month in months if month]
 
 
 class StepTaken(Event):
@@ -92,6 +101,7 @@ def pay(
     state.book.post_payment(account, amount, source)
     account.payments.append((day, amount))
     retire(state, account)
+    _pass_on_recovery(state, account, at)
     if not (account.is_invoice and account.bill.period):
         return
     period = state.periods[account.bill.period]
@@ -107,9 +117,21 @@ def pay(
         period.reopen(at)
 
 
+@corrected(errata.RECOVERED_ONCE)
+def _pass_on_recovery(state: Market, account: Account, at: datetime) -> None:
+    """Suppliers get a repayment or a forfeit in the run after it has come in."""
+    if not account.is_invoice:
+        return
+    for period in _claimed_periods(state, account.bill):
+        if any(each.has(Head.UNFUNDED) for each in period.accounts):
+            period.reopen(at)
+    if account.bill.period and account.has(Head.FORFEIT):
+        state.periods[account.bill.period].reopen(at)
+
+
 def bears_interest(account: Account) -> bool:
     """Regulation 45(1) leaves out repayments. Interest is simple, so it bears none itself."""
-    exempt = (Head.REPAYMENT, Head.FORFEIT, Head.INTEREST)
+    exempt = (Head.REPAYMENT, Head.ALREADY_FORFEITED, Head.FORFEIT, Head.INTEREST)
     owing = any(line.head not in exempt for line in account.bill.lines)
     return account.is_invoice and owing and bool(account.paid_late) and not account.interest_charged
 

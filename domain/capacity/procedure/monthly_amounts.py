@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from domain.capacity import errata
 from domain.capacity.payments import funded, kept_after_failure, total
 from domain.capacity.procedure.accounts import (
     NO_MONEY,
@@ -17,9 +18,12 @@ from domain.capacity.procedure.accounts import (
     provider,
     supplier,
 )
+from domain.capacity.procedure.period_debts import charge_unpaid
+from domain.capacity.procedure.repayments import RECOVERIES, kept_lines, recovery_lines
 from domain.capacity.procedure.state import Market, Period, Step
 from domain.capacity.settlement import Settlement
 from domain.capacity.suppliers import portion, shares
+from domain.editions import corrected
 from domain.months import Month
 from domain.values import rounded
 from domain.years import year_of
@@ -94,35 +98,32 @@ def levy_lines(state: Market, month: Month) -> Iterator[Line]:
 
 def shortfall_lines(lines: Sequence[Line], received: Decimal, slack: int) -> Iterator[Line]:
     """Charges are rounded one by one, and a gap of `slack` pence from that is no shortfall."""
-    owed = net(lines, Head.PAYMENT)
+    heads = (Head.PAYMENT, *RECOVERIES)
+    owed = net(lines, *heads)
     if owed - received > slack * PENNY:
         cut = 1 - funded(received, owed)
-        for each in (line for line in lines if line.head is Head.PAYMENT):
+        for each in (line for line in lines if line.head in heads):
             inputs = {"payment": each.amount_gbp, "received": received, "all_payments": owed}
             amount = -Fraction(each.amount_gbp) * cut
             yield _SHORTFALL.line(each.holder, each.subject, amount, **inputs)
 
 
+@corrected(errata.FAILED_SUPPLIER)
 def redetermined(state: Market, period: Period, month: Month) -> list[Line]:
-    """What a defaulter has paid since goes back to those who paid for it (SP 7)."""
+    """Others bear only what is unpaid of a charge as it is now determined (SP 7 and 20)."""
     lines = provider_lines(state, period.year, month)
+    lines += recovery_lines(state, period, lines)
     if Step.CHARGED not in period.done:
         return lines
-    unpaid: dict[str, Decimal] = defaultdict(Decimal)
-    for account in period.accounts:
-        if account.is_invoice and account.bill.run is None and account.has(Head.CHARGE):
-            unpaid[account.holder.party] += account.outstanding
-    payments = net(lines, Head.PAYMENT)
-    defaulted = sum((unpaid[name] for name in defaulters(state, period)), NO_MONEY)
-    mutualised = list(mutualisation_lines(state, period, defaulted))
-    received = payments - sum(unpaid.values()) - net(mutualised)
-    return [
-        *lines,
-        *shortfall_lines(lines, received, len(mutualised)),
-        *charge_lines(state, period, payments),
-        *mutualised,
-        *levy_lines(state, month),
-    ]
+    kept = kept_lines(state, period, lines)
+    payments = net(kept)
+    charges, levies = list(charge_lines(state, period, payments)), list(levy_lines(state, month))
+    failed = (charge_unpaid(period, name, charges + levies) for name in defaulters(state, period))
+    mutualised = list(mutualisation_lines(state, period, sum(failed, NO_MONEY)))
+    owed = [*charges, *mutualised, *levies]
+    billed = {each.holder.party for each in period.accounts if each.has(Head.CHARGE)}
+    received = payments - sum(charge_unpaid(period, name, owed) for name in billed)
+    return [*lines, *shortfall_lines(kept, received - net(mutualised), len(mutualised)), *owed]
 
 
 def differences(period: Period, heads: Iterable[Head], rule: str) -> list[Line]:

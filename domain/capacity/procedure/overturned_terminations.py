@@ -5,7 +5,10 @@ from datetime import datetime
 from functools import partial
 
 from domain.capacity.procedure.accounts import Account, Formula, Head, Line
+from domain.capacity.procedure.book import refundable
+from domain.capacity.procedure.cover_drawdown import restore_cover
 from domain.capacity.procedure.invoices import Biller, cancel, retire
+from domain.capacity.procedure.repayments import already_credited, reopen_claimed
 from domain.capacity.procedure.state import Agenda, Market
 from domain.capacity.procedure.termination import FEE, REPAYMENT
 from domain.events import Context, Decision, Event, Record
@@ -25,6 +28,9 @@ def cancel_claims(state: Market, obligation: str, at: datetime) -> None:
     """A non-completion fee and a recovery have grounds of their own, so they stand."""
     fallen = [(obligation, FEE), (obligation, REPAYMENT)]
     state.claims = [each for each in state.claims if (each.obligation, each.formula) not in fallen]
+    for claim in [each for each in state.recoveries if (each.obligation, each.formula) in fallen]:
+        state.recoveries.remove(claim)
+        reopen_claimed(state, claim, at)
     cancelled: set[str] = set()
     for name, account in state.accounts.items():  # in order of issue, so interest follows its debt
         line = account.bill.lines[0]
@@ -32,6 +38,7 @@ def cancel_claims(state: Market, obligation: str, at: datetime) -> None:
         if not account.cancelled_at and (interest or _follows_termination(line, obligation)):
             cancelled.add(name)
             cancel(state, account, at)
+            restore_cover(state, account, at)
 
 
 class RefundAssessed(Event):
@@ -45,9 +52,11 @@ class RefundAssessed(Event):
 
 def _refund(state: Market, account: Account, context: Context) -> Iterator[Decision]:
     name = account.bill.bill
-    line = _REFUND.line(account.holder, name, account.paid, paid=account.paid)
+    paid = state.book.balance(refundable(name))
+    lines = [_REFUND.line(account.holder, name, paid, paid=paid)]
+    lines += already_credited(state, account.bill, paid)
     yield Decision(RefundAssessed(bill=name), _REFUND.rule)
-    yield from Biller(state, context).issue([line], _REFUND.rule)
+    yield from Biller(state, context).issue(lines, _REFUND.rule)
 
 
 def agenda(state: Market) -> Agenda:

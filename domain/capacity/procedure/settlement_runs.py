@@ -5,16 +5,21 @@ A run is never changed. New data makes another, and only the differences are bil
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
+from domain.capacity import errata
 from domain.capacity.payments import funded, total
 from domain.capacity.procedure import monthly_amounts
 from domain.capacity.procedure.accounts import Formula, Head, Line, by_holder, net
 from domain.capacity.procedure.invoices import Biller
+from domain.capacity.procedure.period_debts import not_received, set_offs
+from domain.capacity.procedure.repayments import adjustments
 from domain.capacity.procedure.state import Agenda, Market, Period, Run, Step
 from domain.capacity.procedure.supplier_charges import draw_cover, step_task, unpaid_by_suppliers
 from domain.capacity.procedure.year_end import year_lines
+from domain.editions import corrected
 from domain.events import Context, Decision, Event, Record
 from domain.months import Month
 from domain.procedure import Task, Work
@@ -66,8 +71,9 @@ def _with_set_off(state: Market, lines: list[Line], context: Context) -> Iterato
         yield from own
         left = net(own)
         for each in (account for account in overdue if account.holder == holder):
-            if (amount := min(left, each.outstanding)) > 0:
-                inputs = {"overdue": each.outstanding, "credit_left": left}
+            cleared = net((line for line in own if line.subject == each.bill.bill), Head.SET_OFF)
+            if (amount := min(left, each.outstanding + cleared)) > 0:
+                inputs = {"overdue": each.outstanding + cleared, "credit_left": left}
                 yield _SET_OFF.line(holder, each.bill.bill, -amount, **inputs)
                 left -= amount
 
@@ -89,6 +95,8 @@ def _credit(state: Market, period: Period, context: Context) -> Iterator[Decisio
         lines += monthly_amounts.shortfall_lines(
             period.runs[0].lines, received, len(period.accounts)
         )
+    cuts = (each for each in lines if each.head is Head.SHORTFALL)
+    lines += adjustments(state, period, [*period.runs[0].lines, *cuts])
     biller = Biller(state, context, period)
     return biller.issue(_with_set_off(state, lines, context), rule, state.working_day(period, 33))
 
@@ -109,11 +117,19 @@ def _invoice_balances(state: Market, period: Period, context: Context) -> Iterat
     return Biller(state, context, period).issue(_balances(period, -1), "SP 22", due)
 
 
+@corrected(errata.FAILED_SUPPLIER)
+def _unpaid(state: Market, period: Period, credits_: list[Line]) -> tuple[list[Line], Decimal]:
+    """The debts that the credits clear, and how much is then still to come in."""
+    cleared = list(set_offs(period, credits_))
+    return cleared, not_received(period, cleared)
+
+
 def _credit_balances(state: Market, period: Period, context: Context) -> Iterator[Decision]:
     lines = _balances(period, 1)
+    cleared, missing = _unpaid(state, period, lines)
+    lines += cleared
     owed, run = net(lines), len(period.runs)
-    invoices = (each for each in period.accounts if each.is_invoice and (each.bill.run or 0) > 1)
-    received = owed - sum(each.outstanding for each in invoices)
+    received = owed - missing
     cut = 1 - funded(received, owed)
     for holder, own in by_holder(list(lines)):
         inputs = {"credit": net(own), "TAR": max(received, 0), "TAP": owed}

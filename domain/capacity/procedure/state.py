@@ -56,6 +56,8 @@ class Period:
     runs: list[Run] = field(default_factory=list)
     done: set[Step] = field(default_factory=set)
     accounts: list[Account] = field(default_factory=list)
+    claims: list[Account] = field(default_factory=list)
+    """Bills outside its runs that take back some of its payments."""
     changed_at: datetime | None = None
     """When something first changed that no run has yet taken in."""
 
@@ -139,6 +141,8 @@ class Market(State):
     covers: dict[str, Cover] = field(default_factory=dict)
     notices: dict[str, Notice] = field(default_factory=dict)
     claims: list[Claim] = field(default_factory=list)
+    recoveries: list[Claim] = field(default_factory=list)
+    """Repayments that have been assessed and still stand, the oldest first."""
     book: Book = field(default_factory=Book)
     accounts: dict[str, Account] = field(default_factory=dict)
     live_accounts: dict[str, Account] = field(default_factory=dict)

@@ -104,7 +104,7 @@ def unpaid_by_suppliers(period: Period) -> list[Account]:
         for each in period.accounts
         if each.is_invoice
         and each.outstanding
-        and each.has(Head.CHARGE, Head.MUTUALISATION, Head.RESIDUAL)
+        and each.has(Head.CHARGE, Head.MUTUALISATION, Head.RESIDUAL, Head.RETURNED)
     ]
 
 

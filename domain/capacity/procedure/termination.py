@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -11,13 +10,12 @@ from pydantic import Field
 
 from domain.capacity.agreements import Agreement
 from domain.capacity.fees import FEE_RATES_GBP_PER_MW, NEW_IN_2016, Fee, termination_fee
-from domain.capacity.payments import annual_value, kept_after_failure, total
 from domain.capacity.procedure.accounts import NO_MONEY, Formula, Head, Holder, Line, provider
 from domain.capacity.procedure.case_files import Grounds, Notice, Review
 from domain.capacity.procedure.invoices import Biller
 from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER, SECRETARY_OF_STATE
+from domain.capacity.procedure.repayments import claim_lines, reopen_claimed
 from domain.capacity.procedure.state import Act, Agenda, Claim, Market
-from domain.capacity.procedure.year_end import part_funded
 from domain.capacity.years import delivery_year, first_day
 from domain.events import Context, Decision, Event, Record
 from domain.procedure import Task
@@ -205,7 +203,10 @@ class ClaimAssessed(Event):
     place: int
 
     def evolve(self, state: Market, record: Record) -> None:
-        del state.claims[self.place]
+        claim = state.claims.pop(self.place)
+        if claim.span:
+            state.recoveries.append(claim)
+            reopen_claimed(state, claim, record.at)
 
 
 def _fee(state: Market, claim: Claim, held: Obligation, holder: Holder) -> Line:
@@ -219,29 +220,7 @@ def _fee(state: Market, claim: Claim, held: Obligation, holder: Holder) -> Line:
     return claim.formula.line(holder, claim.obligation, -amount, **inputs)
 
 
-def _repayments(
-    state: Market, claim: Claim, span: tuple[date, date], held: Obligation, holder: Holder
-) -> Iterator[Line]:
-    """A month still to be paid is included, since its credit note will cover these days."""
-    for year in _years(state, held, span):
-        settlement, unperformed = state.settlement(year), state.year(year).unperformed
-        own = [h for h in settlement.held.get(held.cmu, []) if h.obligation == claim.obligation]
-        for month, factor in settlement.factors.items():
-            first, last = max(span[0], month.first_day), min(span[1], month.last_day)
-            if days := sum(each.days_within(first, last) for each in own):
-                values = (
-                    annual_value(h, settlement.prices) * h.days_within(first, last) for h in own
-                )
-                acp, paid = total(values) / days, part_funded(state.periods[str(month)])
-                if held.cmu in unperformed:
-                    paid *= kept_after_failure(month, unperformed[held.cmu])
-                inputs = {"WF": factor, "ACP": acp, "days": days, "D": month.days, "paid": paid}
-                amount = -factor * acp * Fraction(days, month.days) * paid
-                subject = f"{claim.obligation} {month}"
-                yield claim.formula.line(holder, subject, amount, span=claim.basis, **inputs)
-
-
-def _years(state: Market, held: Obligation, span: tuple[date, date]) -> list[int]:
+def years_reached(state: Market, held: Obligation, span: tuple[date, date]) -> list[int]:
     term = sorted(state.register.agreements[held.agreement.agreement])
     return [year for year in term if first_day(year) <= span[1] and state.year(year).factors]
 
@@ -250,16 +229,15 @@ def _invoice(state: Market, place: int, context: Context) -> Iterator[Decision]:
     claim = state.claims[place]
     held = obligation(state, claim.obligation)
     holder = provider(held.provider(state, london_date(claim.at)))
-    if claim.span:
-        lines = list(_repayments(state, claim, claim.span, held, holder))
-    else:
-        lines = [_fee(state, claim, held, holder)]
+    lines = list(claim_lines(state, claim)) if claim.span else [_fee(state, claim, held, holder)]
     yield Decision(ClaimAssessed(obligation=claim.obligation, place=place), claim.formula.rule)
     yield from Biller(state, context).issue(lines, claim.formula.rule)
 
 
 def _can_be_priced(state: Market, claim: Claim) -> bool:
-    years = _years(state, obligation(state, claim.obligation), claim.span) if claim.span else []
+    years = (
+        years_reached(state, obligation(state, claim.obligation), claim.span) if claim.span else []
+    )
     return not any(map(state.missing_cpi, years))
 
 

@@ -7,14 +7,14 @@ from fractions import Fraction
 
 from domain.capacity import errata
 from domain.capacity.payments import total
-from domain.capacity.procedure.accounts import Formula, Head, Holder, Line, net, provider, supplier
+from domain.capacity.procedure.accounts import Formula, Head, Line, net, provider, supplier
+from domain.capacity.procedure.forfeits import forfeit_lines
 from domain.capacity.procedure.monthly_amounts import all_receipts, receipts
 from domain.capacity.procedure.state import Market, Period
 from domain.capacity.settlement import Excess, Settlement, over_delivery_rate
 from domain.capacity.suppliers import portion
 from domain.capacity.years import days_between, first_day, last_day
 from domain.editions import corrected
-from domain.values import rounded
 from domain.years import year_name
 
 _OVER_DELIVERY = Formula(
@@ -23,14 +23,13 @@ _OVER_DELIVERY = Formula(
     "TODP x days / D, where TODP is the sum of min(PR, TPR / TODV) x (AE - ALFCO)",
 )
 _RESIDUAL = Formula(Head.RESIDUAL, "SP 8", "(TPR - all_TODP) x charges_paid / all_charges_paid")
-_FORFEIT = Formula(Head.FORFEIT, "Regulation 50(4)", "payments - penalties_paid, or nothing")
 
 
 def year_lines(state: Market, year: int) -> list[Line]:
     months = state.months(year)
     received = max(all_receipts(months, Head.PENALTY), Decimal())
     over = list(_over_delivery(state, year, received))
-    return [*over, *_residual(months, year, received, net(over)), *_forfeits(state, year)]
+    return [*over, *_residual(months, year, received, net(over)), *forfeit_lines(state, year)]
 
 
 def paid_excesses(state: Market, settlement: Settlement) -> Iterator[tuple[Excess, Fraction]]:
@@ -82,28 +81,3 @@ def _residual(months: list[Period], year: int, received: Decimal, over: Decimal)
         inputs = {"TPR": received, "all_TODP": over, "charges_paid": own, "all_charges_paid": whole}
         amount = portion(received - over, own / whole)
         yield _RESIDUAL.line(supplier(name), year_name(year), amount, **inputs)
-
-
-def _forfeits(state: Market, year: int) -> Iterator[Line]:
-    for cmu in sorted(cmu for cmu, met in state.year(year).unperformed.items() if not met):
-        payments: dict[Holder, Fraction] = defaultdict(Fraction)
-        penalties: dict[Holder, Fraction] = defaultdict(Fraction)
-        for period in state.months(year):
-            lines, paid = period.runs[-1].lines, receipts([period], Head.PENALTY)
-            for line in (each for each in lines if each.subject == cmu):
-                amount, holder = Fraction(line.amount_gbp), line.holder
-                if line.head is Head.PAYMENT:
-                    payments[holder] += amount * part_funded(period)
-                elif line.head is Head.PENALTY and amount:
-                    owed = net((each for each in lines if each.holder == holder), Head.PENALTY)
-                    penalties[holder] += paid[holder] * amount / Fraction(owed)
-        for holder, made in payments.items():
-            inputs = {"payments": rounded(made), "penalties_paid": rounded(penalties[holder])}
-            yield _FORFEIT.line(holder, cmu, min(penalties[holder] - made, Fraction()), **inputs)
-
-
-def part_funded(period: Period) -> Fraction:
-    """What was left of the month's payments after any shortfall from suppliers."""
-    lines = [line for each in period.accounts for line in each.bill.lines]
-    owed = net(lines, Head.PAYMENT)
-    return 1 + Fraction(net(lines, Head.SHORTFALL)) / Fraction(owed) if owed else Fraction(1)
