@@ -1,1 +1,33 @@
 """Each correction to how a regime is decided. The manual's list is made from this."""
+
+from domain.editions import Erratum
+
+UPLIFT = Erratum(
+    "uplift",
+    2,
+    "Conditions 10.12 to 10.14",
+    "A payment's uplift is the approved methodology's, and is not the licensee's to choose.",
+    ("notify-payment",),
+)
+INDEX = Erratum(
+    "index",
+    2,
+    "Condition 2.19",
+    "Only the Authority changes an index that it has recorded, and it can after an assessment.",
+    ("record-index",),
+)
+SUBMISSION_IN_DOUBT = Erratum(
+    "submission-in-doubt",
+    2,
+    "Conditions 2.19 and 5.5",
+    "A query, a changed submission and an index from the licensee each make a duty.",
+    ("query-submission",),
+    lambda regime: regime.unconfirmed or any(file.revised for file in regime.files.values()),
+)
+REASSESSMENT = Erratum(
+    "reassessment",
+    2,
+    "Conditions 3.25, 4.26, 5.5 and 8.15",
+    "A period waits while its figures are in doubt, and is assessed again if its sums change.",
+    arises=lambda regime: regime.assessed,
+)

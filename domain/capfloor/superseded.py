@@ -3,3 +3,50 @@
 None of this is the law. Each function stands in for its namesake that is marked `corrected`, and
 must never change: stored regimes are audited by it.
 """
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from domain.capfloor.procedure.annual_submissions import require_unassessed
+from domain.capfloor.procedure.payments import assessment
+from domain.capfloor.procedure.state import Regime
+from domain.duties import Duty
+from domain.months import Month
+from domain.parties import Role
+from domain.procedure import Task
+
+# UPLIFT
+
+
+def require_approved_uplift(regime: Regime, year: int, uplift: Decimal) -> None:
+    pass
+
+
+# INDEX
+
+
+def require_may_change_index(regime: Regime, month: Month, role: Role) -> None:
+    require_unassessed(regime, regime.licence.year_on(month.last_day))
+
+
+# SUBMISSION_IN_DOUBT
+
+
+def doubts(regime: Regime) -> Iterator[Duty]:
+    return iter(())
+
+
+# REASSESSMENT
+
+
+def require_may_change_figures(regime: Regime, year: int, role: Role) -> None:
+    require_unassessed(regime, year)
+
+
+def assessments(regime: Regime) -> Iterator[Task]:
+    busy = {case.year for case in regime.cases.values() if case.open}
+    for number, span in enumerate(regime.licence.periods, start=1):
+        if number in regime.assessed or busy.intersection(span):
+            continue
+        if all(regime.files[year].figures and regime.indexed(year) for year in span):
+            yield assessment(regime, number, span)

@@ -15,6 +15,16 @@ _SAID: Sentences = {
         f"from {min(e.figures).in_words} to {max(e.figures).in_words}."
     ),
     "year-submitted": lambda e: f"The annual submission for {year_name(e.year)} was made.",
+    "year-corrected": lambda e: (
+        f"The Authority corrected the figures for {year_name(e.year)}: {e.reasons}"
+    ),
+    "submission-queried": lambda e: (
+        f"The Authority queried the submission for {year_name(e.year)}: {e.information}"
+    ),
+    "submission-accepted": lambda e: f"The Authority accepted the figures for {year_name(e.year)}.",
+    "uplift-corrected": lambda e: (
+        f"The uplift for {year_name(e.year)} was corrected to {e.uplift:f}: {e.reasons}"
+    ),
     "year-brought-forward": lambda e: f"{year_name(e.figures.year)} was brought forward.",
     "trial-completed": lambda e: f"The commissioning trial was completed at {in_words(e.at)}.",
     "information-requested": lambda e: f"The Authority asked for information: {e.information}",

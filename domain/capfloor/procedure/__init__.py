@@ -66,6 +66,7 @@ class CapAndFloor(Regime):
             return "before the regime"
         assessed = len(self.assessed) == len(self.licence.periods)
         waiting = any(case.open for case in self.cases.values()) or any(payments.agenda(self))
+        waiting = waiting or any(annual_submissions.doubts(self)) or any(payments.assessments(self))
         return "closed" if assessed and not waiting else "closing"
 
     def matters(self) -> dict[str, str]:
@@ -91,6 +92,7 @@ class CapAndFloor(Regime):
                 yield from costs.rights(self, year)
         yield from reassessment.agenda(self)
         yield from annual_submissions.agenda(self)
+        yield from annual_submissions.doubts(self)
         yield from availability.statements(self)
         yield from payments.assessments(self)
         yield from payments.agenda(self)

@@ -24,7 +24,7 @@ from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.duties import Duty
 from domain.events import Record
 from domain.refusals import require
-from domain.values import Prose
+from domain.values import Prose, added_later
 from domain.working_days import end_of, london_date
 from domain.years import Day, year_name
 
@@ -86,9 +86,12 @@ class AllowedOutageSpecified(YearAction):
     verb, roles, basis = "allow-outage", AUTHORITY, "Condition 1.5"
     outage_mwh: Quantity
     cause: Prose
+    replaces: bool = added_later(False, "It corrects the year's total, and does not add to it.")
 
     def evolve(self, state: Regime, record: Record) -> None:
-        state.files[self.year].allowed_outage_mwh += self.outage_mwh
+        file = state.files[self.year]
+        earlier = ZERO if self.replaces else file.allowed_outage_mwh
+        file.allowed_outage_mwh = earlier + self.outage_mwh
 
 
 class StatementGiven(YearAction):

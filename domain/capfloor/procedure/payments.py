@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 
 from pydantic import Field
 
+from domain.capfloor import errata
 from domain.capfloor.assessment_period import Period, payable
+from domain.capfloor.figures import faults_in_year
 from domain.capfloor.licence import Money, Uplift
 from domain.capfloor.procedure.actions import (
     AUTHORITY,
@@ -21,12 +24,13 @@ from domain.capfloor.procedure.costs import notice_closes
 from domain.capfloor.procedure.determinations import extended
 from domain.capfloor.procedure.state import Assessed, Case, Kind, Payment, Regime
 from domain.duties import Duty
+from domain.editions import corrected
 from domain.events import Context, Decision, Event, Record
 from domain.procedure import LANDING_TIME, Task
-from domain.refusals import refuse, require
-from domain.values import Number, Prose, rounded
+from domain.refusals import refuse, require, require_none
+from domain.values import Number, Prose, added_later, rounded
 from domain.working_days import end_of
-from domain.years import add_months, year_name
+from domain.years import Year, add_months, year_name
 
 _PLACES = 10
 """An assessment is recorded to far below a penny, since only the payment is rounded."""
@@ -40,26 +44,50 @@ class PeriodAssessed(Event):
 
     def evolve(self, state: Regime, record: Record) -> None:
         state.assessed[self.period] = Assessed(self.cfa_gbp, self.pta_gbp, record.at)
+        # A true-up that has made good the difference is not paid a second time.
+        last = state.licence.periods[self.period - 1][-1]
+        state.files[last].paid_before += state.trued_up.pop(self.period, 0)
 
 
+@corrected(errata.REASSESSMENT)
 def assessments(regime: Regime) -> Iterator[Task]:
-    """Once its years are all in, its matters closed, and the time for notices is over."""
+    """Once its years are settled and the time for notices is over, and again if the sums change.
+
+    A Post Construction Review does not hold a period, since its terms are zero until they are
+    directed (2.13(e)). Nor does a first claim of an Exceptional Event, which has no last day.
+    """
     busy = {case.year for case in regime.cases.values() if case.open}
     for number, span in enumerate(regime.licence.periods, start=1):
-        if number in regime.assessed or busy.intersection(span):
-            continue
-        if all(regime.files[year].figures and regime.indexed(year) for year in span):
-            yield _assessment(regime, number, span)
+        ready = not busy.intersection(span) and all(_settled(regime, year) for year in span)
+        if ready and (number not in regime.assessed or _out_of_date(regime, number)):
+            yield assessment(regime, number, span)
 
 
-def _assessment(regime: Regime, number: int, span: range) -> Task:
+def _settled(regime: Regime, year: int) -> bool:
+    file = regime.files[year]
+    if not file.figures or file.queried or file.revised:
+        return False
+    return regime.indexed(year) and regime.index_confirmed(year)
+
+
+def _sums(regime: Regime, number: int) -> tuple[Decimal, Decimal]:
+    period = Period(regime.years(regime.licence.periods[number - 1]))
+    return rounded(period.cfa, _PLACES), rounded(period.pta, _PLACES)
+
+
+def _out_of_date(regime: Regime, number: int) -> bool:
+    recorded = regime.assessed.get(number)
+    return recorded is not None and (recorded.cfa_gbp, recorded.pta_gbp) != _sums(regime, number)
+
+
+def assessment(regime: Regime, number: int, span: range) -> Task:
     def work(_: Context) -> Iterator[Decision]:
-        period = Period(regime.years(span))
-        cfa, pta = rounded(period.cfa, _PLACES), rounded(period.pta, _PLACES)
+        cfa, pta = _sums(regime, number)
         yield Decision(PeriodAssessed(period=number, cfa_gbp=cfa, pta_gbp=pta), "Condition 3.25")
 
     due = end_of(max(notice_closes(regime, year) for year in span)) + LANDING_TIME
-    return Task(f"Assess period {number}", max(due, regime.latest), work)
+    what = f"{'Reassess' if number in regime.assessed else 'Assess'} period {number}"
+    return Task(what, max(due, regime.latest), work)
 
 
 class TrueUpProposed(YearAction):
@@ -93,6 +121,10 @@ class TrueUpDetermined(CaseAction):
     def change(self, regime: Regime, case: Case, today: date) -> None:
         case.outcome, case.value = "determined", self.amount_gbp
         regime.files[case.request.year].add(true_up_gbp=self.amount_gbp)
+        mended = case.request.year - 1
+        number = regime.licence.period_number(mended)
+        if mended == regime.licence.period_of(mended)[-1] and _out_of_date(regime, number):
+            regime.trued_up[number] = regime.trued_up.get(number, 0) + Fraction(self.amount_gbp)
 
 
 class MethodologyApproved(RegimeAction):
@@ -101,9 +133,28 @@ class MethodologyApproved(RegimeAction):
     kind = "capfloor.methodology-approved"
     verb, roles, basis = "approve-methodology", AUTHORITY, "Condition 10.13"
     methodology: Prose
+    uplift: Uplift | None = added_later(None, "Its factor for every year, such as 1.06.")
+    uplifts: dict[Year, Uplift] | None = added_later(None, "For each year that has another.")
+
+    def check(self, regime: Regime, today: date) -> None:
+        for year in self.uplifts or ():
+            require_none(faults_in_year(regime.licence, year))
 
     def evolve(self, state: Regime, record: Record) -> None:
         state.methodology_approved = True
+        if self.uplift:
+            state.uplifts = dict.fromkeys(state.files, self.uplift)
+        state.uplifts |= self.uplifts or {}
+
+
+@corrected(errata.UPLIFT)
+def require_approved_uplift(regime: Regime, year: int, uplift: Decimal) -> None:
+    """Conditions 10.12 to 10.14. A methodology that states no factor gives no uplift."""
+    approved = regime.uplifts.get(year, Decimal(1))
+    message = f"The approved ICF Methodology gives {year_name(year)} an uplift of {approved:f}."
+    if year not in regime.uplifts:
+        message += " The Authority can state another with approve-methodology."
+    require(uplift == approved, "wrong-uplift", "Condition 10.12", message)
 
 
 def outstanding(regime: Regime, year: int) -> Fraction | None:
@@ -115,7 +166,7 @@ def outstanding(regime: Regime, year: int) -> Fraction | None:
         if (assessed := regime.assessed.get(licence.period_number(year))) is None:
             return None
         adjustment = Fraction(assessed.cfa_gbp) + Fraction(assessed.pta_gbp)
-    paid = file.paid_before + sum(each.before_uplift for each in file.payments)
+    paid = file.paid_before + sum(each.discharged for each in file.payments)
     left = adjustment + Fraction(file.determined.true_up_gbp) - paid
     return left if left or (ends_period and not file.payments) else None
 
@@ -133,6 +184,7 @@ class PaymentNotified(YearAction):
         require(regime.methodology_approved, "no-methodology", "Condition 10.13", message)
         if (left := outstanding(regime, self.year)) is None:
             raise refuse("nothing-due", self.basis, f"Nothing is due for {year_name(self.year)}.")
+        require_approved_uplift(regime, self.year, self.uplift)
         due = payable(left, self.uplift)
         message = f"With that uplift the sum is {due:f}."
         require(self.icf_gbp == due, "wrong-sum", "Condition 10.12", message)
@@ -140,6 +192,24 @@ class PaymentNotified(YearAction):
     def evolve(self, state: Regime, record: Record) -> None:
         left = outstanding(state, self.year) or Fraction(0)
         state.files[self.year].payments.append(Payment(left, self.uplift, record.at))
+
+
+class UpliftCorrected(YearAction):
+    """Correct the uplift on all of a year's payments. The difference falls due."""
+
+    kind = "capfloor.uplift-corrected"
+    verb, roles, basis = "correct-uplift", AUTHORITY, "Condition 10.12"
+    uplift: Uplift = Field(description="The factor that the ICF Methodology gives.")
+    reasons: Prose
+
+    def check(self, regime: Regime, today: date) -> None:
+        message = f"Nothing has been notified for {year_name(self.year)}. Use approve-methodology."
+        require(regime.files[self.year].payments, "not-notified", self.basis, message)
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        state.uplifts[self.year] = self.uplift
+        for payment in state.files[self.year].payments:
+            payment.right_uplift = self.uplift
 
 
 def agenda(regime: Regime) -> Iterator[Duty]:

@@ -7,11 +7,12 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any
 
+from domain.capfloor.assessment_period import payable
 from domain.capfloor.figures import ZERO, Determined, Directions, Figures
 from domain.capfloor.licence import Licence
 from domain.capfloor.relevant_year import RelevantYear
 from domain.events import Record
-from domain.months import Index
+from domain.months import Index, Month
 from domain.procedure import State
 from domain.years import year_name
 
@@ -105,6 +106,15 @@ class Payment:
     before_uplift: Fraction
     uplift: Decimal
     at: datetime
+    right_uplift: Decimal | None = None
+    """If the Authority has since corrected it."""
+
+    @property
+    def discharged(self) -> Fraction:
+        """How much of the year's sum, before uplift, it has settled."""
+        if self.right_uplift is None or self.right_uplift == self.uplift:
+            return self.before_uplift
+        return Fraction(payable(self.before_uplift, self.uplift)) / Fraction(self.right_uplift)
 
 
 @dataclass
@@ -113,10 +123,14 @@ class YearFile:
     determined: Determined = field(default_factory=Determined)
     allowed_outage_mwh: Decimal = ZERO
     """As the Authority has specified it."""
+    queried: bool = False
+    """The Authority awaits an answer under condition 5.5."""
+    revised: bool = False
+    """The licensee has changed its figures, and the Authority has yet to accept that."""
     statement_given: bool = False
     brought_forward: bool = False
     paid_before: Fraction = Fraction(0)
-    """What was settled before the ledger was opened."""
+    """What was settled before the ledger was opened, or by a true-up before a reassessment."""
     payments: list[Payment] = field(default_factory=list)
 
     def determine(self, **values: Decimal | None) -> None:
@@ -143,9 +157,13 @@ class Regime(State):
     """The Relevant Year now running: one too few before the regime, and one too many after."""
     files: dict[int, YearFile]
     index: Index = field(default_factory=lambda: Index("The ledger's index"))
+    unconfirmed: set[Month] = field(default_factory=set)
+    """The months of the index for which there is only the licensee's word."""
     cases: dict[str, Case] = field(default_factory=dict)
     assessed: dict[int, Assessed] = field(default_factory=dict)
     """By the number of the period."""
+    trued_up: dict[int, Fraction] = field(default_factory=dict)
+    """By period, the true-ups that were determined while its assessment was out of date."""
     full_commissioning: date | None = None
     post_construction_notice: date | None = None
     sources: dict[str, bool] = field(default_factory=dict)
@@ -153,6 +171,8 @@ class Regime(State):
     extensions_sought: set[tuple[Kind, int | None]] = field(default_factory=set)
     extensions: dict[tuple[Kind, int | None], date] = field(default_factory=dict)
     methodology_approved: bool = False
+    uplifts: dict[int, Decimal] = field(default_factory=dict)
+    """The factor that the ICF Methodology gives for each year."""
 
     def audit_keys(self) -> set[str]:
         return set()
@@ -182,6 +202,9 @@ class Regime(State):
 
     def indexed(self, year: int) -> bool:
         return all(month in self.index for month in self.licence.months(year))
+
+    def index_confirmed(self, year: int) -> bool:
+        return not self.unconfirmed or self.unconfirmed.isdisjoint(self.licence.months(year))
 
     def years(self, span: range | None = None) -> list[RelevantYear]:
         """Those that have both their figures and their index."""

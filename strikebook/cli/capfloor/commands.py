@@ -133,7 +133,7 @@ def record_index(
     regime_id: StreamArgument,
     file: Annotated[Path, typer.Argument(help="ONS's download of the CHAW series.")],
 ) -> None:
-    """Record the regime's months of the index, if they are new or have changed.
+    """Record the regime's months of the index, if they are new, changed or unconfirmed.
 
     Example: strikebook capfloor record-index latest rpi.csv
     """
@@ -206,7 +206,9 @@ def _unrecorded(regime: Regime, years: list[RelevantYear]) -> list[RelevantYear]
 
 def _new_index(regime: Regime, index: Index, years: list[int]) -> list[Command]:
     months = (m for year in years for m in regime.licence.months(year) if m in index)
-    new = {month: index[month] for month in months if regime.index.get(month) != index[month]}
+    new = {
+        m: index[m] for m in months if m in regime.unconfirmed or regime.index.get(m) != index[m]
+    }
     return [validate({"figures": new}, IndexRecorded, index.name)] if new else []
 
 

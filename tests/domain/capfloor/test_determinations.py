@@ -1,6 +1,6 @@
 import pytest
 
-from tests.domain.capfloor.regimes import FLAT, IFA2, LiveRegime, figures
+from tests.domain.capfloor.regimes import IFA2, LiveRegime, figures
 
 MILLION = 1_000_000
 
@@ -101,15 +101,14 @@ def test_a_period_is_assessed_once_its_notices_are_in_and_its_matters_closed(rep
     assert (assessed.period, str(round(assessed.cfa_gbp, 2))) == (2, "42960612.04")
 
 
-def test_an_assessed_period_is_corrected_only_by_a_true_up(reported):
+def test_the_licensee_cannot_resubmit_an_assessed_period(reported):
     assert reported.on("2031-07-01").refused("submit-year", **figures(2030, 1)) == "assessed"
-    assert reported.refused("record-index", figures={"2030-04": FLAT[2030, 4] + 1}) == "assessed"
 
 
 def test_the_sum_notified_is_the_sum_due_and_is_notified_once(reported):
     payment = {"year": 2030, "uplift": "1.1", "icf_gbp": "45056673.25"}
     assert reported.on("2031-07-01").refused("notify-payment", **payment) == "no-methodology"
-    reported.do("approve-methodology")
+    reported.do("approve-methodology", uplift="1.1")
     assert reported.refused("notify-payment", **payment | {"icf_gbp": "45056673.24"}) == "wrong-sum"
     assert reported.do("notify-payment", **payment).due("notify-payment") == []
     assert reported.refused("notify-payment", **payment) == "nothing-due"
