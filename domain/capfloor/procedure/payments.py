@@ -43,7 +43,8 @@ class PeriodAssessed(Event):
     pta_gbp: Number
 
     def evolve(self, state: Regime, record: Record) -> None:
-        state.assessed[self.period] = Assessed(self.cfa_gbp, self.pta_gbp, record.at)
+        inputs = _inputs(state, self.period)
+        state.assessed[self.period] = Assessed(self.cfa_gbp, self.pta_gbp, record.at, inputs)
         # A true-up that has made good the difference is not paid a second time.
         last = state.licence.periods[self.period - 1][-1]
         state.files[last].paid_before += state.trued_up.pop(self.period, 0)
@@ -75,9 +76,19 @@ def _sums(regime: Regime, number: int) -> tuple[Decimal, Decimal]:
     return rounded(period.cfa, _PLACES), rounded(period.pta, _PLACES)
 
 
+def _inputs(regime: Regime, number: int) -> object:
+    span = regime.licence.periods[number - 1]
+    files = (regime.files[year] for year in span)
+    index = [regime.index.get(month) for year in span for month in regime.licence.months(year)]
+    years = [(file.figures, file.determined, file.allowed_outage_mwh) for file in files]
+    return regime.directions, index, years
+
+
 def _out_of_date(regime: Regime, number: int) -> bool:
     recorded = regime.assessed.get(number)
-    return recorded is not None and (recorded.cfa_gbp, recorded.pta_gbp) != _sums(regime, number)
+    if recorded is None or recorded.inputs == _inputs(regime, number):
+        return False
+    return (recorded.cfa_gbp, recorded.pta_gbp) != _sums(regime, number)
 
 
 def assessment(regime: Regime, number: int, span: range) -> Task:

@@ -145,6 +145,8 @@ class Assessed:
     cfa_gbp: Decimal
     pta_gbp: Decimal
     at: datetime
+    inputs: object = field(default=None, repr=False)
+    """What it was worked out from, so that the sums are not done again for every agenda."""
 
 
 @dataclass(kw_only=True)

@@ -136,6 +136,20 @@ def test_a_licensees_submission_carries_no_determinations(cli):
     assert [each["within_period_adjustment_gbp"] for each in years] == ["0.00"] * 5
 
 
+def test_the_authority_confirms_a_licensees_index_and_states_a_years_uplift(cli, tmp_path):
+    cli("capfloor", "open", ABOVE_CAP, "--id", "ifa2")
+    cli("capfloor", "submit-years", "ifa2", ABOVE_CAP)
+    attend(Home().ledger, Matter("ifa2"))
+    assert cli("show", "ifa2", "--json").json["assessments"] == []
+    assert cli("capfloor", "record-index", "ifa2", ABOVE_CAP / "rpi.csv").code == 0
+    attend(Home().ledger, Matter("ifa2"))
+    [assessed] = cli("show", "ifa2", "--json").json["assessments"]
+    (file := tmp_path / "icf.toml").write_text('methodology = "M"\n[uplifts]\n"2025/26" = 1.06\n')
+    assert cli("capfloor", "approve-methodology", "ifa2", "--file", file).code == 0
+    paid = ["--year", "2025/26", "--uplift", "1", "--icf-gbp", assessed["cfa_gbp"]]
+    assert "an uplift of 1.06" in cli("capfloor", "notify-payment", "ifa2", *paid).err
+
+
 def test_each_kind_of_matter_has_a_workflow_of_its_own():
     names = [getattr(each, "__temporal_workflow_definition").name for each in WORKFLOWS]
     assert [names.count(kind) for kind in Kind] == [1] * len(Kind)
