@@ -35,6 +35,13 @@ MISTAKEN_PERFORMANCE = Erratum(
     "Recording that performance was shown by 30 April withdraws an entry that it was not.",
     verbs=("record-performance",),
 )
+WITHHELD_AT_ISSUE = Erratum(
+    "withheld-at-issue",
+    2,
+    "Regulation 51(1)",
+    "Only a credit note that is issued during a data default or insolvency is withheld.",
+    verbs=("withhold",),
+)
 ONLY_QUALIFIED_PERSON = Erratum(
     "only-qualified-person",
     2,

@@ -35,6 +35,7 @@ from domain.capacity.procedure.state import Agenda, Claim, Market, Period, Step
 from domain.capacity.procedure.termination import obligation, years_reached
 from domain.capacity.years import days_between
 from domain.months import Month
+from domain.parties import Role
 from domain.values import rounded
 from domain.working_days import london_date
 
@@ -143,6 +144,11 @@ def restore_cover(state: Market, cancelled: Account, at: datetime) -> None:
 
 def _first_day_to_show(state: Market, cmu: str, year: int) -> date:
     return date(year + 1, 5, 1)
+
+
+def is_withheld(state: Market, account: Account) -> bool:
+    role, party = account.holder
+    return not account.is_invoice and role is Role.CAPACITY_PROVIDER and party in state.withheld
 
 
 def _days_qualified(state: Market, year: int, cmu: str) -> Counter[str]:

@@ -62,6 +62,10 @@ def _bill(market: Market, account: Account) -> Explanation:
     left = f"{pounds(account.outstanding)} is outstanding."
     if account.cancelled_at:
         left = "It was cancelled when the termination was overturned."
+    if account.withheld_for:
+        left += f" It was issued to be withheld under regulation 51: {account.withheld_for}"
+    if account.adjustments:
+        left += f" It is adjusted by {', '.join(each.bill.bill for each in account.adjustments)}."
     summary = (
         f"{bill.bill} is {'an invoice' if account.is_invoice else 'a credit note'} to "
         f"{account.holder.party} for {pounds(account.amount)}, due by the end of "

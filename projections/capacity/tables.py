@@ -11,7 +11,7 @@ from domain.capacity.procedure.state import Period
 from domain.capacity.procedure.withholding import is_withheld
 from domain.capacity.years import first_day
 from domain.working_days import end_of, london_date
-from domain.years import add_months, year_name
+from domain.years import year_name
 from projections.reports import Table
 
 Sees = Callable[[Holder], bool]
@@ -103,6 +103,7 @@ class BillRow:
     amount_gbp: Decimal
     outstanding_gbp: Decimal
     status: str
+    withheld_for: str | None
 
 
 def _status(sight: Sight, account: Account) -> str:
@@ -132,6 +133,7 @@ def bill_row(sight: Sight, account: Account) -> BillRow:
         amount_gbp=account.amount,
         outstanding_gbp=account.outstanding,
         status=_status(sight, account),
+        withheld_for=account.withheld_for,
     )
 
 
@@ -221,15 +223,3 @@ def credit_defaults(sight: Sight) -> list[Table]:
         if not (lapsed or (entry.stage == 2 and billed and not owing)):
             rows.append(DefaultRow(name, month, entry.stage, london_date(entry.at), entry.disputed))
     return [Table("credit_defaults", "Credit default register", rows, "No entries.")]
-
-
-def non_payments(sight: Sight) -> list[Table]:
-    """An entry stays for twelve months (regulation 47)."""
-    rows = [
-        bill_row(sight, each)
-        for each in sight.accounts
-        if each.is_invoice
-        and (each.outstanding or each.paid_late)
-        and end_of(each.bill.due) < sight.at <= end_of(add_months(each.bill.due, 12))
-    ]
-    return [Table("non_payments", "Non-payment register", rows, "No entries.")]

@@ -10,6 +10,7 @@ from domain.values import pounds
 from domain.working_days import in_words
 from projections.capacity import auction_tables, tables
 from projections.capacity.explain import as_market
+from projections.capacity.non_payments import non_payments
 from projections.capacity.tables import Sight
 from projections.capacity.trial_balance import trial_balance
 from projections.inquiry import Inquiry
@@ -24,7 +25,7 @@ TABLES: dict[str, Callable[[Sight], list[Table]]] = {
     "auctions": auction_tables.auctions,
     "cover": auction_tables.cover,
     "credit-defaults": tables.credit_defaults,
-    "non-payments": tables.non_payments,
+    "non-payments": non_payments,
 }
 
 
@@ -75,6 +76,14 @@ SENTENCES: Sentences = {
     "capacity.transfer-corrected": lambda e: (
         f"{e.transfer} was corrected to {e.capacity_mw} MW from {in_words(e.first_day)} to "
         f"{in_words(e.last_day)}: {e.reason}"
+    ),
+    "capacity.amount-substituted": lambda e: (
+        f"{e.adjustment} carries the difference on {e.bill}."
+        if e.adjustment
+        else f"The amount of {e.bill} stands."
+    ),
+    "capacity.credit-deducted": lambda e: (
+        f"Credit withheld on {e.credit_note} was deducted from {e.invoice}."
     ),
     "capacity.payment-recorded": lambda e: (
         f"{pounds(e.amount_gbp) if e.amount_gbp else 'The balance'} was paid on {e.bill}."

@@ -5,6 +5,7 @@ from domain.capacity.procedure import (
     corrections,
     cover_drawdown,
     credit_cover,
+    deductions,
     disputes,
     interest,
     invoices,
@@ -12,6 +13,7 @@ from domain.capacity.procedure import (
     overturned_terminations,
     reviews,
     settlement_runs,
+    substitutions,
     supplier_charges,
     termination,
     unmetered,
@@ -21,7 +23,7 @@ from domain.capacity.procedure.market_data import MarketOpened
 from domain.capacity.procedure.state import Act, Market
 from domain.events import EVENTS
 
-__all__ = ["COMMANDS", "Market", "MarketOpened", "corrections", "write_offs"]
+__all__ = ["COMMANDS", "Market", "MarketOpened", "corrections", "deductions", "write_offs"]
 
 Market.parts = [
     part.agenda
@@ -34,6 +36,7 @@ Market.parts = [
         cover_drawdown,
         termination,
         invoices,
+        substitutions,
         interest,
         disputes,
         overturned_terminations,

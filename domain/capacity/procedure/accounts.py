@@ -110,6 +110,26 @@ class Bill(Frozen):
     lines: tuple[Line, ...]
 
 
+class Substitute(NamedTuple):
+    """What a bill should have been for, in all or under one head."""
+
+    amount: Decimal
+    head: Head | None
+    rule: str
+
+
+class Allowance(NamedTuple):
+    """A figure that was substituted on a dispute, and by how much that changed it."""
+
+    substituted: Decimal
+    change: Decimal
+
+    def applied_to(self, calculated: Decimal) -> Decimal:
+        """A later run keeps the change, except so far as corrected data already make it."""
+        least, most = sorted((NO_MONEY, self.change))
+        return calculated + min(max(self.substituted - calculated, least), most)
+
+
 @dataclass
 class Account:
     bill: Bill
@@ -118,6 +138,12 @@ class Account:
     interest_charged: bool = False
     disputed_at: datetime | None = None
     ruling: str | None = None
+    ruled_gbp: Decimal | None = None
+    adjustments: list["Account"] = field(default_factory=list)
+    """The bills that carry the difference to a substituted amount."""
+    abatements: list[tuple[date, Decimal]] = field(default_factory=list)
+    """Those of the `payments` that only set a bill off against its adjustment."""
+    withheld_for: str | None = None
     cancelled_at: datetime | None = None
     refunded: bool = False
     written_off: Decimal = NO_MONEY
@@ -155,8 +181,12 @@ class Account:
 
     @property
     def paid_late(self) -> list[tuple[date, Decimal]]:
-        """Nothing was ever due on a cancelled invoice."""
+        """Nothing was ever due on a cancelled invoice, or beyond a reduced amount (46(3))."""
         payments = [] if self.cancelled_at else self.payments
+        if self.adjustments:
+            relief = net(line for each in self.adjustments for line in each.bill.lines)
+            room = self.amount - relief + sum(amount for _, amount in self.abatements)
+            payments = list(_up_to(room, sorted(payments)))
         return [(day, amount) for day, amount in payments if day > self.bill.due]
 
     def has(self, *heads: Head) -> bool:
@@ -169,6 +199,13 @@ class Account:
             return owed
         paid = sum(amount for day, amount in self.payments if day <= by)
         return owed * Fraction(paid) / Fraction(self.amount)
+
+
+def _up_to(room: Decimal, payments: list[tuple[date, Decimal]]) -> Iterator[tuple[date, Decimal]]:
+    for day, amount in payments:
+        if room > 0:
+            yield day, min(amount, room)
+        room -= amount
 
 
 def by_holder(lines: Iterable[Line]) -> Iterator[tuple[Holder, list[Line]]]:

@@ -10,6 +10,7 @@ from domain.capacity.holdings import holdings
 from domain.capacity.procedure.market_data import DELIVERY_BODY
 from domain.capacity.procedure.register_entries import enter
 from domain.capacity.procedure.state import Act, DeliveryYear, Market
+from domain.capacity.procedure.substitutions import reassess_fees
 from domain.capacity.register import years_of
 from domain.capacity.years import delivery_year, first_day, last_day
 from domain.events import Context, Record
@@ -62,6 +63,8 @@ class AgreementCorrected(_Correction, Agreement):
         enter(state, self, record.at)
         if (self.provider, self.delivery_year) == (old.provider, old.delivery_year):
             register.set_provider(self.cmu, starts, holder)  # it may have changed hands that day
+        if self.term[-1] == max(register.agreements[self.agreement]):  # which a fee is based on
+            reassess_fees(state, self.agreement, self.capacity_mw, self.basis)
         for year in old.term:
             _recount(state, year)
         # The provider's name also governs what the CMU holds in later years.
@@ -107,3 +110,4 @@ class TransferCorrected(_Correction, Transfer):
         for each in (state.register.transfers[self.transfer], self):
             state.reopen(each.first_day, last_day(delivery_year(each.last_day)), record.at)
         state.register.replace_transfer(self)
+        reassess_fees(state, self.transfer, self.capacity_mw, self.basis)

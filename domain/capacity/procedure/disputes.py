@@ -1,13 +1,18 @@
 """Disputes over invoices and credit notes (regulations 75 and 76)."""
 
 from datetime import datetime, timedelta
+from typing import Annotated
 
+from pydantic import Field
+
+from domain.capacity.procedure.accounts import Head, Substitute, net
 from domain.capacity.procedure.invoices import retire
 from domain.capacity.procedure.market_data import SETTLEMENT_BODY
 from domain.capacity.procedure.state import Act, Agenda, Market
+from domain.capacity.procedure.substitutions import determined
 from domain.events import Context, Record
 from domain.parties import Role
-from domain.values import Name, Prose
+from domain.values import Name, Number, Prose, added_later
 from domain.working_days import cut_off
 
 _TIME_TO_DISPUTE = timedelta(days=28)
@@ -38,21 +43,34 @@ class BillDisputed(Act):
 
 
 class DisputeDecided(Act):
-    """Decide a dispute. To change a figure, correct its data, which makes a new run."""
+    """Uphold a disputed bill, or substitute another amount for it."""
 
     kind = "capacity.dispute-decided"
     verb, roles, basis = "decide-dispute", SETTLEMENT_BODY, "Regulation 76"
     bill: Name
     decision: Prose
+    amount_gbp: Annotated[Number, Field(ge=0, le=10**12, decimal_places=2)] | None = added_later(
+        None, "What it should have been for, before any set-off. Leave out to uphold it."
+    )
+    head: Head | None = added_later(None, "If the amount replaces just one kind of figure.")
 
     def decide(self, state: Market, context: Context) -> str:
         account = self.find(state.accounts, self.bill, "invoice or credit note")
         self.check(account.disputed_at and not account.ruling, "no-dispute", "No dispute is open.")
+        if self.amount_gbp is None:
+            self.check(not self.head, "no-amount", f"Give the amount of the {self.head}.")
+        else:
+            self.check(not account.cancelled_at, "cancelled", f"{self.bill} is cancelled.")
+            message = f"{self.bill} has no {self.head or 'amount'} to replace."
+            self.check(net(determined(account, self.head)), "no-such-figure", message)
         return self.basis
 
     def evolve(self, state: Market, record: Record) -> None:
-        state.accounts[self.bill].ruling = self.decision
-        retire(state, state.accounts[self.bill])
+        account = state.accounts[self.bill]
+        account.ruling, account.ruled_gbp = self.decision, self.amount_gbp
+        if self.amount_gbp is not None:
+            state.substitutes[self.bill] = Substitute(self.amount_gbp, self.head, self.basis)
+        retire(state, account)
 
 
 def agenda(state: Market) -> Agenda:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from domain.capacity.fees import base_rate_day, late_interest
-from domain.capacity.procedure.accounts import Account, Formula, Head
+from domain.capacity.procedure.accounts import Account, Formula, Head, Line
 from domain.capacity.procedure.invoices import Biller, bears_interest, retire
 from domain.capacity.procedure.market_data import BaseRateRecorded
 from domain.capacity.procedure.state import Agenda, Market
@@ -26,10 +26,10 @@ class InterestAssessed(Event):
         retire(state, state.accounts[self.bill])
 
 
-def _charge_interest(state: Market, account: Account, context: Context) -> Iterator[Decision]:
+def interest_lines(state: Market, account: Account) -> list[Line]:
     name, due = account.bill.bill, account.bill.due
     rate = state.base_rates[base_rate_day(due)]
-    lines = [
+    return [
         _INTEREST.line(
             account.holder,
             name,
@@ -40,8 +40,11 @@ def _charge_interest(state: Market, account: Account, context: Context) -> Itera
         )
         for day, amount in account.paid_late
     ]
-    yield Decision(InterestAssessed(bill=name), _INTEREST.rule)
-    yield from Biller(state, context).issue(lines, _INTEREST.rule)
+
+
+def _charge_interest(state: Market, account: Account, context: Context) -> Iterator[Decision]:
+    yield Decision(InterestAssessed(bill=account.bill.bill), _INTEREST.rule)
+    yield from Biller(state, context).issue(interest_lines(state, account), _INTEREST.rule)
 
 
 def agenda(state: Market) -> Agenda:

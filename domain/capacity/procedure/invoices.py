@@ -13,7 +13,7 @@ from domain.capacity.procedure.accounts import Account, Bill, Head, Line, by_hol
 from domain.capacity.procedure.book import BANK, SET_OFF, WRITTEN_OFF, Folio, claimed_month
 from domain.capacity.procedure.market_data import SETTLEMENT_BODY
 from domain.capacity.procedure.state import Act, Agenda, Market, Period, Step
-from domain.capacity.procedure.withholding import is_withheld
+from domain.capacity.procedure.withholding import is_withheld, reason_to_withhold
 from domain.duties import Duty
 from domain.editions import corrected
 from domain.events import Context, Decision, Event, Record
@@ -33,6 +33,7 @@ class BillIssued(Event, Bill):
     def evolve(self, state: Market, record: Record) -> None:
         account = state.accounts[self.bill] = Account(self, record.at)
         state.live_accounts[self.bill] = account
+        account.withheld_for = reason_to_withhold(state, account)
         state.book.post_bill(self)
         for period in _claimed_periods(state, self):
             period.claims.append(account)

@@ -134,6 +134,8 @@ def differences(period: Period, heads: Iterable[Head], rule: str) -> list[Line]:
     for head in heads:
         for holder in sorted(determined.keys() | billed.keys()):
             now, before = (net(side.get(holder, ()), head) for side in (determined, billed))
+            for allowance in period.allowances.get((holder, head), ()):  # regulation 76(1)
+                now = allowance.applied_to(now)
             if now != before:
                 formula, run_name = Formula(head, rule, _OF_THE_RUN), f"run {run.number}"
                 inputs = {"determined": now, "billed_before": before}

@@ -24,6 +24,12 @@ def _follows_termination(line: Line, obligation: str) -> bool:
     return (line.rule, line.subject) == (FEE.rule, obligation)
 
 
+def _with_adjustments(account: Account) -> Iterator[Account]:
+    yield account
+    for each in account.adjustments:
+        yield from _with_adjustments(each)
+
+
 def cancel_claims(state: Market, obligation: str, at: datetime) -> None:
     """A non-completion fee and a recovery have grounds of their own, so they stand."""
     fallen = [(obligation, FEE), (obligation, REPAYMENT)]
@@ -32,13 +38,16 @@ def cancel_claims(state: Market, obligation: str, at: datetime) -> None:
         state.recoveries.remove(claim)
         reopen_claimed(state, claim, at)
     cancelled: set[str] = set()
-    for name, account in state.accounts.items():  # in order of issue, so interest follows its debt
+    for account in state.accounts.values():  # in order of issue, so interest follows its debt
         line = account.bill.lines[0]
         interest = line.head is Head.INTEREST and line.subject in cancelled
         if not account.cancelled_at and (interest or _follows_termination(line, obligation)):
-            cancelled.add(name)
-            cancel(state, account, at)
-            restore_cover(state, account, at)
+            for each in _with_adjustments(account):
+                if not each.cancelled_at:
+                    cancelled.add(each.bill.bill)
+                    state.live_accounts.pop(each.bill.bill, None)  # a bill is refunded first
+                    cancel(state, each, at)
+                    restore_cover(state, each, at)
 
 
 class RefundAssessed(Event):
@@ -51,11 +60,14 @@ class RefundAssessed(Event):
 
 
 def _refund(state: Market, account: Account, context: Context) -> Iterator[Decision]:
-    name = account.bill.bill
-    paid = state.book.balance(refundable(name))
-    lines = [_REFUND.line(account.holder, name, paid, paid=paid)]
-    lines += already_credited(state, account.bill, paid)
-    yield Decision(RefundAssessed(bill=name), _REFUND.rule)
+    """Whatever an adjustment has already given back comes off the refund."""
+    lines = []
+    for each in (each for each in _with_adjustments(account) if each.awaits_refund):
+        name = each.bill.bill
+        paid = state.book.balance(refundable(name))
+        lines.append(_REFUND.line(each.holder, name, paid, paid=paid))
+        lines += already_credited(state, each.bill, paid)
+        yield Decision(RefundAssessed(bill=name), _REFUND.rule)
     yield from Biller(state, context).issue(lines, _REFUND.rule)
 
 

@@ -8,7 +8,15 @@ from enum import StrEnum
 from typing import ClassVar, TypeVar
 
 from domain.capacity.agreements import Output
-from domain.capacity.procedure.accounts import Account, Formula, Line
+from domain.capacity.procedure.accounts import (
+    Account,
+    Allowance,
+    Formula,
+    Head,
+    Holder,
+    Line,
+    Substitute,
+)
 from domain.capacity.procedure.book import Book
 from domain.capacity.procedure.case_files import Auction, Cover, Default, Notice, Review
 from domain.capacity.register import Register
@@ -58,6 +66,7 @@ class Period:
     accounts: list[Account] = field(default_factory=list)
     claims: list[Account] = field(default_factory=list)
     """Bills outside its runs that take back some of its payments."""
+    allowances: dict[tuple[Holder, Head], list[Allowance]] = field(default_factory=dict)
     changed_at: datetime | None = None
     """When something first changed that no run has yet taken in."""
 
@@ -147,7 +156,10 @@ class Market(State):
     accounts: dict[str, Account] = field(default_factory=dict)
     live_accounts: dict[str, Account] = field(default_factory=dict)
     """Those on which something is left to do, so that the agenda does not grow with the years."""
+    substitutes: dict[str, Substitute] = field(default_factory=dict)
+    """By bill, while the difference is waiting to be billed."""
     withheld: dict[str, str] = field(default_factory=dict)
+    insolvent: set[str] = field(default_factory=set)
     supplier_cover: dict[str, Decimal] = field(default_factory=dict)
     defaults: dict[tuple[str, str], Default] = field(default_factory=dict)
     """By month and supplier."""

@@ -102,7 +102,7 @@ VIEWS = (
     _tables("trial-balance", "Trial balance", _KEEPERS, "The balances of the book."),
     _tables("cover", "Credit cover", _MONEY, "What is required, held and drawn."),
     _tables("credit-defaults", "Credit defaults", _ANYONE, "The credit default register."),
-    _tables("non-payments", "Non-payments", _MONEY, "The non-payment register."),
+    _tables("non-payments", "Non-payments", _ANYONE, "The non-payment register."),
     View("explanation", "Explanation", _MONEY, explanation, Questioned),
     View("receipts", "Receipts", _PARTIES, common.receipts),
     View("events", "Events", _KEEPERS, common.events, common.EventsWanted),

@@ -2,7 +2,8 @@ import pytest
 
 from domain.months import Month
 from domain.working_days import london_date
-from projections.capacity.tables import Sight, credit_defaults, non_payments
+from projections.capacity.non_payments import non_payments
+from projections.capacity.tables import Sight, credit_defaults
 from tests.domain.capacity.cases import stress, transfer
 from tests.domain.capacity.market import LiveMarket, pounds
 

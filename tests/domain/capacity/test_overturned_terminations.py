@@ -43,3 +43,12 @@ def test_interest_on_a_cancelled_fee_is_cancelled_with_it(market):
     market.at("2024-04-22T09:00").do("record-payment", bill="INV-3").at("2024-04-23T09:00")
     assert outstanding(market, "X Ltd")[-1] > 0
     assert outstanding(overturn(market), "X Ltd") == [0, 0, 0, 0, 50_000]
+
+
+def test_a_fee_that_was_reduced_and_then_cancelled_returns_only_what_was_paid(market):
+    market.do("record-payment", bill="INV-3", amount_gbp=37_000)
+    market.do("dispute", "X Ltd", bill="INV-3", grounds="Too much")
+    market.do("decide-dispute", bill="INV-3", decision="Reduced", amount_gbp=20_000)
+    assert outstanding(market.at("2024-04-12T09:00"), "X Ltd") == [0, 0, 20_000, 17_000]
+    assert outstanding(overturn(market), "X Ltd") == [0, 0, 0, 0, 37_000]
+    assert market.passes_audit()
