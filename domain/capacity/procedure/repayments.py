@@ -203,6 +203,10 @@ def adjustments(state: Market, period: Period, lines: Sequence[Line]) -> list[Li
     kept = [each for each in lines if each.head in (Head.PAYMENT, Head.SHORTFALL)]
     priced = (line for _, line in _priced(state, period, state.recoveries, _funded(kept)))
     due = _amounts(_limited(state, priced, kept), Head.REPAYMENT)
+    for adjustment, subject, allowance in period.claim_allowances:  # regulation 76(1)
+        if not adjustment.cancelled_at:
+            key = adjustment.holder, subject
+            due[key] = allowance.applied_to(due[key])
     invoiced = _amounts(_invoiced_apart(state, period), Head.REPAYMENT)
     return [
         _REDETERMINED.line(

@@ -67,6 +67,8 @@ class Period:
     claims: list[Account] = field(default_factory=list)
     """Bills outside its runs that take back some of its payments."""
     allowances: dict[tuple[Holder, Head], list[Allowance]] = field(default_factory=dict)
+    claim_allowances: list[tuple[Account, str, Allowance]] = field(default_factory=list)
+    """Those on its `claims`, each with its adjustment and its subject."""
     changed_at: datetime | None = None
     """When something first changed that no run has yet taken in."""
 

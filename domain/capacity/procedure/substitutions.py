@@ -20,7 +20,7 @@ from domain.capacity.procedure.accounts import (
     Substitute,
     net,
 )
-from domain.capacity.procedure.book import SET_OFF
+from domain.capacity.procedure.book import SET_OFF, Folio, claimed_month, claims_on
 from domain.capacity.procedure.interest import interest_lines
 from domain.capacity.procedure.invoices import Biller, BillIssued, pay, retire
 from domain.capacity.procedure.state import Agenda, Market
@@ -99,6 +99,14 @@ def _set_off(state: Market, account: Account, adjustment: Account, at: datetime)
 
 
 def _bind_later_runs(state: Market, adjustment: Account, at: datetime) -> None:
+    for line in adjustment.bill.lines:
+        if line.head is Head.REPAYMENT and (month := claimed_month(adjustment.bill, line)):
+            billed_apart = -state.book.balance(
+                Folio(line.head, claims_on(month), line.holder, line.subject)
+            )
+            allowance = Allowance(billed_apart, line.amount_gbp)
+            state.periods[month].claim_allowances.append((adjustment, line.subject, allowance))
+            state.periods[month].reopen(at)
     if not adjustment.bill.period:
         return
     period, holder = state.periods[adjustment.bill.period], adjustment.holder

@@ -52,3 +52,11 @@ def test_a_fee_that_was_reduced_and_then_cancelled_returns_only_what_was_paid(ma
     assert outstanding(market.at("2024-04-12T09:00"), "X Ltd") == [0, 0, 20_000, 17_000]
     assert outstanding(overturn(market), "X Ltd") == [0, 0, 0, 0, 37_000]
     assert market.passes_audit()
+
+
+def test_a_reconciliation_leaves_a_repayment_as_a_dispute_fixed_it(market):
+    market.do("dispute", "X 2 Ltd", bill="INV-6", grounds="Too much")
+    market.do("decide-dispute", bill="INV-6", decision="Reduced", amount_gbp=5_000)
+    market.at("2024-08-01T09:00")
+    assert len(market.state.periods["2024-01"].runs) == 2
+    assert market.billed("X 2 Ltd") == [20_000, -50_000, -20_000, 15_000]

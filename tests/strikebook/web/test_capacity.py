@@ -52,10 +52,16 @@ def served(tmp_path_factory):
     ],
 )
 def test_a_provider_or_supplier_sees_only_its_own_affairs(served, who, seen):
-    pages = [served.page(who, name) for name in PAGES]
+    pages = [served.page(who, name) for name in PAGES if name != "non-payments"]
     assert {each.status_code for each in pages} <= {200, 401, 403}
     text = "".join(each.text for each in pages)
     assert {name for name in ("Alder", "Birch", "Northlight", "Southglow") if name in text} == seen
+
+
+@pytest.mark.parametrize("who", [None, "alder", "settler"])
+def test_the_non_payment_register_is_public_without_its_amounts(served, who):
+    text = served.page(who, "non-payments").text
+    assert ("Birch" in text, "8,333.33" in text) == (True, who == "settler")
 
 
 @pytest.mark.parametrize("figure", ["Birch@2024-01", "Birch Ltd@2024-01", "INV-3"])
