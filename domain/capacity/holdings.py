@@ -13,6 +13,9 @@ from domain.refusals import Refused, refuse
 from domain.values import rounded
 from domain.working_days import ONE_DAY, in_words
 
+ELSEWHERE = "an unnamed CMU"
+"""The other side of a trade in the published register, which gives one side in each row."""
+
 
 @dataclass(frozen=True, slots=True)
 class Holding:
@@ -25,6 +28,8 @@ class Holding:
     mw: Fraction
     first_day: date
     last_day: date
+    suspended: bool = False
+    """It binds the CMU, but earns no capacity payment."""
 
     @property
     def obligation(self) -> str:
@@ -39,25 +44,39 @@ _Pieces = dict[tuple[str, ...], Holding]
 
 
 def holdings(
-    agreement: Agreement, year: int, transfers: Iterable[Transfer], ended: Mapping[str, date]
+    agreement: Agreement,
+    year: int,
+    transfers: Iterable[Transfer],
+    ended: Mapping[str, date],
+    suspensions: Mapping[date, bool] | None = None,
 ) -> Iterator[Holding]:
-    """`ended` has the last day of each terminated agreement or part. Refuses an overdraft."""
+    """`ended` has the last day of each terminated agreement or part. Refuses an overdraft.
+
+    `suspensions` says whether the agreement's own CMU is suspended from each day.
+    """
+    suspensions = suspensions or {}
     start, stop = first_day(year), last_day(year) + ONE_DAY
     ordered = sorted(transfers, key=attrgetter("requested_at"))
     names = [agreement.agreement, *(each.transfer for each in ordered)]
     lasts = [each.last_day for each in ordered] + [ended[name] for name in names if name in ended]
     changes = {each.first_day for each in ordered} | {day + ONE_DAY for day in lasts}
+    changes.update(suspensions)
     edges = [start, *sorted(day for day in changes if start < day < stop), stop]
     for day, following in pairwise(edges):
         mw = Fraction(agreement.capacity_mw)
         whole = Holding(agreement.cmu, agreement, None, mw, day, following - ONE_DAY)
         pieces = _divide(whole, [t for t in ordered if t.first_day <= day <= t.last_day])
-        yield from _alive(pieces, day, ended)
+        since = max((each for each in suspensions if each <= day), default=None)
+        for each in _alive(pieces, day, ended):
+            stopped = since and suspensions[since] and each.cmu == agreement.cmu
+            yield replace(each, suspended=True) if stopped else each
 
 
 def _divide(whole: Holding, transfers: Sequence[Transfer]) -> _Pieces:
     """An onward transfer may be requested before the one that it depends on."""
     pieces: _Pieces = {(whole.obligation,): whole}
+    if traded_in := sum(each.capacity_mw for each in transfers if each.from_cmu == ELSEWHERE):
+        pieces[whole.obligation, ELSEWHERE] = replace(whole, cmu=ELSEWHERE, mw=Fraction(traded_in))
     waiting = list(transfers)
     while waiting:
         ready = next((t for t in waiting if _held(pieces, t.from_cmu) >= t.capacity_mw), None)
@@ -87,7 +106,11 @@ def _alive(pieces: _Pieces, day: date, ended: Mapping[str, date]) -> Iterable[Ho
     """A termination extinguishes what came from it, and returns nothing (30A(4) to (7))."""
     merged: dict[str, Holding] = {}
     for lineage, piece in pieces.items():
-        if piece.mw and all(day <= ended.get(name, day) for name in lineage):
+        if (
+            piece.mw
+            and piece.cmu != ELSEWHERE
+            and all(day <= ended.get(name, day) for name in lineage)
+        ):
             same = merged.get(piece.obligation)
             merged[piece.obligation] = replace(piece, mw=piece.mw + same.mw) if same else piece
     return merged.values()

@@ -66,7 +66,8 @@ def monthly_payment(
     What a CMU holds on a day is its award, plus transfers in, less transfers out, so summing over
     its holdings gives the same figure, and allows for termination too.
     """
-    return factor * total(annual_value(each, prices) * month_held(each, month) for each in held)
+    earning = (each for each in held if not each.suspended)
+    return factor * total(annual_value(each, prices) * month_held(each, month) for each in earning)
 
 
 def kept_after_failure(month: Month, met_on: date | None) -> Fraction:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -24,8 +25,37 @@ class Register:
     """The date of termination of an agreement or a transferred part, which is its last day."""
     providers: dict[str, dict[date, str]] = field(default_factory=dict)
     """For each CMU, who was registered from each day."""
+    published: dict[str, Agreement] = field(default_factory=dict)
+    """The last row that was taken from the published register, by agreement."""
+    trades: dict[str, list[Transfer]] = field(default_factory=dict)
+    """Transfers to or from a CMU that the published register does not name, by agreement."""
+    suspensions: dict[str, dict[date, bool]] = field(default_factory=dict)
+    """For an agreement, whether it is suspended from each day."""
+    _of_cmu: dict[str, set[str]] = field(default_factory=dict)
     _parts: dict[str, list[Transfer]] = field(default_factory=dict)
     _committed: set[tuple[str, int]] = field(default_factory=set)
+
+    def copy(self) -> "Register":
+        """One that can be changed alone. The entries are immutable, so they are shared."""
+        twin = Register()
+        for name, held in vars(self).items():
+            own = copy(held)
+            if isinstance(own, dict):
+                own |= {k: copy(v) for k, v in own.items() if isinstance(v, dict | list | set)}
+            setattr(twin, name, own)
+        return twin
+
+    def holds_any(self, cmu: str, year: int) -> bool:
+        """Whether the CMU has an agreement that had not been terminated before that year."""
+        return any(
+            year in self.agreements.get(name, {})
+            and self.ended.get(name, date.max) >= first_day(year)
+            for name in self._of_cmu.get(cmu, ())
+        )
+
+    def is_suspended(self, agreement: str) -> bool:
+        history = self.suspensions.get(agreement)
+        return history[max(history)] if history else False
 
     def check_agreement(self, new: Agreement) -> None:
         name, known = new.agreement, self.agreements.get(new.agreement, {})
@@ -40,6 +70,7 @@ class Register:
 
     def add_agreement(self, new: Agreement) -> None:
         self.agreements.setdefault(new.agreement, {}).update(dict.fromkeys(new.term, new))
+        self._of_cmu.setdefault(new.cmu, set()).add(new.agreement)
         self._committed.update((new.cmu, year) for year in new.term)
         self.set_provider(new.cmu, first_day(new.delivery_year), new.provider)
 
@@ -97,11 +128,13 @@ class Register:
         return (term[year] for term in self.agreements.values() if year in term)
 
     def parts_of(self, agreement: str) -> list[Transfer]:
-        return self._parts.get(agreement, [])
+        """Its transfers, and its trades with CMUs that are not named."""
+        return [*self._parts.get(agreement, ()), *self.trades.get(agreement, ())]
 
     def holdings_of(self, agreement: str, year: int, *proposed: Transfer) -> list[Holding]:
         transfers = [*self.parts_of(agreement), *proposed]
-        return list(holdings(self.agreements[agreement][year], year, transfers, self.ended))
+        terms, suspensions = self.agreements[agreement][year], self.suspensions.get(agreement)
+        return list(holdings(terms, year, transfers, self.ended, suspensions))
 
 
 def years_of(transfer: Transfer) -> range:

@@ -123,6 +123,7 @@ class Settlement:
             for agreements in self.awarded.values()
             for each in agreements
             if each.auction is AuctionKind.T4 and each.delivery_year == self.year
+            if each.capacity_mw  # a secondary-trading row has an earlier auction's price
         }
         return found.pop() / 24 if len(found) == 1 else None
 

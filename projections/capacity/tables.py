@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain
 
+from domain.capacity.holdings import ELSEWHERE
 from domain.capacity.procedure import Market
 from domain.capacity.procedure.accounts import Account, Head, Holder, Line, net, provider
 from domain.capacity.procedure.state import Period
@@ -155,6 +157,7 @@ class AgreementRow:
     price_gbp_per_kw: Decimal
     under_notice: bool
     terminated_on: date | None
+    suspended: bool
 
 
 @dataclass(frozen=True)
@@ -176,6 +179,7 @@ def register(sight: Sight) -> list[Table]:
             *(name, each.cmu, holder, each.auction.value, year_name(year), each.years),
             *(each.capacity_mw, each.price_gbp_per_kw),
             *(name in sight.market.notices, held.ended.get(name)),
+            held.is_suspended(name),
         )
         for name, term in held.agreements.items()
         for year, each in term.items()
@@ -184,12 +188,12 @@ def register(sight: Sight) -> list[Table]:
     ]
     transfers = [
         TransferRow(
-            *(name, each.agreement, each.from_cmu, each.to_cmu, each.capacity_mw),
-            *(each.first_day, each.last_day, held.ended.get(name)),
+            *(each.transfer, each.agreement, each.from_cmu, each.to_cmu, each.capacity_mw),
+            *(each.first_day, each.last_day, held.ended.get(each.transfer)),
         )
-        for name, each in held.transfers.items()
+        for each in chain(held.transfers.values(), *held.trades.values())
         if any(
-            sight.sees_provider(held.provider_on(cmu, each.first_day))
+            cmu != ELSEWHERE and sight.sees_provider(held.provider_on(cmu, each.first_day))
             for cmu in (each.from_cmu, each.to_cmu)
         )
     ]

@@ -48,8 +48,15 @@ def facts(market: Market) -> Iterator[tuple[str, str, str]]:
         yield name, "outstanding", pounds(account.outstanding)
     for row in tables.register(sight)[0].rows:
         yield row.agreement, f"provider from {row.delivery_year}", row.provider
-    for name, part in market.register.transfers.items():
-        yield name, "transfer", f"{part.capacity_mw} MW from {part.from_cmu} to {part.to_cmu}"
+        yield row.agreement, f"MW from {row.delivery_year}", str(row.capacity_mw)
+        if row.suspended:
+            yield row.agreement, "suspended", "yes"
+    for part in tables.register(sight)[1].rows:
+        yield (
+            part.transfer,
+            "transfer",
+            f"{part.capacity_mw} MW from {part.from_cmu} to {part.to_cmu}",
+        )
     for name, day in market.register.ended.items():
         yield name, "terminated", in_words(day)
     for name, cover in market.covers.items():
@@ -66,6 +73,13 @@ def _bill(bill: BillIssued) -> str:
 SENTENCES: Sentences = {
     "capacity.bill-issued": _bill,
     "capacity.debt-written-off": lambda e: f"What was owed on {e.bill} was written off.",
+    "capacity.row-imported": lambda e: (
+        f"The register of {in_words(e.published_on)} shows {e.agreement} as {e.provider}'s, "
+        f"with {e.capacity_mw} MW won at auction"
+        + "".join(f", {each.capacity_mw:+f} MW traded" for each in e.trades)
+        + (f", terminated on {in_words(e.terminated_on)}" if e.terminated_on else "")
+        + (", suspended." if e.suspended else ".")
+    ),
     "capacity.run-made": lambda e: f"Run {e.run} for {e.period} gave {len(e.lines):,} figures.",
     "capacity.step-taken": lambda e: f"A step was completed for {e.period}: {e.step}.",
     "capacity.outputs-recorded": lambda e: f"{len(e.outputs):,} metered outputs were recorded.",

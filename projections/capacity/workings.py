@@ -67,6 +67,7 @@ def month_workings(
             f"{cmu} held {figure(each.mw)} MW of {each.agreement.agreement}, {came}, for "
             f"{each.days_within(*span)} of {month.days} days. "
             f"MW x PE is {money(annual_value(each, settlement.prices))} a year."
+            f"{' It was suspended for those days, which earn nothing.' if each.suspended else ''}"
         )
         steps.append(Reason(_rule("3(3A)" if each.transfer else "3(2)"), text))
     text = (

@@ -78,13 +78,19 @@ def actor_for(command: Command, acting: Acting, owner: str | None = None) -> Par
 def act(
     home: Home, stream: str, commands: Sequence[tuple[Command, str | None]], acting: Acting
 ) -> None:
+    report(submit(home, stream, commands, acting), acting)
+
+
+def submit(
+    home: Home, stream: str, commands: Sequence[tuple[Command, str | None]], acting: Acting
+) -> list[Accepted]:
     """Record the commands, each with its owner, all or none."""
     requests = [
         Request(command, actor_for(command, acting, owner), acting.key and f"{acting.key}/{index}")
         for index, (command, owner) in enumerate(commands)
     ]
     with keeping_receipts(acting):
-        report(home.ledger.submit_all(stream, requests), acting)
+        return home.ledger.submit_all(stream, requests) if requests else []
 
 
 def open_stream(stream: str, opening: Command, acting: Acting) -> None:
@@ -114,25 +120,28 @@ def keeping_receipts(acting: Acting) -> Iterator[None]:
         raise
 
 
-def report(accepted: Sequence[Accepted], acting: Acting) -> None:
-    for each in accepted:
+def recorded(accepted: Sequence[Accepted]) -> list[dict[str, object]]:
+    return [
+        {
+            "event": record.number,
+            "kind": record.event.kind,
+            "rule": record.rule,
+            "received_at": record.received_at,
+            "receipt": receipt,
+        }
+        for record, receipt in ((each.record, each.receipt) for each in accepted)
+    ]
+
+
+def keep_receipts(accepted: Sequence[Accepted], acting: Acting) -> None:
+    for each in accepted if acting.receipts else ():
         _keep(each, acting.receipts)
+
+
+def report(accepted: Sequence[Accepted], acting: Acting) -> None:
+    keep_receipts(accepted, acting)
     if acting.as_json:
-        print_json(
-            {
-                "id": accepted[0].record.stream,
-                "recorded": [
-                    {
-                        "event": record.number,
-                        "kind": record.event.kind,
-                        "rule": record.rule,
-                        "received_at": record.received_at,
-                        "receipt": receipt,
-                    }
-                    for record, receipt in ((each.record, each.receipt) for each in accepted)
-                ],
-            }
-        )
+        print_json({"id": accepted[0].record.stream, "recorded": recorded(accepted)})
         return
     for record in (each.record for each in accepted):
         what = f"{record.event.kind} {getattr(record.event, 'application', '')}".strip()

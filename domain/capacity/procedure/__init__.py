@@ -11,6 +11,7 @@ from domain.capacity.procedure import (
     invoices,
     market_data,
     overturned_terminations,
+    register_imports,  # noqa: F401 (it has events, but no agenda)
     reviews,
     settlement_runs,
     substitutions,

@@ -66,13 +66,13 @@ class AgreementCorrected(_Correction, Agreement):
         if self.term[-1] == max(register.agreements[self.agreement]):  # which a fee is based on
             reassess_fees(state, self.agreement, self.capacity_mw, self.basis)
         for year in old.term:
-            _recount(state, year)
+            recount(state, year)
         # The provider's name also governs what the CMU holds in later years.
         last = max(state.years) if self.provider != old.provider else old.term[-1]
         state.reopen(first_day(old.term[0]), last_day(max(last, old.term[-1])), record.at)
 
 
-def _recount(state: Market, year: int) -> None:
+def recount(state: Market, year: int) -> None:
     """Stop waiting for data that only the mistaken entry needed."""
     data, agreements = state.years[year], list(state.register.in_force(year))
     data.estimates = None

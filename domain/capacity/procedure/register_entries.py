@@ -20,12 +20,16 @@ from domain.years import Day, Year, year_name
 
 def enter(state: Market, agreement: Agreement, at: datetime) -> None:
     state.register.add_agreement(agreement)
+    open_term(state, agreement)
+    state.reopen(first_day(agreement.term[0]), last_day(agreement.term[-1]), at)
+
+
+def open_term(state: Market, agreement: Agreement) -> None:
     for year in agreement.term:
         data = state.open_year(year)
         data.estimates = None
         if agreement.auction.indexed and agreement.base_period is not None:
             data.base_periods.add(agreement.base_period)
-    state.reopen(first_day(agreement.term[0]), last_day(agreement.term[-1]), at)
 
 
 class AgreementRegistered(Act, Agreement):

@@ -125,6 +125,7 @@ def _priced(
         covered = {day for day in open_days[name] if claim.span[0] <= day <= claim.span[1]}
         open_days[name] -= covered
         own = [each for each in settlement.held.get(cmu, []) if each.obligation == name]
+        own = [each for each in own if not each.suspended]
         held = [(each, day) for each in own for day in covered if each.days_within(day, day)]
         if days := len({day for _, day in held}):
             acp = total(annual_value(each, settlement.prices) for each, _ in held) / days

@@ -24,17 +24,17 @@ from strikebook.cli.actions import (
     open_stream,
     with_acting,
 )
+from strikebook.cli.capacity.register_import import import_register
 from strikebook.cli.capacity.settle import Folder, YearOption, read_folder
 from strikebook.cli.options import AsOfOption, HomeOption
 from strikebook.cli.rehearsal_options import Until, note_progress, read_until
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, note, print_json, say
-from strikebook.files.capacity.neso import read_register
 from strikebook.files.faults import suggestion
 from strikebook.installation.home import Home
 from strikebook.output.disk import write_atomically
 from strikebook.output.html import money
-from strikebook.services.capacity.register import commands_for, is_registered, opening
+from strikebook.services.capacity.register import commands_for, opening
 from strikebook.services.documents import render
 from strikebook.services.streams import inquire, new_id, stream_id
 
@@ -76,25 +76,6 @@ def record(acting: Acting, name: StreamArgument, folder: Folder, year: YearOptio
     with home.ledger.reading(stream) as state:
         commands = list(commands_for(files, as_market(state)))
     _record(home, stream, commands, acting)
-
-
-@with_acting
-def import_register(
-    acting: Acting,
-    name: StreamArgument,
-    register: Annotated[Path, typer.Argument(help="NESO's register of CMUs.")],
-    auction_data: Annotated[Path, typer.Argument(help="NESO's auction static data.")],
-) -> None:
-    """Register the agreements in NESO's published register, all or none.
-
-    Example: strikebook capacity import-register latest cmu.csv auction_static_data.csv
-    """
-    agreements, home = read_register(register, auction_data), Home(acting.path)
-    stream = stream_id(home, name)
-    with home.ledger.reading(stream) as state:
-        known = as_market(state).register
-        new = [each for each in agreements if not is_registered(known, each)]
-    _record(home, stream, new, acting)
 
 
 def rehearse(

@@ -7,7 +7,7 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from strikebook.files.faults import Fault, UnusableInput, quoted
-from strikebook.files.tables.cells import DecimalMark, fold, marks_used, parse_text
+from strikebook.files.tables.cells import Cell, DecimalMark, fold, marks_used, parse_text
 from strikebook.files.tables.columns import Column, Columns, heading_faults, is_blank
 from strikebook.files.tables.delimited import read_delimited
 from strikebook.files.tables.grids import MAX_TABLE_BYTES, Grid, Sheet
@@ -73,9 +73,20 @@ def read_table(
 def unknown_headings(path: Path, model: type[BaseModel]) -> list[str]:
     """Those that `ignore_unknown` would pass over."""
     columns = Columns(model)
-    sheet = _read_sheet(path, columns.recognised)
-    headings = sheet.rows[_heading_row(path.name, sheet, columns)]
+    headings = _headings(path, columns)
     return [parse_text(cell) for cell in headings if cell is not None and not columns.named(cell)]
+
+
+def missing_columns(path: Path, model: type[BaseModel]) -> set[str]:
+    """The model's fields that have no heading."""
+    columns = Columns(model)
+    found = columns.positions(_headings(path, columns)).values()
+    return model.model_fields.keys() - {each.name for each in found}
+
+
+def _headings(path: Path, columns: Columns) -> list[Cell]:
+    sheet = _read_sheet(path, columns.recognised)
+    return sheet.rows[_heading_row(path.name, sheet, columns)]
 
 
 def _rows_above(reader: RowReader[M], rows: Grid) -> Iterator[Fault]:
