@@ -128,6 +128,12 @@ def test_a_fee_follows_the_corrected_mw(market):
     assert market.passes_audit()
 
 
+def test_an_extinguished_fee_is_not_due_even_after_a_correction(market):
+    decided(charged_a_fee(market, 10).do("dispute", "A Ltd", bill="INV-1", grounds="Twice"), 0)
+    market.do("correct-agreement", **dict(agreement("A", mw=20)), reason="A slip.")
+    assert (owed(market.at("2023-09-01T09:00")), market.due("pay")) == ({}, [])
+
+
 def withholding(market, **more):
     """CN-1 is issued before the credit is withheld, and CN-2 after."""
     market.holding("A", months=["2023-10", "2023-11"]).at("2023-12-11T09:00")
