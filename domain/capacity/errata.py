@@ -56,3 +56,56 @@ UNMETERED_CMUS = Erratum(
     "A duty stands while a committed CMU has no figures for a relevant settlement period.",
     verbs=("record-outputs",),
 )
+TIME_TO_BE_HEARD = Erratum(
+    "time-to-be-heard",
+    2,
+    "Regulation 33(2), (5) and (6)",
+    "A termination waits for the provider's representations and their answer, and the Secretary "
+    "of State's three months outlast it.",
+    verbs=("terminate", "make-representations"),
+)
+REJECTED_REQUEST = Erratum(
+    "rejected-request",
+    2,
+    "Regulations 70(1)(b) and 71(7)",
+    "The rejection of a request for a review can be appealed, and success sends it back.",
+    verbs=("reject-review-request",),
+)
+WINNER_STAYS_PREQUALIFIED = Erratum(
+    "winner-stays-prequalified",
+    2,
+    "Regulations 68(2) and 73(2)",
+    "A prequalified applicant that wins a review or an appeal stays prequalified.",
+    arises=lambda market: any(each.auction and each.overturned for each in market.reviews.values()),
+)
+LATE_OFFER = Erratum(
+    "late-offer",
+    2,
+    "Regulation 73(5) to (7)",
+    "The Delivery Body makes a late offer, for the years to which the applicant is entitled, and "
+    "the time to accept runs from it.",
+    verbs=("accept-offer",),
+    arises=lambda market: any(each.admitted for each in market.reviews.values()),
+)
+SHARED_COVER = Erratum(
+    "shared-cover",
+    2,
+    "Regulation 59(1B) and (2B)",
+    "Cover for another auction counts if it is provided by the time that this auction's is due.",
+    arises=lambda market: len({c.unit.cmu for c in market.covers.values()}) < len(market.covers),
+)
+DROPPED_OUT = Erratum(
+    "dropped-out",
+    2,
+    "Regulations 60(1)(b) to (c) and 62",
+    "A CMU that was freed from its cover by withdrawing, or by not confirming, wins no award.",
+    verbs=("end-cover",),
+)
+NON_COMPLETION = Erratum(
+    "non-completion",
+    2,
+    "Regulations 43A and 68(2)",
+    "A non-completion fee is charged once, only on a new build interconnector, and can be "
+    "reviewed.",
+    verbs=("charge-non-completion",),
+)

@@ -23,6 +23,8 @@ class Register:
     transfers: dict[str, Transfer] = field(default_factory=dict)
     ended: dict[str, date] = field(default_factory=dict)
     """The date of termination of an agreement or a transferred part, which is its last day."""
+    void: set[str] = field(default_factory=set)
+    """Agreements that are null and void. Each is `ended` on the eve of its term."""
     providers: dict[str, dict[date, str]] = field(default_factory=dict)
     """For each CMU, who was registered from each day."""
     published: dict[str, Agreement] = field(default_factory=dict)
@@ -126,6 +128,11 @@ class Register:
 
     def in_force(self, year: int) -> Iterator[Agreement]:
         return (term[year] for term in self.agreements.values() if year in term)
+
+    def terminated_on(self, name: str) -> date | None:
+        """What is void was never terminated."""
+        part = self.transfers.get(name)
+        return None if (part.agreement if part else name) in self.void else self.ended.get(name)
 
     def parts_of(self, agreement: str) -> list[Transfer]:
         """Its transfers, and its trades with CMUs that are not named."""

@@ -5,7 +5,7 @@ must never change: stored markets are audited by it.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -21,6 +21,8 @@ from domain.capacity.procedure.accounts import (
     net,
     provider,
 )
+from domain.capacity.procedure.case_files import Auction, Award, Cover, Notice, Offer, Review, Stage
+from domain.capacity.procedure.credit_cover import open_cover
 from domain.capacity.procedure.forfeits import FORFEIT
 from domain.capacity.procedure.monthly_amounts import (
     charge_lines,
@@ -31,13 +33,14 @@ from domain.capacity.procedure.monthly_amounts import (
     receipts,
     shortfall_lines,
 )
+from domain.capacity.procedure.reviews import Ruling, rederate
 from domain.capacity.procedure.state import Agenda, Claim, Market, Period, Step
 from domain.capacity.procedure.termination import obligation, years_reached
 from domain.capacity.years import days_between
 from domain.months import Month
 from domain.parties import Role
 from domain.values import rounded
-from domain.working_days import london_date
+from domain.working_days import cut_off, london_date
 
 
 def _pass_on_recovery(state: Market, account: Account, at: datetime) -> None:
@@ -161,3 +164,75 @@ def _days_qualified(state: Market, year: int, cmu: str) -> Counter[str]:
 
 def unmetered_agenda(state: Market) -> Agenda:
     return iter(())
+
+
+# TIME_TO_BE_HEARD
+
+
+def require_heard(state: Market, notice: Notice, on: date, now: datetime) -> None:
+    return
+
+
+def open_notices(state: Market) -> Mapping[str, Notice]:
+    return state.notices
+
+
+def duty_to_consider(state: Market, name: str, notice: Notice) -> Agenda:
+    yield from ()
+
+
+# REJECTED_REQUEST
+
+
+def stage_after_rejection(state: Market) -> Stage:
+    return "closed"
+
+
+# WINNER_STAYS_PREQUALIFIED
+
+
+def redetermine(state: Market, review: Review, ruling: Ruling, at: datetime) -> None:
+    auction = state.auctions[review.auction or ""]
+    application = auction.applications[review.cmu]
+    application.prequalified = review.admitted = not application.prequalified
+    application.decided_on = state.calendar.day_of(at)
+    rederate(state, review, ruling.derated_mw, at)
+    if application.prequalified and ruling.credit_cover:
+        open_cover(state, auction, application, at)
+
+
+# LATE_OFFER
+
+
+def offer_made(state: Market, review: Review, auction: Auction) -> Offer | None:
+    application = auction.applications[review.cmu]
+    assert application.decided_on
+    assert auction.published_on
+    due = cut_off(state.calendar.after(max(application.decided_on, auction.published_on), 5))
+    award = Award(cmu=review.cmu, capacity_mw=application.unit.derated_mw)
+    return review.offer or Offer(award, due)
+
+
+# SHARED_COVER
+
+
+def share_cover(state: Market, name: str) -> None:
+    return
+
+
+# DROPPED_OUT
+
+
+def has_dropped_out(state: Market, cover: Cover | None) -> bool:
+    return False
+
+
+# NON_COMPLETION
+
+
+def require_chargeable(state: Market, name: str) -> None:
+    return
+
+
+def open_non_completion_review(state: Market, name: str, at: datetime) -> None:
+    return

@@ -44,6 +44,9 @@ class ReviewRow:
 def _auction(auction: Auction) -> AuctionRow:
     terms, results = auction.terms, auction.results
     stages = {
+        "cancelled": auction.cancelled_on,
+        "postponed": auction.interrupted == "postponed",
+        "stopped": auction.interrupted,
         "annulled": auction.annulled_on,
         "published": auction.published_on,
         "held": results,

@@ -158,6 +158,7 @@ class AgreementRow:
     under_notice: bool
     terminated_on: date | None
     suspended: bool
+    void: bool
 
 
 @dataclass(frozen=True)
@@ -178,8 +179,10 @@ def register(sight: Sight) -> list[Table]:
         AgreementRow(
             *(name, each.cmu, holder, each.auction.value, year_name(year), each.years),
             *(each.capacity_mw, each.price_gbp_per_kw),
-            *(name in sight.market.notices, held.ended.get(name)),
-            held.is_suspended(name),
+            under_notice=name in sight.market.notices,
+            terminated_on=held.terminated_on(name),
+            suspended=held.is_suspended(name),
+            void=name in held.void,
         )
         for name, term in held.agreements.items()
         for year, each in term.items()
@@ -189,7 +192,7 @@ def register(sight: Sight) -> list[Table]:
     transfers = [
         TransferRow(
             *(each.transfer, each.agreement, each.from_cmu, each.to_cmu, each.capacity_mw),
-            *(each.first_day, each.last_day, held.ended.get(each.transfer)),
+            *(each.first_day, each.last_day, held.terminated_on(each.transfer)),
         )
         for each in chain(held.transfers.values(), *held.trades.values())
         if any(

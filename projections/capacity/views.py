@@ -58,7 +58,8 @@ def facts(market: Market) -> Iterator[tuple[str, str, str]]:
             f"{part.capacity_mw} MW from {part.from_cmu} to {part.to_cmu}",
         )
     for name, day in market.register.ended.items():
-        yield name, "terminated", in_words(day)
+        terminated = market.register.terminated_on(name)
+        yield (name, "terminated", in_words(day)) if terminated else (name, "void", "yes")
     for name, cover in market.covers.items():
         yield name, "cover held", pounds(cover.held)
 
@@ -80,6 +81,22 @@ SENTENCES: Sentences = {
         + (f", terminated on {in_words(e.terminated_on)}" if e.terminated_on else "")
         + (", suspended." if e.suspended else ".")
     ),
+    "capacity.agreement-voided": lambda e: f"{e.agreement} was declared null and void.",
+    "capacity.terminated-on-request": lambda e: f"{e.agreement} ended at its provider's request.",
+    "capacity.representations-declined": lambda e: (
+        f"The Secretary of State let the termination notice for {e.obligation} stand."
+    ),
+    "capacity.auction-cancelled": lambda e: f"{e.auction} was cancelled.",
+    "capacity.auction-postponed": lambda e: (
+        f"{e.auction} was postponed to {in_words(e.starts_on) if e.starts_on else 'no set day'}."
+    ),
+    "capacity.direction-explained": lambda e: f"Reasons were given for a direction on {e.auction}.",
+    "capacity.auction-rearranged": lambda e: f"{e.auction} was moved to {in_words(e.starts_on)}.",
+    "capacity.auction-stopped": lambda e: f"The Delivery Body stopped {e.auction}.",
+    "capacity.auction-restarted": lambda e: f"{e.auction} restarts on {in_words(e.starts_on)}.",
+    "capacity.agreement-offered": lambda e: f"An agreement was offered on {e.decision}.",
+    "capacity.correction-requested": lambda e: f"A correction to {e.obligation} was requested.",
+    "capacity.correction-refused": lambda e: f"A correction to {e.obligation} was refused.",
     "capacity.run-made": lambda e: f"Run {e.run} for {e.period} gave {len(e.lines):,} figures.",
     "capacity.step-taken": lambda e: f"A step was completed for {e.period}: {e.step}.",
     "capacity.outputs-recorded": lambda e: f"{len(e.outputs):,} metered outputs were recorded.",

@@ -2,6 +2,7 @@
 
 from domain.capacity.procedure import (
     auction_results,
+    correction_requests,
     corrections,
     cover_drawdown,
     credit_cover,
@@ -9,22 +10,34 @@ from domain.capacity.procedure import (
     disputes,
     interest,
     invoices,
+    late_offers,
     market_data,
     overturned_terminations,
+    rearranged_auctions,
     register_imports,  # noqa: F401 (it has events, but no agenda)
+    representations,
     reviews,
     settlement_runs,
     substitutions,
     supplier_charges,
     termination,
     unmetered,
+    void_agreements,
     write_offs,
 )
 from domain.capacity.procedure.market_data import MarketOpened
 from domain.capacity.procedure.state import Act, Market
 from domain.events import EVENTS
 
-__all__ = ["COMMANDS", "Market", "MarketOpened", "corrections", "deductions", "write_offs"]
+__all__ = [
+    "COMMANDS",
+    "Market",
+    "MarketOpened",
+    "corrections",
+    "deductions",
+    "void_agreements",
+    "write_offs",
+]
 
 Market.parts = [
     part.agenda
@@ -32,9 +45,13 @@ Market.parts = [
         market_data,
         unmetered,
         auction_results,
+        rearranged_auctions,
         reviews,
+        late_offers,
+        correction_requests,
         credit_cover,
         cover_drawdown,
+        representations,
         termination,
         invoices,
         substitutions,

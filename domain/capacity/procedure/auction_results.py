@@ -3,18 +3,38 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from domain.capacity import errata
 from domain.capacity.agreements import Agreement, AuctionKind
 from domain.capacity.procedure.auctions import AuctionAct, preparations
 from domain.capacity.procedure.case_files import (
     Auction,
+    Award,
+    Cover,
     Results,
 )
 from domain.capacity.procedure.market_data import DELIVERY_BODY, SECRETARY_OF_STATE
 from domain.capacity.procedure.register_entries import enter
-from domain.capacity.procedure.state import Agenda, Market
+from domain.capacity.procedure.state import Act, Agenda, Market
+from domain.editions import corrected
 from domain.events import Context, Record
 from domain.values import Prose
 from domain.working_days import cut_off
+
+
+def check_award(act: Act, auction: Auction, award: Award) -> None:
+    unit, kind = auction.applications[award.cmu].unit, auction.terms.type
+    mw, derated = award.capacity_mw, unit.derated_mw
+    right = mw <= derated if unit.category.dsr else mw == derated
+    act.check(right, "wrong-capacity", f"{award.cmu} has a de-rated capacity of {derated} MW.")
+    act.check(award.years == 1 or kind.indexed, "too-long", "The term must be one year.")
+    banded = not award.time_banded or kind is AuctionKind.TRANSITIONAL
+    act.check(banded, "not-transitional", "Only a transitional award is time banded.")
+
+
+@corrected(errata.DROPPED_OUT)
+def has_dropped_out(state: Market, cover: Cover | None) -> bool:
+    """Its duty to keep cover ended because it would not bid (regulation 60(1)(b) to (c))."""
+    return bool(cover and cover.ended in ("not-confirmed", "withdrawn"))
 
 
 class ResultsRecorded(AuctionAct, Results):
@@ -25,13 +45,15 @@ class ResultsRecorded(AuctionAct, Results):
 
     def decide(self, state: Market, context: Context) -> str:
         auction = self.coming(state)
+        message = f"It was {auction.interrupted}, and has not been rearranged."
+        self.check(not auction.interrupted, "not-rearranged", message)
         self.has_come(context, self.ended_on)
         self.check(self.ended_on >= auction.terms.starts_on, "too-early", "It had not started.")
         capped = self.clearing_price_gbp_per_kw <= auction.parameters.price_cap_gbp_per_kw
         self.check(capped, "above-cap", "The clearing price is above the price cap.")
         once = len({each.cmu for each in self.awards}) == len(self.awards)
         self.check(once, "repeated", "A CMU has two awards.")
-        latest, kind = state.calendar.after(auction.terms.starts_on, -11), auction.terms.type
+        latest = state.calendar.after(auction.terms.starts_on, -11)
         for award in self.awards:
             cmu, made = award.cmu, self.find(auction.applications, award.cmu, "application for")
             in_time = made.prequalified and made.decided_on and made.decided_on <= latest
@@ -40,12 +62,8 @@ class ResultsRecorded(AuctionAct, Results):
             cover = state.covers.get(f"{self.auction}/{cmu}")
             covered = not cover or cover.held >= cover.required
             self.check(covered, "no-cover", f"{cmu} lacks its credit cover.")
-            mw, derated = award.capacity_mw, made.unit.derated_mw
-            right = mw <= derated if made.unit.category.dsr else mw == derated
-            self.check(right, "wrong-capacity", f"{cmu} has a de-rated capacity of {derated} MW.")
-            self.check(award.years == 1 or kind.indexed, "too-long", "The term must be one year.")
-            banded = not award.time_banded or kind is AuctionKind.TRANSITIONAL
-            self.check(banded, "not-transitional", "Only a transitional award is time banded.")
+            self.check(not has_dropped_out(state, cover), "dropped-out", f"{cmu} did not bid.")
+            check_award(self, auction, award)
         return self.basis
 
     def evolve(self, state: Market, record: Record) -> None:
@@ -66,7 +84,7 @@ class BiddersTold(AuctionAct):
         state.auctions[self.auction].bidders_told = True
 
 
-def _end_covers(state: Market, name: str, why: str, keeping: set[str]) -> None:
+def end_covers(state: Market, name: str, why: str, keeping: set[str]) -> None:
     for cover in state.covers.values():
         if cover.auction == name and cover.unit.cmu not in keeping:
             cover.ended = cover.ended or why
@@ -89,7 +107,7 @@ class AuctionAnnulled(AuctionAct):
         auction = state.auctions[self.auction]
         auction.annulled_on = auction.annulled_on or record.received_on
         auction.reasons = self.reasons
-        _end_covers(state, self.auction, "cancelled", set())
+        end_covers(state, self.auction, "cancelled", set())
 
 
 def agreements(auction: Auction, results: Results) -> Iterator[Agreement]:
@@ -133,15 +151,18 @@ class ResultsPublished(AuctionAct):
         auction.published_on = record.received_on
         for agreement in agreements(auction, auction.results):
             enter(state, agreement, record.at)
-        _end_covers(state, self.auction, "lost", {each.cmu for each in auction.results.awards})
+        end_covers(state, self.auction, "lost", {each.cmu for each in auction.results.awards})
 
 
 def agenda(state: Market) -> Agenda:
     for name, auction in state.auctions.items():
         matter = f"capacity-auction/{name}"
+        if auction.cancelled_on or auction.interrupted:
+            continue
         if not auction.results:
             yield from preparations(state, name, auction, matter)
-            yield ResultsRecorded.duty(name, f"Record the results of {name}", None, matter)
+            due = cut_off(auction.complete_by) if auction.complete_by else None
+            yield ResultsRecorded.duty(name, f"Record the results of {name}", due, matter)
         elif auction.annulled_on and not auction.reasons:
             due = cut_off(auction.annulled_on + timedelta(weeks=4))
             yield AuctionAnnulled.duty(name, f"Give reasons for annulling {name}", due, matter)

@@ -58,7 +58,11 @@ class AuctionAct(Act):
     def coming(self, state: Market) -> Auction:
         auction = self.find(state.auctions, self.auction, "auction")
         self.check(not auction.results, "already-held", f"{self.auction} has been held.")
+        self.not_cancelled(auction)
         return auction
+
+    def not_cancelled(self, auction: Auction) -> None:
+        self.check(not auction.cancelled_on, "cancelled", f"{self.auction} was cancelled.")
 
     def held(self, state: Market) -> tuple[Auction, Results]:
         auction = self.find(state.auctions, self.auction, "auction")
@@ -79,13 +83,18 @@ class ApplicationMade(AuctionAct, Unit):
         auction = self.coming(state)
         self.own(context, self.provider)
         self.check(not auction.reports, "late", "Prequalification is over.")
-        self.check(self.cmu not in auction.applications, "repeated", f"{self.cmu} has applied.")
+        earlier = auction.applications.get(self.cmu)
+        again = earlier and earlier.prequalified is False and self.cmu in auction.may_apply_again
+        self.check(again or not earlier, "repeated", f"{self.cmu} has applied.")
         message = "De-rated capacity cannot be more than capacity."
         self.check(self.derated_mw <= self.capacity_mw, "too-much", message)
         return self.basis
 
     def evolve(self, state: Market, record: Record) -> None:
-        state.auctions[self.auction].applications[self.cmu] = Application(self, self.provider)
+        auction = state.auctions[self.auction]
+        auction.applications[self.cmu] = Application(self, self.provider)
+        auction.may_apply_again.discard(self.cmu)
+        state.reviews.pop(f"prequalification/{self.auction}/{self.cmu}", None)
 
 
 class PrequalificationDecided(AuctionAct):
@@ -100,6 +109,7 @@ class PrequalificationDecided(AuctionAct):
 
     def decide(self, state: Market, context: Context) -> str:
         auction = self.find(state.auctions, self.auction, "auction")
+        self.not_cancelled(auction)
         application = self.find(auction.applications, self.cmu, "application for")
         self.check(application.prequalified is None, "already-decided", "It has been decided.")
         if self.prequalified:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -64,11 +64,44 @@ class Auction:
     published_on: date | None = None
     annulled_on: date | None = None
     reasons: str | None = None
+    interrupted: Literal["postponed", "stopped"] | None = None
+    """Until it is rearranged. The Secretary of State postpones, and the Delivery Body stops."""
+    cancelled_on: date | None = None
+    unexplained: list[date] = field(default_factory=list)
+    """The day of each direction to cancel or postpone whose reasons are still to be published."""
+    complete_by: date | None = None
+    may_apply_again: set[str] = field(default_factory=set)
+    """CMUs that had been refused when prequalification was reopened."""
 
     @property
     def second_transitional(self) -> bool:
         transitional = self.terms.type is AuctionKind.TRANSITIONAL
         return transitional and self.terms.delivery_year == SECOND_TRANSITIONAL_YEAR
+
+
+Stage = Literal[
+    "notified",
+    "requested",
+    "rejected",
+    "upheld",
+    "varied",
+    "appealed",
+    "dismissed",
+    "court",
+    "closed",
+]
+
+
+class Offer(NamedTuple):
+    award: Award
+    due: datetime
+
+
+@dataclass
+class CorrectionRequest:
+    party: str
+    directed: bool = False
+    """It has been won on review or appeal, so it cannot be refused."""
 
 
 @dataclass
@@ -80,13 +113,21 @@ class Review:
     cmu: str
     auction: str | None = None
     obligation: str | None = None
-    stage: Literal[
-        "notified", "requested", "upheld", "appealed", "dismissed", "court", "closed"
-    ] = "notified"
+    stage: Stage = "notified"
     since: datetime | None = None
     overturned: bool = False
     asked_at: datetime | None = None
     """When the Authority asked for information that it has not yet had."""
+    non_completion: str | None = None
+    """The obligation, if the decision is a non-completion notice."""
+    correction: str | None = None
+    """The obligation, if the decision is a refusal to correct its entry."""
+    rejected: bool = False
+    """The request was rejected unheard, so an appeal is only about that."""
+    remitted: bool = False
+    admitted: bool = False
+    """The CMU prequalified by this challenge."""
+    offer: Offer | None = None
 
 
 @dataclass
@@ -111,6 +152,8 @@ class Cover:
     original: str | None = None
     """The same CMU's cover for another auction, which counts here too (59(1B) and (2B))."""
     offset: Decimal = NO_MONEY
+    first_due: datetime | None = None
+    """When it first had to be provided, which is when regulation 59(2B) makes its test."""
     instruments: dict[int, Instrument] = field(default_factory=dict)
     posted: int = 0
     rejected: bool = False
@@ -158,6 +201,7 @@ class Notice:
     grounds: Grounds
     given_on: date
     represented: bool = False
+    unanswered: bool = False
     not_before: date | None = None
 
 

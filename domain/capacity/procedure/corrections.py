@@ -44,6 +44,7 @@ class AgreementCorrected(_Correction, Agreement):
     def decide(self, state: Market, context: Context) -> str:
         register, old = state.register, self._mistaken(state)
         self.differs(old, Agreement)
+        self.check(self.agreement not in register.void, "void", "It is null and void.")
         message = f"{self.agreement} is for {old.cmu}, and a correction cannot move it."
         self.check(self.cmu == old.cmu, "another-cmu", message)
         parts = register.parts_of(self.agreement)
@@ -60,6 +61,7 @@ class AgreementCorrected(_Correction, Agreement):
         starts = first_day(self.delivery_year)
         holder = register.provider_on(self.cmu, starts)
         register.remove_agreement(old)
+        state.correction_requests.pop(self.agreement, None)
         enter(state, self, record.at)
         if (self.provider, self.delivery_year) == (old.provider, old.delivery_year):
             register.set_provider(self.cmu, starts, holder)  # it may have changed hands that day
@@ -111,3 +113,4 @@ class TransferCorrected(_Correction, Transfer):
             state.reopen(each.first_day, last_day(delivery_year(each.last_day)), record.at)
         state.register.replace_transfer(self)
         reassess_fees(state, self.transfer, self.capacity_mw, self.basis)
+        state.correction_requests.pop(self.transfer, None)

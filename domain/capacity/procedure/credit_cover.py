@@ -7,14 +7,17 @@ from typing import Literal
 
 from pydantic import Field
 
+from domain.capacity import errata
 from domain.capacity.agreements import AMENDED_ON, AuctionKind, Positive
-from domain.capacity.eligibility import INCREASED_COVER_GBP_PER_MW, Category, cover_rate
+from domain.capacity.eligibility import INCREASED_COVER_GBP_PER_MW, Category, Unit, cover_rate
+from domain.capacity.procedure.accounts import NO_MONEY
 from domain.capacity.procedure.case_files import Application, Auction, Cover, Instrument
 from domain.capacity.procedure.invoices import Money
 from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER, SETTLEMENT_BODY
 from domain.capacity.procedure.state import Act, Agenda, Market
+from domain.editions import corrected
 from domain.events import Context, Record
-from domain.values import Name, Prose, rounded
+from domain.values import Name, Prose, added_later, rounded
 from domain.working_days import cut_off, in_words, london_date
 from domain.years import Day, add_months
 
@@ -23,12 +26,19 @@ def _amount(rate: int, mw: Decimal) -> Decimal:
     return rounded(rate * Fraction(mw))
 
 
+def _posts_once(unit: Unit) -> bool:
+    """Regulation 59(1B)."""
+    return unit.category is Category.UNPROVEN_DSR or unit.category.interconnector
+
+
 def open_cover(state: Market, auction: Auction, application: Application, at: datetime) -> None:
+    if auction.cancelled_on:
+        return
     unit, terms = application.unit, auction.terms
     amount = _amount(cover_rate(unit.category, terms.type), unit.derated_mw)
     due = state.calendar.deadline(at, 15)
-    cover = Cover(terms.auction, unit, application.applicant, amount, due)
-    once = unit.category is Category.UNPROVEN_DSR or unit.category.interconnector
+    cover = Cover(terms.auction, unit, application.applicant, amount, due, first_due=due)
+    once = _posts_once(unit)
     supplementary = terms.type is AuctionKind.SUPPLEMENTARY
     for name, other in state.covers.items():
         same = (other.unit.cmu, other.applicant) == (unit.cmu, application.applicant)
@@ -37,6 +47,37 @@ def open_cover(state: Market, auction: Auction, application: Application, at: da
             cover.original, cover.offset = name, amount if once else other.held
             break
     state.covers[f"{terms.auction}/{unit.cmu}"] = cover
+
+
+@corrected(errata.SHARED_COVER)
+def share_cover(state: Market, name: str) -> None:
+    """Count newly approved cover for the CMU's other auctions, if it was provided in their time."""
+    cover = state.covers[name]
+    starts = state.auctions[cover.auction].terms.starts_on
+    for key, other in state.covers.items():
+        same = (other.unit.cmu, other.applicant) == (cover.unit.cmu, cover.applicant)
+        free = other.original in (None, name) and key not in (name, cover.original)
+        if not (same and free and other.first_due) or cover.ended or other.ended:
+            continue
+        terms, due = state.auctions[other.auction].terms, other.first_due
+        timely = (i.amount for i in cover.instruments.values() if i.approved and i.posted_at <= due)
+        held = sum(timely, NO_MONEY)
+        if _posts_once(other.unit) and terms.starts_on >= starts and held >= cover.full_amount:
+            other.original, other.offset = name, other.full_amount
+        elif terms.type is AuctionKind.SUPPLEMENTARY and held > other.offset:
+            other.original, other.offset = name, held
+
+
+def resize_cover(state: Market, cover: Cover, unit: Unit, at: datetime) -> None:
+    """For a new de-rated capacity. Any more that is needed has the usual 15 Working Days."""
+    usual = cover_rate(unit.category, state.auctions[cover.auction].terms.type)
+    rate, before = INCREASED_COVER_GBP_PER_MW if cover.increased else usual, cover.full_amount
+    cover.bid_mw = cover.bid_mw and min(cover.bid_mw, unit.derated_mw)
+    cover.unit, cover.full_amount = unit, _amount(rate, cover.bid_mw or unit.derated_mw)
+    if cover.original and _posts_once(unit) and cover.offset >= before:
+        cover.offset = cover.full_amount
+    if cover.full_amount > before:
+        cover.due = state.calendar.deadline(at, 15)
 
 
 class CoverAct(Act):
@@ -87,26 +128,35 @@ class CoverPosted(CoverAct):
 
 
 class CoverRuledOn(CoverAct):
-    """Approve or reject an instrument, on its form and its bank."""
+    """Approve an instrument in full or in part, or reject it, on its form and its bank."""
 
     kind = "capacity.cover-ruled-on"
     verb, roles, basis = "rule-on-cover", SETTLEMENT_BODY, "Regulation 55"
     instrument: int
     approved: bool
+    approved_gbp: Money | None = added_later(None, "If only part of it is approved.")
 
     def decide(self, state: Market, context: Context) -> str:
         each = self.found(state).instruments.get(self.instrument)
         self.check(each and not each.approved, "not-found", "No such instrument is waiting.")
+        if each and self.approved_gbp:
+            message = f"A part must be approved, and be less than £{each.amount:,}."
+            self.check(self.approved and self.approved_gbp < each.amount, "not-a-part", message)
         return self.basis
 
     def evolve(self, state: Market, record: Record) -> None:
         cover = state.covers[self.cover]
-        each, cover.rejected = cover.instruments[self.instrument], not self.approved
+        each = cover.instruments[self.instrument]
+        if self.approved_gbp:  # a part does not replace a whole letter
+            each.amount, each.replaces = self.approved_gbp, None
         if self.approved:
             each.approved = True
             cover.instruments.pop(each.replaces or 0, None)
+            share_cover(state, self.cover)
         else:
             del cover.instruments[self.instrument]
+        cover.rejected = bool(self.approved_gbp) or not self.approved
+        if cover.rejected:  # regulation 56(2)
             cover.due = state.calendar.deadline(record.received_at, 5)
 
 

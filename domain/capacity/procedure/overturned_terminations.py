@@ -1,6 +1,6 @@
 """An overturned termination: its invoices are cancelled, and what was paid on them is returned."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import partial
 
@@ -17,11 +17,10 @@ from domain.procedure import Task
 _REFUND = Formula(Head.REFUND, "Regulations 69 to 72", "paid")
 
 
-def _follows_termination(line: Line, obligation: str) -> bool:
+def _claimed(line: Line, obligation: str, formulas: Sequence[Formula]) -> bool:
     """A repayment's subject ends with its month."""
-    if line.rule == REPAYMENT.rule:
-        return line.subject.rpartition(" ")[0] == obligation
-    return (line.rule, line.subject) == (FEE.rule, obligation)
+    subject = line.subject.rpartition(" ")[0] if line.head is Head.REPAYMENT else line.subject
+    return subject == obligation and any(line.rule == each.rule for each in formulas)
 
 
 def _with_adjustments(account: Account) -> Iterator[Account]:
@@ -30,9 +29,20 @@ def _with_adjustments(account: Account) -> Iterator[Account]:
         yield from _with_adjustments(each)
 
 
-def cancel_claims(state: Market, obligation: str, at: datetime) -> None:
-    """A non-completion fee and a recovery have grounds of their own, so they stand."""
-    fallen = [(obligation, FEE), (obligation, REPAYMENT)]
+def reinstate(state: Market, obligation: str, at: datetime) -> None:
+    """Its termination notice falls, and so does a termination under it."""
+    state.notices.pop(obligation, None)
+    state.spent_notices.pop(obligation, None)
+    if ended := state.register.ended.pop(obligation, None):
+        state.reopen(ended, ended.max, at)
+        cancel_claims(state, obligation, at)
+
+
+def cancel_claims(
+    state: Market, obligation: str, at: datetime, formulas: Sequence[Formula] = (FEE, REPAYMENT)
+) -> None:
+    """A non-completion fee and a recovery have grounds of their own, so they stand unless named."""
+    fallen = [(obligation, each) for each in formulas]
     state.claims = [each for each in state.claims if (each.obligation, each.formula) not in fallen]
     for claim in [each for each in state.recoveries if (each.obligation, each.formula) in fallen]:
         state.recoveries.remove(claim)
@@ -41,7 +51,7 @@ def cancel_claims(state: Market, obligation: str, at: datetime) -> None:
     for account in state.accounts.values():  # in order of issue, so interest follows its debt
         line = account.bill.lines[0]
         interest = line.head is Head.INTEREST and line.subject in cancelled
-        if not account.cancelled_at and (interest or _follows_termination(line, obligation)):
+        if not account.cancelled_at and (interest or _claimed(line, obligation, formulas)):
             for each in _with_adjustments(account):
                 if not each.cancelled_at:
                     cancelled.add(each.bill.bill)

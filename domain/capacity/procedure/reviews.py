@@ -1,44 +1,54 @@
 """Reviews and appeals of the Delivery Body's decisions (regulations 68 to 73)."""
 
 from datetime import datetime, timedelta
-from typing import ClassVar, Literal
+from decimal import Decimal
+from typing import ClassVar
 
 from pydantic import Field
 
-from domain.capacity.agreements import Agreement
+from domain.capacity import errata
+from domain.capacity.agreements import Positive
 from domain.capacity.eligibility import bars
-from domain.capacity.procedure.auction_results import agreements
-from domain.capacity.procedure.case_files import Award, Review
-from domain.capacity.procedure.credit_cover import open_cover
+from domain.capacity.procedure.case_files import CorrectionRequest, Review, Stage
+from domain.capacity.procedure.credit_cover import open_cover, resize_cover
 from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER
-from domain.capacity.procedure.overturned_terminations import cancel_claims
-from domain.capacity.procedure.register_entries import enter
+from domain.capacity.procedure.overturned_terminations import cancel_claims, reinstate
 from domain.capacity.procedure.state import Act, Agenda, Market
+from domain.capacity.procedure.termination import NON_COMPLETION
+from domain.editions import corrected
 from domain.events import Context, Record
 from domain.parties import Role
 from domain.refusals import require_none
-from domain.values import Name, Prose
+from domain.values import Name, Prose, added_later
 from domain.working_days import cut_off
+
+_APPEALABLE: tuple[Stage, ...] = ("upheld", "varied", "rejected")
+"""Regulation 70(1)."""
 
 
 def _due(state: Market, review: Review) -> datetime | None:
-    """A review's 15 Working Days run from the decision, not the request (regulation 69(3))."""
+    """A review's 15 Working Days run from the decision (regulation 69(3)), or its remittal."""
     calendar, since = state.calendar, review.since or review.notified_at
     if review.stage == "requested":
-        return calendar.deadline(review.notified_at, 15)
+        return calendar.deadline(since if review.remitted else review.notified_at, 15)
     if review.stage == "dismissed":
         return cut_off(calendar.day_of(since) + timedelta(days=28))
-    return calendar.deadline(since, 5) if review.stage in ("notified", "upheld") else None
+    return calendar.deadline(since, 5) if review.stage in ("notified", *_APPEALABLE) else None
+
+
+@corrected(errata.REJECTED_REQUEST)
+def stage_after_rejection(state: Market) -> Stage:
+    return "rejected"
 
 
 class ReviewAct(Act):
-    follows: ClassVar[str]
-    leads_to: ClassVar[Literal["requested", "upheld", "appealed", "dismissed", "court", "closed"]]
+    follows: ClassVar[tuple[Stage, ...]]
+    leads_to: ClassVar[Stage]
     decision: Name = Field(description="Such as prequalification/AUCTION/CMU or termination/NAME.")
 
     def review(self, state: Market) -> Review:
         review = self.find(state.reviews, self.decision, "reviewable decision")
-        self.check(review.stage == self.follows, "wrong-stage", f"Its stage is: {review.stage}.")
+        self.check(review.stage in self.follows, "wrong-stage", f"Its stage is: {review.stage}.")
         return review
 
     def evolve(self, state: Market, record: Record) -> None:
@@ -62,9 +72,16 @@ class Ruling(ReviewAct):
     overturned: bool
     reasons: Prose
     credit_cover: bool = Field(False, description="If it now prequalifies, whether it needs cover.")
+    derated_mw: Positive | None = added_later(None, "If the CMU's de-rated capacity is changed.")
 
     def decide(self, state: Market, context: Context) -> str:
         review = self.review(state)
+        if self.derated_mw:
+            message = "Only an overturned prequalification decision changes de-rated capacity."
+            self.check(self.overturned and not review.rejected, "not-prequalification", message)
+            self.check(review.auction, "not-prequalification", message)
+            most = state.auctions[review.auction or ""].applications[review.cmu].unit.capacity_mw
+            self.check(self.derated_mw <= most, "too-much", f"Its capacity is only {most} MW.")
         if self.overturned and review.auction and self.roles == DELIVERY_BODY:
             terms = state.auctions[review.auction].terms
             application = state.auctions[review.auction].applications[review.cmu]
@@ -77,19 +94,47 @@ class Ruling(ReviewAct):
         review = state.reviews[self.decision]
         if not self.overturned:
             return
+        if review.rejected:  # regulations 71(7) and 72(4)(c)
+            review.stage, review.rejected, review.remitted = "requested", False, True
+            return
         review.stage, review.overturned = "closed", True
         if review.auction:
-            auction = state.auctions[review.auction]
-            application = auction.applications[review.cmu]
-            application.prequalified = not application.prequalified
-            application.decided_on = state.calendar.day_of(record.received_at)
-            if application.prequalified and self.credit_cover:
-                open_cover(state, auction, application, record.received_at)
+            redetermine(state, review, self, record.received_at)
+        elif review.correction:
+            state.correction_requests[review.correction] = CorrectionRequest(review.party, True)
         elif review.obligation:
-            state.notices.pop(review.obligation, None)
-            if ended := state.register.ended.pop(review.obligation, None):
-                state.reopen(ended, ended.max, record.at)
-                cancel_claims(state, review.obligation, record.at)
+            reinstate(state, review.obligation, record.at)
+        elif review.non_completion:
+            state.non_completions.discard(review.non_completion)
+            cancel_claims(state, review.non_completion, record.at, [NON_COMPLETION])
+
+
+@corrected(errata.WINNER_STAYS_PREQUALIFIED)
+def redetermine(state: Market, review: Review, ruling: Ruling, at: datetime) -> None:
+    """Only the applicant can challenge (regulation 68(2)), so winning never disqualifies it."""
+    auction = state.auctions[review.auction or ""]
+    application, name = auction.applications[review.cmu], f"{review.auction}/{review.cmu}"
+    if ruling.roles == DELIVERY_BODY and (application.prequalified or ruling.derated_mw):
+        review.stage = "varied"  # it may have had less than it asked for
+    if not application.prequalified:
+        application.prequalified = review.admitted = True
+        application.decided_on = state.calendar.day_of(at)
+    rederate(state, review, ruling.derated_mw, at)
+    if ruling.credit_cover and name not in state.covers:
+        open_cover(state, auction, application, at)
+
+
+def rederate(state: Market, review: Review, mw: Decimal | None, at: datetime) -> None:
+    """Regulation 73(2)(a). An agreement that has been registered has to be corrected."""
+    application = state.auctions[review.auction or ""].applications[review.cmu]
+    if not mw or mw == application.unit.derated_mw:
+        return
+    name = f"{review.auction}/{review.cmu}"
+    application.unit = application.unit.model_copy(update={"derated_mw": mw})
+    if cover := state.covers.get(name):
+        resize_cover(state, cover, application.unit, at)
+    if name in state.register.agreements and not application.unit.category.dsr:
+        state.correction_requests[name] = CorrectionRequest(review.party, True)
 
 
 class ReviewRequested(Challenge):
@@ -97,7 +142,7 @@ class ReviewRequested(Challenge):
 
     kind = "capacity.review-requested"
     verb, basis = "request-review", "Regulation 69"
-    follows, leads_to = "notified", "requested"
+    follows, leads_to = ("notified",), "requested"
 
 
 class ReviewDecided(Ruling):
@@ -105,7 +150,7 @@ class ReviewDecided(Ruling):
 
     kind = "capacity.review-decided"
     verb, roles, basis = "decide-review", DELIVERY_BODY, "Regulation 69(3)"
-    follows, leads_to = "requested", "upheld"
+    follows, leads_to = ("requested",), "upheld"
 
 
 class AppealMade(Challenge):
@@ -113,15 +158,15 @@ class AppealMade(Challenge):
 
     kind = "capacity.appeal-made"
     verb, basis = "appeal", "Regulation 70"
-    follows, leads_to = "upheld", "appealed"
+    follows, leads_to = _APPEALABLE, "appealed"
 
 
 class AppealDecided(Ruling):
-    """Determine an appeal."""
+    """Determine an appeal. Overturning the rejection of a request sends it back for review."""
 
     kind = "capacity.appeal-decided"
     verb, roles, basis = "decide-appeal", (Role.AUTHORITY,), "Regulation 71"
-    follows, leads_to = "appealed", "dismissed"
+    follows, leads_to = ("appealed",), "dismissed"
 
 
 class CourtAppealMade(Challenge):
@@ -129,7 +174,7 @@ class CourtAppealMade(Challenge):
 
     kind = "capacity.court-appeal-made"
     verb, basis = "appeal-to-court", "Regulation 72"
-    follows, leads_to = "dismissed", "court"
+    follows, leads_to = ("dismissed",), "court"
 
 
 class JudgmentRecorded(Ruling):
@@ -137,7 +182,7 @@ class JudgmentRecorded(Ruling):
 
     kind = "capacity.judgment-recorded"
     verb, roles, basis = "record-judgment", (Role.AUTHORITY,), "Regulation 72"
-    follows, leads_to = "court", "closed"
+    follows, leads_to = ("court",), "closed"
 
 
 class RequestRejected(ReviewAct):
@@ -145,13 +190,19 @@ class RequestRejected(ReviewAct):
 
     kind = "capacity.request-rejected"
     verb, roles, basis = "reject-review-request", DELIVERY_BODY, "Regulation 69(4)"
-    follows, leads_to = "requested", "closed"
+    follows, leads_to = ("requested",), "rejected"
     reasons: Prose
 
     def decide(self, state: Market, context: Context) -> str:
         review = self.review(state)
+        self.check(not review.remitted, "remitted", "It has been held to comply.")
         self.in_time(context, state.calendar.deadline(review.since or review.notified_at, 5))
         return self.basis
+
+    def evolve(self, state: Market, record: Record) -> None:
+        super().evolve(state, record)
+        review = state.reviews[self.decision]
+        review.stage, review.rejected = stage_after_rejection(state), True
 
 
 class InformationRequested(ReviewAct):
@@ -159,7 +210,7 @@ class InformationRequested(ReviewAct):
 
     kind = "capacity.information-requested"
     verb, roles, basis = "request-information", (Role.AUTHORITY,), "Regulation 71"
-    follows = "appealed"
+    follows = ("appealed",)
     request: Prose
 
     def decide(self, state: Market, context: Context) -> str:
@@ -175,7 +226,7 @@ class InformationGiven(ReviewAct):
 
     kind = "capacity.information-given"
     verb, roles, basis = "give-information", DELIVERY_BODY, "Regulation 71"
-    follows = "appealed"
+    follows = ("appealed",)
     information: Prose
 
     def decide(self, state: Market, context: Context) -> str:
@@ -184,43 +235,6 @@ class InformationGiven(ReviewAct):
 
     def evolve(self, state: Market, record: Record) -> None:
         state.reviews[self.decision].asked_at = None
-
-
-def _offer(state: Market, review: Review) -> tuple[Agreement, datetime] | None:
-    """For a CMU that prequalified too late to bid: a year at the clearing price, and its expiry."""
-    auction = state.auctions.get(review.auction or "")
-    if not (review.overturned and auction and auction.results and auction.published_on):
-        return None
-    application = auction.applications[review.cmu]
-    decided, latest = application.decided_on, state.calendar.after(auction.terms.starts_on, -11)
-    if not (application.prequalified and decided and decided > latest):
-        return None
-    award = Award(cmu=review.cmu, capacity_mw=application.unit.derated_mw)
-    [offered] = agreements(auction, auction.results.model_copy(update={"awards": (award,)}))
-    due = cut_off(state.calendar.after(max(decided, auction.published_on), 5))
-    return None if offered.agreement in state.register.agreements else (offered, due)
-
-
-class OfferAccepted(ReviewAct):
-    """Accept the agreement that is offered after an appeal succeeds too late for the auction."""
-
-    kind = "capacity.offer-accepted"
-    verb, roles, basis = "accept-offer", PROVIDER, "Regulation 73(7)"
-    follows = "closed"
-
-    def decide(self, state: Market, context: Context) -> str:
-        review = self.review(state)
-        self.own(context, review.party)
-        offer = _offer(state, review)
-        self.check(offer, "no-offer", "No agreement is on offer.")
-        assert offer
-        self.in_time(context, offer[1])
-        state.register.check_agreement(offer[0])
-        return self.basis
-
-    def evolve(self, state: Market, record: Record) -> None:
-        if offer := _offer(state, state.reviews[self.decision]):
-            enter(state, offer[0], record.at)
 
 
 _NEXT: list[tuple[type[ReviewAct], str]] = [
@@ -235,7 +249,7 @@ _NEXT: list[tuple[type[ReviewAct], str]] = [
 
 def agenda(state: Market) -> Agenda:
     for name, review in state.reviews.items():
-        for act, words in (each for each in _NEXT if each[0].follows == review.stage):
+        for act, words in (each for each in _NEXT if review.stage in each[0].follows):
             about = (name, f"{words} {name}", _due(state, review), f"capacity-review/{name}")
             yield act.right(*about, review.party) if act.roles == PROVIDER else act.duty(*about)
         if review.stage == "appealed" and review.asked_at:
@@ -244,6 +258,3 @@ def agenda(state: Market) -> Agenda:
                 state.calendar.deadline(review.asked_at, 5),
             )
             yield InformationGiven.duty(name, what, due, f"capacity-review/{name}")
-        if offer := _offer(state, review):
-            what = f"Accept agreement {offer[0].agreement}"
-            yield OfferAccepted.right(name, what, offer[1], organisation=review.party)

@@ -18,7 +18,14 @@ from domain.capacity.procedure.accounts import (
     Substitute,
 )
 from domain.capacity.procedure.book import Book
-from domain.capacity.procedure.case_files import Auction, Cover, Default, Notice, Review
+from domain.capacity.procedure.case_files import (
+    Auction,
+    CorrectionRequest,
+    Cover,
+    Default,
+    Notice,
+    Review,
+)
 from domain.capacity.register import Register
 from domain.capacity.settlement import Settlement
 from domain.capacity.years import delivery_year, last_day, months_of, winter
@@ -149,8 +156,12 @@ class Market(State):
     periods: dict[str, Period] = field(default_factory=dict)
     auctions: dict[str, Auction] = field(default_factory=dict)
     reviews: dict[str, Review] = field(default_factory=dict)
+    correction_requests: dict[str, CorrectionRequest] = field(default_factory=dict)
     covers: dict[str, Cover] = field(default_factory=dict)
     notices: dict[str, Notice] = field(default_factory=dict)
+    spent_notices: dict[str, Notice] = field(default_factory=dict)
+    """Those under which the obligation has been terminated."""
+    non_completions: set[str] = field(default_factory=set)
     claims: list[Claim] = field(default_factory=list)
     recoveries: list[Claim] = field(default_factory=list)
     """Repayments that have been assessed and still stand, the oldest first."""

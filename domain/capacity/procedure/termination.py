@@ -1,33 +1,36 @@
 """Termination, and the fees and repayments that follow (regulations 33 and 43 to 43C)."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
 from typing import Literal, NamedTuple
 
 from pydantic import Field
 
+from domain.capacity import errata
 from domain.capacity.agreements import Agreement
+from domain.capacity.eligibility import Category
 from domain.capacity.fees import FEE_RATES_GBP_PER_MW, NEW_IN_2016, Fee, termination_fee
 from domain.capacity.procedure.accounts import NO_MONEY, Formula, Head, Holder, Line, provider
 from domain.capacity.procedure.case_files import Grounds, Notice, Review
 from domain.capacity.procedure.invoices import Biller
-from domain.capacity.procedure.market_data import DELIVERY_BODY, PROVIDER, SECRETARY_OF_STATE
+from domain.capacity.procedure.market_data import DELIVERY_BODY
 from domain.capacity.procedure.repayments import claim_lines, reopen_claimed
 from domain.capacity.procedure.state import Act, Agenda, Claim, Market
 from domain.capacity.years import delivery_year, first_day
+from domain.editions import corrected
 from domain.events import Context, Decision, Event, Record
 from domain.procedure import Task
 from domain.refusals import refuse, require
-from domain.values import Name, Prose
+from domain.values import Name
 from domain.working_days import ONE_DAY, cut_off, in_words, london_date
 from domain.years import Day, add_months
 
 FEE = Formula(Head.FEE, "Regulations 43 and 43ZA", "rate x CO - cover_drawn, or nothing")
-_NON_COMPLETION = FEE._replace(rule="Regulation 43A")
+NON_COMPLETION = FEE._replace(rule="Regulation 43A")
 REPAYMENT = Formula(Head.REPAYMENT, "Regulation 43B", "WF x ACP x days / D x paid")
-_RECOVERY = REPAYMENT._replace(rule="Regulation 43C")
+RECOVERY = REPAYMENT._replace(rule="Regulation 43C")
 
 
 class Obligation(NamedTuple):
@@ -83,47 +86,23 @@ class TerminationNotified(Act, Grounds):
         )
 
 
-class RepresentationsMade(Act):
-    """Ask the Secretary of State to withdraw a termination notice, or to allow more time."""
-
-    kind = "capacity.representations-made"
-    verb, roles, basis = "make-representations", PROVIDER, "Regulation 33"
-    obligation: Name
-    representations: Prose
-
-    def decide(self, state: Market, context: Context) -> str:
-        notice = self.find(state.notices, self.obligation, "termination notice for")
-        self.own(context, obligation(state, self.obligation).provider(state, notice.given_on))
-        self.in_time(context, cut_off(state.calendar.after(notice.given_on, 20)))
-        return self.basis
-
-    def evolve(self, state: Market, record: Record) -> None:
-        state.notices[self.obligation].represented = True
+def representations_by(state: Market, notice: Notice) -> datetime:
+    return cut_off(state.calendar.after(notice.given_on, 20))
 
 
-class TerminationDirected(Act):
-    """Direct that a termination notice be withdrawn, or extended."""
+def discretion_ends(notice: Notice) -> datetime:
+    return cut_off(add_months(notice.given_on, 3))
 
-    kind = "capacity.termination-directed"
-    verb, roles, basis = "direct-termination", SECRETARY_OF_STATE, "Regulation 33(2)"
-    obligation: Name
-    extended_to: Day | None = Field(None, description="Leave out to withdraw the notice.")
 
-    def decide(self, state: Market, context: Context) -> str:
-        given = self.find(state.notices, self.obligation, "termination notice for").given_on
-        self.in_time(context, cut_off(add_months(given, 3)))
-        most = add_months(given, 6)
-        message = f"It can be extended to no later than {in_words(most)}."
-        self.check(given <= (self.extended_to or given) <= most, "too-long", message)
-        return self.basis
-
-    def evolve(self, state: Market, record: Record) -> None:
-        if not self.extended_to:
-            del state.notices[self.obligation]
-            return
-        state.notices[self.obligation].not_before = self.extended_to
-        if cover := state.covers.get(self.obligation):  # regulation 61(1A) and (1B)
-            cover.extended_to = self.extended_to
+@corrected(errata.TIME_TO_BE_HEARD)
+def require_heard(state: Market, notice: Notice, on: date, now: datetime) -> None:
+    """The Rules give the day of termination, but it cannot cut short regulation 33(5) and (6)."""
+    due = representations_by(state, notice)
+    message = f"It cannot end until the time for representations has, at {in_words(due)}."
+    require(now > due and on >= london_date(due), "too-early", "Regulation 33(5)", message)
+    due = discretion_ends(notice)
+    message = f"The Secretary of State has until {in_words(due)} to answer the representations."
+    require(not notice.unanswered or now > due, "unanswered", "Regulation 33(6)", message)
 
 
 class Terminated(Act):
@@ -139,6 +118,7 @@ class Terminated(Act):
         first = notice.not_before or notice.given_on
         self.check(self.on >= first, "too-early", f"It cannot end before {in_words(first)}.")
         self.has_come(context, self.on)
+        require_heard(state, notice, self.on, context.now)
         return self.basis
 
     def evolve(self, state: Market, record: Record) -> None:
@@ -146,7 +126,7 @@ class Terminated(Act):
             state.notices.pop(self.obligation),
             partial(Claim, self.obligation, record.at),
         )
-        grounds = notice.grounds
+        grounds, state.spent_notices[self.obligation] = notice.grounds, notice
         state.register.ended[self.obligation] = self.on
         state.reopen(self.on + ONE_DAY, date.max, record.at)
         if grounds.fee:
@@ -158,6 +138,65 @@ class Terminated(Act):
             )
 
 
+class TerminatedOnRequest(Act):
+    """End a T-4 agreement at once, on its provider's CfD transfer or ROO conversion notice."""
+
+    kind = "capacity.terminated-on-request"
+    verb, roles, basis = "terminate-on-request", DELIVERY_BODY, "Regulation 34"
+    agreement: Name
+    notice: Literal["cfd-transfer", "roo-conversion"]
+    received_on: Day
+
+    def decide(self, state: Market, context: Context) -> str:
+        term = self.find(state.register.agreements, self.agreement, "agreement")
+        alive = self.agreement not in state.register.ended
+        self.check(alive, "terminated", f"{self.agreement} has already ended.")
+        self.check(term[min(term)].auction.indexed, "not-t-4", "It is not from a T-4 auction.")
+        self.has_come(context, self.received_on)
+        last = add_months(first_day(min(term)), -16)
+        self.check(self.received_on <= last, "late", f"The notice was due by {in_words(last)}.")
+        return self.basis
+
+    def evolve(self, state: Market, record: Record) -> None:
+        end_for_good(state, self.agreement, self.received_on, record.at)
+
+
+def end_for_good(state: Market, name: str, last: date, at: datetime) -> None:
+    """End it with no termination notice, so that no review or direction can bring it back."""
+    state.register.ended[name] = last
+    state.reopen(last + ONE_DAY, date.max, at)
+    state.notices.pop(name, None)
+    state.spent_notices.pop(name, None)
+    if review := state.reviews.get(f"termination/{name}"):
+        review.stage = "closed"
+    if cover := state.covers.get(name):
+        cover.ended = cover.ended or "agreement ended"
+
+
+@corrected(errata.NON_COMPLETION)
+def require_chargeable(state: Market, name: str) -> None:
+    """The register does not give the category of an agreement that was won off this ledger."""
+    rule, again = NON_COMPLETION.rule, name in state.non_completions
+    require(not again, "already-charged", rule, f"The fee on {name} has been charged.")
+    cmu = obligation(state, name).cmu
+    auction = state.auctions.get(name.removesuffix(f"/{cmu}"))
+    if auction and (made := auction.applications.get(cmu)):
+        fits = made.unit.category is Category.NEW_INTERCONNECTOR
+        require(fits, "not-interconnector", rule, f"{cmu} is not a new build interconnector.")
+
+
+@corrected(errata.NON_COMPLETION)
+def open_non_completion_review(state: Market, name: str, at: datetime) -> None:
+    held = obligation(state, name)
+    party = held.provider(state, state.calendar.day_of(at))
+    state.reviews[f"non-completion/{name}"] = Review(party, at, held.cmu, non_completion=name)
+
+
+def require_not_void(state: Market, held: Obligation) -> None:
+    name = held.agreement.agreement
+    require(name not in state.register.void, "void", "Regulation 35", f"{name} is null and void.")
+
+
 class NonCompletionCharged(Act):
     """Charge a new build interconnector's non-completion fee."""
 
@@ -167,11 +206,16 @@ class NonCompletionCharged(Act):
     fee: Fee
 
     def decide(self, state: Market, context: Context) -> str:
-        _check_scheme(obligation(state, self.obligation), self.fee)
+        held = obligation(state, self.obligation)
+        _check_scheme(held, self.fee)
+        require_not_void(state, held)
+        require_chargeable(state, self.obligation)
         return self.basis
 
     def evolve(self, state: Market, record: Record) -> None:
-        state.claims.append(Claim(self.obligation, record.at, _NON_COMPLETION, self.fee))
+        state.claims.append(Claim(self.obligation, record.at, NON_COMPLETION, self.fee))
+        state.non_completions.add(self.obligation)
+        open_non_completion_review(state, self.obligation, record.received_at)
 
 
 class PaymentsRecovered(Act):
@@ -185,7 +229,7 @@ class PaymentsRecovered(Act):
     notice_on: Day = Field(description="Of completion for MP2, and otherwise of recovery.")
 
     def decide(self, state: Market, context: Context) -> str:
-        obligation(state, self.obligation)
+        require_not_void(state, obligation(state, self.obligation))
         self.has_come(context, self.notice_on)
         self.check(self.invalid_from <= self.notice_on, "wrong-day", "The notice must come last.")
         return self.basis
@@ -194,7 +238,7 @@ class PaymentsRecovered(Act):
         whole_year = self.span == "MP3"
         start = first_day(delivery_year(self.invalid_from)) if whole_year else self.invalid_from
         span = (start, self.notice_on)
-        state.claims.append(Claim(self.obligation, record.at, _RECOVERY, self.span, span))
+        state.claims.append(Claim(self.obligation, record.at, RECOVERY, self.span, span))
 
 
 class ClaimAssessed(Event):
@@ -242,13 +286,7 @@ def _can_be_priced(state: Market, claim: Claim) -> bool:
 
 
 def agenda(state: Market) -> Agenda:
-    for name, notice in state.notices.items():
-        party, given = obligation(state, name).provider(state, notice.given_on), notice.given_on
-        if not notice.represented:
-            what, due = f"Make representations on {name}", cut_off(state.calendar.after(given, 20))
-            yield RepresentationsMade.right(name, what, due, organisation=party)
-        what = f"Withdraw or extend the termination notice for {name}"
-        yield TerminationDirected.right(name, what, cut_off(add_months(given, 3)))
+    for name in state.notices:
         yield Terminated.duty(name, f"Terminate {name}", None)
     for place, claim in enumerate(state.claims):
         if _can_be_priced(state, claim):

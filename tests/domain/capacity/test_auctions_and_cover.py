@@ -149,6 +149,7 @@ def test_a_cmu_that_wins_its_appeal_after_the_auction_is_offered_an_agreement(ma
     market.do("record-results", **results() | {"awards": []}).at("2016-12-20T09:00")
     market.do("publish-results", auction="T-4").at("2017-01-10T09:00")
     market.do("decide-appeal", **about, overturned=True, reasons="Wrong")
+    market.do("offer-agreement", **about, years=1)
     assert market.due("accept-offer") == ["2017-01-17 17:00"]
     offered = market.do("accept-offer", "P", **about).state.register.agreements["T-4/X"][2020]
     assert (offered.capacity_mw, offered.price_gbp_per_kw) == (10, 20)
@@ -179,6 +180,43 @@ def test_the_supplementary_auction_counts_cover_already_held_which_must_then_be_
     market.at("2017-03-21T09:00").do("draw-cover", cover="supplementary/X")
     assert [each.held for each in market.state.covers.values()] == [40_000, 0]
     assert market.due("post-cover") == [None]
+
+
+@pytest.mark.parametrize(
+    ("edition", "posted", "more"),
+    [
+        (2, "2016-09-27", 0),
+        (2, "2016-10-14", 0),
+        (2, "2016-10-17", 100_000),
+        (1, "2016-09-27", 100_000),
+    ],
+)
+def test_cover_counts_for_the_supplementary_auction_until_it_is_due(
+    tmp_path, edition, posted, more
+):
+    market = prequalified(LiveMarket(tmp_path, "2016-09-23T09:00", edition))
+    prequalified(market, kind="supplementary").at(f"{posted}T12:00")
+    market.do("post-cover", "P", **COVER, amount_gbp=100_000).at("2016-10-20T09:00")
+    market.do("rule-on-cover", **COVER, instrument=1, approved=True).at("2016-12-08T16:00")
+    assert market.state.covers["supplementary/X"].required == more
+    code = market.refusal("record-results", **results("supplementary"))
+    assert (code, market.passes_audit()) == ("no-cover" if more else None, True)
+
+
+def test_unproven_dsr_posts_once_for_auctions_that_it_enters_together(market):
+    post(prequalified(prequalified(market, "unproven-dsr"), "unproven-dsr", "T-1"), 50_000)
+    assert [each.required for each in market.state.covers.values()] == [50_000, 0]
+
+
+def test_the_rest_of_cover_approved_in_part_is_due_in_five_days(market):
+    prequalified(market).do("post-cover", "P", **COVER, amount_gbp=100_000)
+    ruling = COVER | {"instrument": 1, "approved": True}
+    assert market.refusal("rule-on-cover", **ruling, approved_gbp=100_000) == "not-a-part"
+    market.do("rule-on-cover", **ruling, approved_gbp=60_000)
+    assert market.state.covers["T-4/X"].held == 60_000
+    assert market.due("post-cover") == ["2016-09-30 17:00"]
+    market.do("post-cover", "P", **COVER, amount_gbp=40_000)
+    assert (market.due("rule-on-cover"), market.passes_audit()) == (["2016-09-27 17:00"], True)
 
 
 def test_unproven_dsr_posts_once_for_successive_auctions(market):
@@ -224,7 +262,7 @@ def test_a_dsr_shortfall_is_drawn_and_comes_off_the_termination_fee(market, prov
     assert market.do("draw-cover", **COVER).state.covers["T-4/X"].drawn == drawn
     about = {"obligation": "T-4/X"}
     market.do("give-termination-notice", **about, ground="Test", event_on="2016-12-20", fee="TF3")
-    market.do("terminate", **about, on="2016-12-20").at("2016-12-21T09:00")
+    market.at("2017-01-23T09:00").do("terminate", **about, on="2017-01-23").at("2017-01-24T09:00")
     assert market.billed("P") == [drawn - 80_000]
     assert market.refusal("refund-draw", **COVER, amount_gbp=drawn + 1, reasons="No") == "too-much"
 

@@ -191,13 +191,13 @@ def notify(market, obligation="AG-X", **terms):
         ({"fee": "TF3"}, 100_000),
         ({"fee": "TF4"}, 150_000),
         ({"fee": "TF5"}, 350_000),
-        ({"repayment": "TP1"}, 4_000),  # 10 to 15 April
+        ({"repayment": "TP1"}, 10_000),  # 10 March to 15 April, and March has no factor
         ({"repayment": "TP2", "event_on": "2024-01-01"}, 30_000),
         ({"repayment": "TP3"}, 50_000),
     ],
 )
 def test_termination_brings_its_fee_or_repayment(market, terms, owed):
-    market.holding("X", months=("2023-12", "2024-01", "2024-04")).at("2024-04-10T09:00")
+    market.holding("X", months=("2023-12", "2024-01", "2024-04")).at("2024-03-10T09:00")
     assert notify(market, **terms) is None
     market.at("2024-04-15T09:00").do("terminate", obligation="AG-X", on="2024-04-15")
     assert market.at("2024-06-20T09:00").billed("X Ltd") == [20_000, 20_000, -owed, 10_000]
@@ -206,8 +206,9 @@ def test_termination_brings_its_fee_or_repayment(market, terms, owed):
 def test_a_parts_fee_is_on_its_own_megawatts_even_after_its_term(market):
     market.holding("X").do("transfer", **dict(transfer("X", "Y", 4))).at("2024-02-21T09:00")
     notify(market, "X to Y", fee="TF1")
-    market.do("terminate", obligation="X to Y", on="2024-02-21").at("2024-03-12T09:00")
-    assert (market.billed("Y Ltd"), market.billed("X Ltd")) == ([-20_000, 8_000], [12_000])
+    market.at("2024-03-21T09:00").do("terminate", obligation="X to Y", on="2024-03-21")
+    market.at("2024-03-22T09:00")
+    assert (market.billed("Y Ltd"), market.billed("X Ltd")) == ([8_000, -20_000], [12_000])
 
 
 def test_an_older_agreement_has_only_the_older_fees(market):

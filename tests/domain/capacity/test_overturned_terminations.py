@@ -6,12 +6,14 @@ from tests.domain.capacity.market import LiveMarket
 @pytest.fixture
 def market(tmp_path):
     """X and "X 2" are terminated, each owing a fee of £50,000 and January's £20,000."""
-    market = LiveMarket(tmp_path).holding("X", "X 2").at("2024-04-10T09:00").pay()
+    market = LiveMarket(tmp_path).holding("X", "X 2").at("2024-03-01T09:00")
     for name in ("AG-X", "AG-X 2"):
-        terms = {"ground": "Late", "event_on": "2024-04-01", "fee": "TF1", "repayment": "TP3"}
+        terms = {"ground": "Late", "event_on": "2024-03-01", "fee": "TF1", "repayment": "TP3"}
         market.do("give-termination-notice", obligation=name, **terms)
-        market.do("terminate", obligation=name, on="2024-04-10")
     market.do("request-review", "X Ltd", decision="termination/AG-X", grounds="Wrong")
+    market.at("2024-04-10T09:00").pay()
+    for name in ("AG-X", "AG-X 2"):
+        market.do("terminate", obligation=name, on="2024-04-10")
     return market.at("2024-04-11T09:00")
 
 
