@@ -122,6 +122,7 @@ class PublishedRow(Agreement):
 
     def check_against(self, register: Register) -> None:
         name, before = self.agreement, self.predecessor(register)
+        require(name not in register.void, "void", "Regulation 35", f"{name} is null and void.")
         if isinstance(before, PublishedRow):
             message = f"{name} is from a later edition, of {in_words(before.published_on)}."
             require(self.published_on >= before.published_on, "older-edition", _REGISTER, message)

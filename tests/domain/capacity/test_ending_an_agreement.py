@@ -120,3 +120,13 @@ def test_a_void_agreement_bears_no_termination_fee_and_cannot_be_restored(market
     assert owed(market) == [0]
     assert market.refusal("direct-termination", **X) == "not-found"
     assert market.refusal("decide-review", **about, overturned=True, reasons="So") == "wrong-stage"
+
+
+def test_neither_a_published_register_nor_a_correction_revives_a_void_agreement(market):
+    terms = dict(market.do("declare-void", **VOID).state.register.agreements["AG-X"][2023])
+    row = {"published_on": "2023-11-01", "terminated_on": "2023-10-31"}
+    assert market.refusal("import-row", **terms, **row) == "void"
+    assert (
+        market.refusal("correct-agreement", **terms | {"delivery_year": 2022}, reason="So")
+        == "void"
+    )
