@@ -1,6 +1,6 @@
 import pytest
 
-from tests.domain.capacity.cases import transfer
+from tests.domain.capacity.cases import agreement, transfer
 from tests.domain.capacity.market import LiveMarket
 from tests.domain.capacity.test_auctions_and_cover import post, prequalified, won
 
@@ -123,10 +123,8 @@ def test_a_void_agreement_bears_no_termination_fee_and_cannot_be_restored(market
 
 
 def test_neither_a_published_register_nor_a_correction_revives_a_void_agreement(market):
-    terms = dict(market.do("declare-void", **VOID).state.register.agreements["AG-X"][2023])
+    market.do("declare-void", **VOID)
     row = {"published_on": "2023-11-01", "terminated_on": "2023-10-31"}
-    assert market.refusal("import-row", **terms, **row) == "void"
-    assert (
-        market.refusal("correct-agreement", **terms | {"delivery_year": 2022}, reason="So")
-        == "void"
-    )
+    assert market.refusal("import-row", **dict(agreement("X")), **row) == "void"
+    earlier = dict(agreement("X")) | {"delivery_year": 2022}
+    assert market.refusal("correct-agreement", **earlier, reason="A slip") == "void"
