@@ -4,7 +4,11 @@ from typing import Annotated
 
 from pydantic import Field
 
+from domain.parties import Role
 from domain.values import Frozen, Name
+
+LODGERS = frozenset({Role.APPLICANT, Role.LICENSEE})
+"""Those who may upload a file."""
 
 Sha256 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 

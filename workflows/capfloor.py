@@ -82,6 +82,13 @@ class DecommissioningWorkflow(Determination):
         await self.determine(matter)
 
 
+@workflow.defn(name="surplus")
+class SurplusWorkflow(Determination):
+    @workflow.run
+    async def run(self, matter: Matter) -> None:
+        await self.determine(matter)
+
+
 @workflow.defn(name="post-construction")
 class PostConstructionWorkflow(Determination):
     @workflow.run

@@ -31,3 +31,31 @@ REASSESSMENT = Erratum(
     "A period waits while its figures are in doubt, and is assessed again if its sums change.",
     arises=lambda regime: regime.assessed,
 )
+CHANGE_IN_LAW = Erratum(
+    "change-in-law",
+    2,
+    "Condition 7.29",
+    "A change in the law on decommissioning counts only if it falls within the Regime Duration.",
+    ("notify-decommissioning",),
+)
+SURPLUS = Erratum(
+    "decommissioning-surplus",
+    2,
+    "Condition 7.37",
+    "Surplus decommissioning monies are treated only at the regime's end, after consultation.",
+    ("treat-decommissioning-surplus",),
+)
+POST_CONSTRUCTION_DATE = Erratum(
+    "post-construction-date",
+    2,
+    "Conditions 8.4 and 8.5",
+    "The PCA terms are not proposed before 85% is committed, commissioning or an agreed date.",
+    ("request-post-construction",),
+)
+PAYMENT = Erratum(
+    "payment",
+    2,
+    "Condition 10.16",
+    "A sum that is notified stays on the agenda, and the regime stays open, until it is paid.",
+    ("notify-payment",),
+)

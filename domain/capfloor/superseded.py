@@ -5,6 +5,7 @@ must never change: stored regimes are audited by it.
 """
 
 from collections.abc import Iterator
+from datetime import date, datetime
 from decimal import Decimal
 
 from domain.capfloor.procedure.annual_submissions import require_unassessed
@@ -50,3 +51,32 @@ def assessments(regime: Regime) -> Iterator[Task]:
             continue
         if all(regime.files[year].figures and regime.indexed(year) for year in span):
             yield assessment(regime, number, span)
+
+
+# CHANGE_IN_LAW
+
+
+def require_change_within_regime(regime: Regime, day: date) -> None:
+    """Any day was taken."""
+
+
+# SURPLUS
+
+
+def require_surplus_is_ripe(regime: Regime, now: datetime) -> None:
+    """It was taken at any time."""
+
+
+# POST_CONSTRUCTION_DATE
+
+
+def require_request_is_ripe(regime: Regime) -> None:
+    """Six months' notice was enough."""
+
+
+# PAYMENT
+
+
+def unpaid_sums(regime: Regime) -> Iterator[Duty]:
+    """Notifying a sum was the end of it."""
+    return iter(())

@@ -1,6 +1,7 @@
 """A regime's events in words. One that is not here is said from its fields."""
 
 from domain.capfloor.assessment_period import who_pays
+from domain.capfloor.procedure.remittances import name_of
 from domain.working_days import in_words
 from domain.years import year_name
 from projections.log import Sentences
@@ -26,6 +27,17 @@ _SAID: Sentences = {
         f"The uplift for {year_name(e.year)} was corrected to {e.uplift:f}: {e.reasons}"
     ),
     "year-brought-forward": lambda e: f"{year_name(e.figures.year)} was brought forward.",
+    "commitment-recorded": lambda e: (
+        f"{e.percent:f}% of development and capital expenditure was committed by {in_words(e.on)}."
+    ),
+    "surplus-treatment-proposed": lambda e: (
+        "Representations on the decommissioning surplus were invited "
+        f"until {in_words(e.closes)}: {e.proposal}"
+    ),
+    "payment-recorded": lambda e: (
+        f"{money(e.amount_gbp)} was paid on {in_words(e.paid_on)} towards {name_of(e.year)} "
+        f"({e.reference}). {who_pays(e.amount_gbp)}."
+    ),
     "trial-completed": lambda e: f"The commissioning trial was completed at {in_words(e.at)}.",
     "information-requested": lambda e: f"The Authority asked for information: {e.information}",
     "information-provided": lambda e: (

@@ -6,8 +6,11 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from domain.capfloor.assessment_period import payable, who_pays
+from domain.capfloor.figures import ZERO
 from domain.capfloor.procedure.payments import outstanding
+from domain.capfloor.procedure.remittances import name_of, owed
 from domain.capfloor.procedure.state import Case, Regime
+from domain.events import Action
 from domain.procedure import State
 from domain.refusals import Unusable
 from domain.values import exact, pounds, rounded
@@ -32,6 +35,27 @@ class AssessedRow:
 @dataclass(frozen=True)
 class NotifiedRow(assessment.PaymentRow):
     notified_at: datetime | None
+
+
+@dataclass(frozen=True)
+class BalanceRow:
+    sum: str
+    owed_gbp: Decimal
+    paid_gbp: Decimal
+    unpaid_gbp: Decimal
+    who_pays: str
+    """The part that is unpaid."""
+
+
+@dataclass(frozen=True)
+class DocumentRow:
+    event: int
+    received_at: datetime
+    organisation: str
+    act: str
+    matter: str | None
+    name: str
+    sha256: str
 
 
 @dataclass(frozen=True)
@@ -87,6 +111,36 @@ def _payments(regime: Regime) -> Iterator[NotifiedRow]:
             yield NotifiedRow(name, rounded(left), None, None, who_pays(rounded(left)), None)
 
 
+def balance_tables(regime: Regime) -> list[Table]:
+    rows = []
+    for year, whole in owed(regime).items():
+        paid = regime.remitted.get(year, ZERO)
+        due, made, left = (rounded(exact(each)) for each in (whole, paid, whole - paid))
+        rows.append(BalanceRow(name_of(year), due, made, left, who_pays(left)))
+    return [Table("balances", "Balances", rows, "No sum has been notified.")]
+
+
+def document_tables(inquiry: Inquiry, run: int | None = None) -> list[Table]:
+    _require_no_run(run)
+    cases = as_regime(inquiry.state).cases.values()
+    matters = {number: case.id for case in cases for number in case.events}
+    rows = [
+        DocumentRow(
+            record.number,
+            record.received_at.astimezone(LONDON),
+            record.actor.organisation,
+            record.event.verb,
+            matters.get(record.number),
+            document.name,
+            document.sha256,
+        )
+        for record in inquiry.records
+        if isinstance(record.event, Action)
+        for document in getattr(record.event, "documents", ())
+    ]
+    return [Table("documents", "Documents", rows, "No file has been lodged.")]
+
+
 def matter_tables(regime: Regime) -> list[Table]:
     """Those that are open come first."""
     cases = sorted(regime.cases.values(), key=lambda case: not case.open)
@@ -107,6 +161,7 @@ def direction_tables(regime: Regime) -> list[Table]:
         "ORAC": given.orac_gbp,
         "ORAF": given.oraf_gbp,
         "ORA terms directed": given.ora_directed,
+        "Decommissioning surplus to repay": regime.surplus_repayable,
     }
     rows = [
         DirectionRow(term, pounds(value) if isinstance(value, Decimal) else value.isoformat())
@@ -117,12 +172,16 @@ def direction_tables(regime: Regime) -> list[Table]:
     return [Table("directions", "Directions", rows, "Nothing has been directed.")]
 
 
+def _require_no_run(run: int | None) -> None:
+    if run is not None:
+        raise Unusable("A cap and floor regime has no runs.")
+
+
 def _viewer(
     tables: Callable[[Regime], list[Table]],
 ) -> Callable[[Inquiry, int | None], list[Table]]:
     def view(inquiry: Inquiry, run: int | None) -> list[Table]:
-        if run is not None:
-            raise Unusable("A cap and floor regime has no runs.")
+        _require_no_run(run)
         return tables(as_regime(inquiry.state))
 
     return view
@@ -131,7 +190,9 @@ def _viewer(
 VIEWS = {
     "assessment": _viewer(assessment_tables),
     "payments": _viewer(payment_tables),
+    "balances": _viewer(balance_tables),
     "matters": _viewer(matter_tables),
+    "documents": document_tables,
     "directions": _viewer(direction_tables),
 }
 

@@ -14,14 +14,17 @@ import typer
 from pydantic import AwareDatetime
 from pydantic.fields import FieldInfo
 
+from domain.documents import Document
 from domain.events import Command
 from domain.parties import Party
 from domain.procedure import State
 from domain.refusals import Unusable
 from domain.working_days import exactly
+from ledger.documents import MOST_BYTES
 from ledger.ledger import Accepted, RecordedRefusal, Request
 from strikebook.cli.options import HomeOption
 from strikebook.cli.terminal import Json, print_json, say
+from strikebook.files.text import read_bytes
 from strikebook.files.toml_files import load_toml, validate
 from strikebook.installation.home import Home
 from strikebook.output.disk import write_atomically
@@ -52,6 +55,9 @@ Receipts = Annotated[
     ),
 ]
 FieldsFile = Annotated[Path | None, typer.Option("--file", help="A TOML file of further fields.")]
+DocumentFiles = Annotated[
+    list[Path] | None, typer.Option("--document", help="A file of evidence. It can be repeated.")
+]
 
 Owner = Callable[[State, Command], str | None]
 """The organisation for which a command is plainly made, such as an application's applicant."""
@@ -97,6 +103,10 @@ def open_stream(stream: str, opening: Command, acting: Acting) -> None:
     ledger = Home(acting.path).ledger
     with keeping_receipts(acting):
         report([ledger.submit(stream, opening, actor_for(opening, acting), acting.key)], acting)
+
+
+def lodge(home: Home, paths: Sequence[Path] | None) -> list[Document]:
+    return [home.documents.put(path.name, read_bytes(path, MOST_BYTES)) for path in paths or ()]
 
 
 def _keep(answer: Accepted | RecordedRefusal, folder: Path | None) -> None:
@@ -177,6 +187,7 @@ def with_acting(function: Callable[..., None]) -> Callable[..., None]:
 def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner) -> None:
     """Simple fields become options. Any other comes from a TOML file."""
     shapes = {name: _shape(field.annotation) for name, field in model.model_fields.items()}
+    takes_files = shapes.pop("documents", False) is None
     simple = {name: shape for name, shape in shapes.items() if shape}
     needed = [name for name, field in model.model_fields.items() if field.is_required()]
 
@@ -191,6 +202,10 @@ def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner)
             raise Unusable(f"{model.verb} needs {', '.join(missing)}.")
         command, home = validate(data, model, model.verb), Home(acting.path)
         stream = stream_id(home, stream_name)
+        if takes_files and (given["files"] or "documents" in data):
+            if "documents" in data:
+                raise Unusable("Give each file of evidence with --document.")
+            command = validate(data | {"documents": lodge(home, given["files"])}, model, model.verb)
         with home.ledger.reading(stream) as state:
             owned = owner(state, command) if state.scheme == command.scheme else None
         act(home, stream, [(command, owned)], acting)
@@ -198,6 +213,8 @@ def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner)
     named = inspect.Parameter.KEYWORD_ONLY
     parameters = [inspect.Parameter("stream_name", named, annotation=StreamArgument)]
     parameters += [_option(name, model.model_fields[name], shape) for name, shape in simple.items()]
+    if takes_files:
+        parameters.append(inspect.Parameter("files", named, default=None, annotation=DocumentFiles))
     if len(simple) < len(shapes):
         parameters.append(
             inspect.Parameter("fields_file", named, default=None, annotation=FieldsFile)

@@ -11,7 +11,8 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from domain.parties import Party, Role
+from domain.documents import LODGERS
+from domain.parties import Party
 from ledger.copies import READ_ONLY
 from strikebook.web.auth import SAFE_METHODS, presented_token, users_of
 from strikebook.web.failures import Rejected, not_signed_in, respond
@@ -101,7 +102,7 @@ class Guard:
         form = request.headers.get("Content-Type", "").startswith("multipart/form-data")
         path = request.scope["path"]
         upload = path == UPLOAD_PATH or (form and not path.startswith("/api/"))
-        if upload and party and party.role is Role.APPLICANT:
+        if upload and party and party.role in LODGERS:
             return self._limits.upload_bytes
         return self._limits.body_bytes
 

@@ -15,9 +15,10 @@ from domain.capfloor.procedure import (
     financial_models,
     payments,
     reassessment,
+    remittances,
     within_period,
 )
-from domain.capfloor.procedure.actions import AUTHORITY, CaseAction, RegimeAction
+from domain.capfloor.procedure.actions import AUTHORITY, RegimeAction
 from domain.capfloor.procedure.state import Case, Kind, Regime, YearFile
 from domain.duties import WHOLE, Duty
 from domain.events import EVENTS, Command, Context, Decision, Event, Opening, Record
@@ -28,12 +29,13 @@ from domain.values import Name
 from domain.working_days import ONE_DAY, london_date, start_of
 from domain.years import Year, year_name
 
-_DECIDED_BY: dict[Kind, type[CaseAction]] = {
+_DECIDED_BY: dict[Kind, type[RegimeAction]] = {
     Kind.EXCEPTIONAL_EVENT: availability.ExceptionalEventDirected,
     Kind.WITHIN_PERIOD: within_period.AdjustmentDirected,
     Kind.PASS_THROUGH: costs.PassThroughDetermined,
     Kind.INCOME_EVENT: costs.IncomeEventDetermined,
     Kind.DECOMMISSIONING: costs.DecommissioningDirected,
+    Kind.SURPLUS: costs.SurplusTreated,
     Kind.POST_CONSTRUCTION: reassessment.PostConstructionDirected,
     Kind.OPEX: reassessment.OpexDirected,
     Kind.TRUE_UP: payments.TrueUpDetermined,
@@ -67,7 +69,8 @@ class CapAndFloor(Regime):
         assessed = len(self.assessed) == len(self.licence.periods)
         waiting = any(case.open for case in self.cases.values()) or any(payments.agenda(self))
         waiting = waiting or any(annual_submissions.doubts(self)) or any(payments.assessments(self))
-        return "closed" if assessed and not waiting else "closing"
+        unpaid = any(remittances.unpaid_sums(self))
+        return "closed" if assessed and not (waiting or unpaid) else "closing"
 
     def matters(self) -> dict[str, str]:
         stage = self.stage
@@ -96,6 +99,7 @@ class CapAndFloor(Regime):
         yield from availability.statements(self)
         yield from payments.assessments(self)
         yield from payments.agenda(self)
+        yield from remittances.unpaid_sums(self)
 
     def _turn_of_the_year(self) -> Iterator[Task]:
         licence, rule = self.licence, "Condition 3.20"

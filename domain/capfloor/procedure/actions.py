@@ -9,6 +9,7 @@ from domain.capfloor.figures import Figures, faults_in_year
 from domain.capfloor.licence import Positive
 from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.capfloor.relevant_year import RelevantYear
+from domain.documents import Document
 from domain.events import Action, Context, Record
 from domain.months import Index
 from domain.parties import Role
@@ -22,6 +23,11 @@ LICENSEE = (Role.LICENSEE,)
 
 ForecastIndex = Annotated[
     Positive | None, Field(description="The index assumed for months that are not yet recorded.")
+]
+Documents = Annotated[
+    tuple[Document, ...],
+    # Left out when empty, so that an event with no files is stored as it was before they were taken.
+    Field(description="Files of evidence.", max_length=100, exclude_if=lambda files: not files),
 ]
 
 

@@ -12,6 +12,7 @@ from domain.capfloor.licence import Positive
 from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
+    Documents,
     RegimeAction,
     YearAction,
     reported,
@@ -79,6 +80,7 @@ class YearSubmitted(Figures, RegimeAction):
     kind = "capfloor.year-submitted"
     verb, roles, basis = "submit-year", LICENSEE, "Condition 5"
     evidence: Prose | None = Field(None, description="For costs above their baseline.")
+    documents: Documents = ()
 
     def check(self, regime: Regime, today: date) -> None:
         require_none(faults_in_figures(regime.licence, self, Determined()))
@@ -87,7 +89,7 @@ class YearSubmitted(Figures, RegimeAction):
         self._check_sources(regime)
         if regime.indexed(self.year) and (regime.relevant_year(self).dncoc or 0) > 0:
             message = "The non-controllable costs are above their baseline, so give evidence."
-            require(self.evidence, "no-evidence", "Condition 7.11", message)
+            require(self.evidence or self.documents, "no-evidence", "Condition 7.11", message)
 
     def _check_sources(self, regime: Regime) -> None:
         directed = self.sources and regime.sources.keys() >= set(self.sources)
@@ -173,6 +175,7 @@ class SubmissionSupplemented(SubmissionQueried):
 
     kind = "capfloor.submission-supplemented"
     verb, roles = "supplement-submission", LICENSEE
+    documents: Documents = ()
 
     def evolve(self, state: Regime, record: Record) -> None:
         state.files[self.year].queried = False
@@ -201,6 +204,7 @@ class SourceNotified(RegimeAction):
     verb, roles, basis = "notify-source", LICENSEE, "Condition 5.12"
     source: Name
     details: Prose
+    documents: Documents = ()
 
 
 class SourceDirected(RegimeAction):

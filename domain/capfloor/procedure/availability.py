@@ -11,6 +11,7 @@ from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
+    Documents,
     ForecastIndex,
     RegimeAction,
     YearAction,
@@ -56,6 +57,7 @@ class OutageNotified(CaseAction):
     details: Prose = Field(description="Its cause and impacts, and whether it is exceptional.")
     interim_work: Prose
     expected_end: Day
+    documents: Documents = ()
 
     def change(self, regime: Regime, case: Case, today: date) -> None:
         case.due = None
@@ -100,6 +102,7 @@ class StatementGiven(YearAction):
     kind = "capfloor.statement-given"
     verb, roles, basis = "give-statement", LICENSEE, "Condition 4.20"
     statement: Prose
+    documents: Documents = ()
 
     def evolve(self, state: Regime, record: Record) -> None:
         state.files[self.year].statement_given = True
@@ -113,6 +116,7 @@ class ExceptionalEventClaimed(YearAction):
     reduction_mwh: Quantity = Field(description="The proposed Availability Reduction Value.")
     evidence: Prose
     forecast_index: ForecastIndex = None
+    documents: Documents = ()
 
     def check(self, regime: Regime, today: date) -> None:
         require_none_pending(regime, Kind.EXCEPTIONAL_EVENT, self.year, self.basis)

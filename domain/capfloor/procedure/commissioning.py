@@ -6,7 +6,13 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, AwareDatetime, Field
 
-from domain.capfloor.procedure.actions import AUTHORITY, LICENSEE, CaseAction, RegimeAction
+from domain.capfloor.procedure.actions import (
+    AUTHORITY,
+    LICENSEE,
+    CaseAction,
+    Documents,
+    RegimeAction,
+)
 from domain.capfloor.procedure.state import Case, Kind, Regime, Trial
 from domain.duties import Duty
 from domain.events import Context, Decision, Event, Record
@@ -73,6 +79,7 @@ class TrialStopped(CaseAction):
     at: Moment
     ground: Literal["de-minimis", "exceptional-event", "allowed-outage", "prices"] | None = None
     details: Prose
+    documents: Documents = ()
 
     def takes(self, case: Case) -> bool:
         return case.open and not (_trial(case).stopped or _trial(case).confirmation_requested)
@@ -130,6 +137,7 @@ class CommissioningClaimed(CaseAction):
     verb, roles, basis = "request-commissioning", LICENSEE, "Condition 2.11"
     kinds = (Kind.COMMISSIONING,)
     evidence: Prose
+    documents: Documents = ()
 
     def rule(self, regime: Regime, case: Case, now: datetime) -> None:
         trial = _trial(case)

@@ -4,30 +4,40 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from typing import Annotated
 
 from pydantic import Field
 
+from domain.capfloor import errata
 from domain.capfloor.figures import ZERO, Figures, Quantity, faults_in_levels, faults_in_year
 from domain.capfloor.licence import Money
 from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
+    Documents,
     ForecastIndex,
     RegimeAction,
     YearAction,
     estimated,
     require_by,
     require_from,
+    require_none_pending,
 )
-from domain.capfloor.procedure.determinations import extended, require_ready, require_undeemed
+from domain.capfloor.procedure.determinations import (
+    extended,
+    require_long_enough,
+    require_ready,
+    require_undeemed,
+)
 from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.duties import Duty
-from domain.events import Decision, Event, Record
+from domain.editions import corrected
+from domain.events import Context, Decision, Event, Record
 from domain.procedure import LANDING_TIME, Task
-from domain.refusals import require, require_none
-from domain.values import Frozen, Name, Prose, rounded
-from domain.working_days import end_of
+from domain.refusals import refuse, require, require_none
+from domain.values import Frozen, Name, Prose, added_later, rounded
+from domain.working_days import ONE_DAY, end_of, in_words, london_date
 from domain.years import Day, Year, add_months, year_name
 
 
@@ -63,6 +73,7 @@ class IncomeEventNotified(YearAction):
     particulars: Prose
     confidential: bool = False
     forecast_index: ForecastIndex = None
+    documents: Documents = ()
 
     def check(self, regime: Regime, today: date) -> None:
         require_from(today, regime.licence.first_day(self.year), self.basis)
@@ -181,6 +192,13 @@ class _Decommissioning(Frozen):
         return range(self.first_year, self.last_year + 1)
 
 
+@corrected(errata.CHANGE_IN_LAW)
+def require_change_within_regime(regime: Regime, day: date) -> None:
+    first, last = regime.licence.regime_start, regime.licence.last_day(regime.licence.years[-1])
+    message = f"The law must have changed from {in_words(first)} to {in_words(last)}."
+    require(first <= day <= last, "date", "Condition 7.29", message)
+
+
 class DecommissioningNotified(_Decommissioning, RegimeAction):
     """Give notice of a change in the law on decommissioning, and propose adjustments."""
 
@@ -188,11 +206,13 @@ class DecommissioningNotified(_Decommissioning, RegimeAction):
     verb, roles, basis = "notify-decommissioning", LICENSEE, "Condition 7.29"
     law_changed: Day
     particulars: Prose
+    documents: Documents = ()
 
     def check(self, regime: Regime, today: date) -> None:
         licence = regime.licence
         self.years(regime)
         require_from(today, self.law_changed, self.basis)
+        require_change_within_regime(regime, self.law_changed)
         require_by(
             today, licence.window_closes(licence.year_on(self.law_changed)), "Condition 7.32"
         )
@@ -222,12 +242,52 @@ class DecommissioningDirected(_Decommissioning, CaseAction):
             regime.files[year].add(dcc_gbp=self.dcc_gbp, dcf_gbp=self.dcf_gbp)
 
 
+class SurplusTreatmentProposed(RegimeAction):
+    """Consult on what is to become of decommissioning monies, from the last Relevant Year."""
+
+    kind = "capfloor.surplus-treatment-proposed"
+    verb, roles, basis = "propose-surplus-treatment", AUTHORITY, "Condition 7.37"
+    proposal: Prose
+    closes: Day = Field(description="The last day for representations.")
+
+    def check(self, regime: Regime, today: date) -> None:
+        require_from(today, regime.licence.first_day(regime.licence.years[-1]), self.basis)
+        require_none_pending(regime, Kind.SURPLUS, None, self.basis)
+        require_long_enough(regime, Kind.SURPLUS, today, self.closes)
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        state.open_case(Kind.SURPLUS, record, consultation_closes=self.closes)
+
+
+@corrected(errata.SURPLUS)
+def require_surplus_is_ripe(regime: Regime, now: datetime) -> None:
+    """Condition 7.37: at the end of the Regime Duration, and after consultation."""
+    licence, rule = regime.licence, SurplusTreated.basis
+    require_from(london_date(now), licence.last_day(licence.years[-1]) + ONE_DAY, rule)
+    if (case := regime.pending(Kind.SURPLUS)) is None:
+        raise refuse("no-consultation", rule, "First consult, with propose-surplus-treatment.")
+    require_ready(case, now)
+
+
 class SurplusTreated(RegimeAction):
     """Determine what becomes of decommissioning monies that are not needed at the regime's end."""
 
     kind = "capfloor.surplus-treated"
     verb, roles, basis = "treat-decommissioning-surplus", AUTHORITY, "Condition 7.37"
     treatment: Prose
+    repayable_gbp: Annotated[Quantity, Field(decimal_places=2)] = added_later(
+        ZERO, "All that the licensee is to repay. It replaces any sum determined before."
+    )
+
+    def decide(self, state: Regime, context: Context) -> str:
+        require_surplus_is_ripe(state, context.now)
+        return super().decide(state, context)
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        state.surplus_repayable = self.repayable_gbp
+        if case := state.pending(Kind.SURPLUS):
+            case.events.append(record.number)
+            case.outcome, case.value = "determined", self.repayable_gbp
 
 
 def deeming(case: Case) -> Iterator[Task]:

@@ -11,6 +11,7 @@ from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
+    Documents,
     RegimeAction,
     require_by,
 )
@@ -48,6 +49,7 @@ MUST_CONSULT = {
 CONSULTING = MUST_CONSULT | {
     Kind.WITHIN_PERIOD: "Condition 6.12",
     Kind.INCOME_EVENT: "Condition 7.23",
+    Kind.SURPLUS: "Condition 7.37",
 }
 
 
@@ -88,6 +90,7 @@ class InformationProvided(CaseAction):
     kinds = tuple(ASKING)
     information: Prose
     last_item: bool = Field(True, description="The clock runs again only after the last item.")
+    documents: Documents = ()
 
     def takes(self, case: Case) -> bool:
         return case.open and case.asked is not None
@@ -157,13 +160,14 @@ class ConsultationOpened(CaseAction):
 
 
 class RepresentationMade(CaseAction):
-    """Answer a consultation. The Authority records the answers of other parties."""
+    """Answer a consultation. The Authority records the answers of other parties. A record only."""
 
     kind = "capfloor.representation-made"
     verb, roles, basis = "make-representation", LICENSEE + AUTHORITY, ConsultationOpened.basis
     kinds = tuple(CONSULTING)
     representation: Prose
     made_by: Name | None = Field(None, description="If it is another party's.")
+    documents: Documents = ()
 
     def takes(self, case: Case) -> bool:
         return case.open and case.consultation_closes is not None
@@ -210,6 +214,7 @@ class ExtensionRequested(_Extension):
 
     kind = "capfloor.extension-requested"
     verb, roles, basis = "request-extension", LICENSEE, "Conditions 7.20, 8.5 and 10.9"
+    documents: Documents = ()
 
     def evolve(self, state: Regime, record: Record) -> None:
         state.extensions_sought.add(self.key)
@@ -238,7 +243,7 @@ def by_end_of(day: date | None) -> datetime | None:
     return end_of(day) if day else None
 
 
-def agenda(regime: Regime, case: Case, decides: type[CaseAction]) -> Iterator[Duty]:
+def agenda(regime: Regime, case: Case, decides: type[RegimeAction]) -> Iterator[Duty]:
     """The next step in a matter that `decides` will end."""
     name = case.id
     if case.asked:

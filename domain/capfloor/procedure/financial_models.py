@@ -4,7 +4,13 @@ from datetime import date, datetime
 
 from pydantic import Field
 
-from domain.capfloor.procedure.actions import AUTHORITY, LICENSEE, CaseAction, RegimeAction
+from domain.capfloor.procedure.actions import (
+    AUTHORITY,
+    LICENSEE,
+    CaseAction,
+    Documents,
+    RegimeAction,
+)
 from domain.capfloor.procedure.determinations import require_long_enough, require_ready
 from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.events import Record
@@ -13,11 +19,12 @@ from domain.years import Day
 
 
 class ConflictNotified(RegimeAction):
-    """Give notice of a conflict between the licence and a financial model."""
+    """Give notice of a conflict between the licence and a financial model. A record only."""
 
     kind = "capfloor.conflict-notified"
     verb, roles, basis = "notify-conflict", LICENSEE, "Condition 11.6"
     details: Prose
+    documents: Documents = ()
 
 
 class ModelChangeProposed(RegimeAction):

@@ -15,6 +15,7 @@ from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
+    Documents,
     RegimeAction,
     YearAction,
     require_by,
@@ -108,6 +109,7 @@ class TrueUpProposed(YearAction):
     verb, roles, basis = "propose-true-up", LICENSEE, "Condition 10.6"
     amount_gbp: Money = Field(description="Negative if the licensee is to pay.")
     errors: Prose
+    documents: Documents = ()
 
     def check(self, regime: Regime, today: date) -> None:
         licence = regime.licence

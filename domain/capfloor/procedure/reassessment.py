@@ -11,10 +11,12 @@ from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
+    Documents,
     RegimeAction,
     require_from,
     require_none_pending,
 )
+from domain.capfloor.procedure.commitment import request_due, require_request_is_ripe
 from domain.capfloor.procedure.determinations import by_end_of, require_ready
 from domain.capfloor.procedure.state import Case, Kind, Regime
 from domain.duties import Duty
@@ -68,6 +70,7 @@ class PostConstructionRequested(RegimeAction):
     pcac_gbp: Money
     pcaf_gbp: Money
     information: Prose
+    documents: Documents = ()
 
     def check(self, regime: Regime, today: date) -> None:
         _require_no_pca(regime)
@@ -75,6 +78,7 @@ class PostConstructionRequested(RegimeAction):
             raise refuse("no-notice", "Condition 8.6", "First give notice of the request.")
         months = regime.licence.limits.post_construction_notice_months
         require_from(today, add_months(notice, months), "Condition 8.6")
+        require_request_is_ripe(regime)
 
     def evolve(self, state: Regime, record: Record) -> None:
         state.open_case(Kind.POST_CONSTRUCTION, record, review_due=_review_due(state, record))
@@ -129,6 +133,7 @@ class OpexRequested(RegimeAction):
     orac_gbp: Money
     oraf_gbp: Money
     information: Prose
+    documents: Documents = ()
 
     def check(self, regime: Regime, today: date) -> None:
         _require_no_ora(regime)
@@ -170,5 +175,5 @@ def agenda(regime: Regime) -> Iterator[Duty]:
         return
     if regime.post_construction_notice is None:
         yield PostConstructionNoticeGiven.duty("PCA", "Give notice of the PCA request", None)
-    due = regime.extensions.get((Kind.POST_CONSTRUCTION, None), regime.full_commissioning)
+    due = request_due(regime)
     yield PostConstructionRequested.duty("PCA", "Propose the PCA terms", by_end_of(due))

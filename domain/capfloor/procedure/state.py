@@ -27,6 +27,7 @@ class Kind(StrEnum):
     PASS_THROUGH = "pass-through"
     INCOME_EVENT = "income-event"
     DECOMMISSIONING = "decommissioning"
+    SURPLUS = "surplus"
     POST_CONSTRUCTION = "post-construction"
     OPEX = "opex"
     TRUE_UP = "true-up"
@@ -168,6 +169,12 @@ class Regime(State):
     """By period, the true-ups that were determined while its assessment was out of date."""
     full_commissioning: date | None = None
     post_construction_notice: date | None = None
+    committed: dict[date, Decimal] = field(default_factory=dict)
+    """The percentage of development and capital expenditure that was committed by each day."""
+    surplus_repayable: Decimal | None = None
+    """Once the Authority has determined it under condition 7.37."""
+    remitted: dict[int | None, Decimal] = field(default_factory=dict)
+    """What has been paid to the licensee, net, on each year's ICF. None is for the surplus."""
     sources: dict[str, bool] = field(default_factory=dict)
     """The Additional Revenue Sources, and whether each one's costs are deductible."""
     extensions_sought: set[tuple[Kind, int | None]] = field(default_factory=set)

@@ -13,6 +13,7 @@ from domain.capfloor.procedure.actions import (
     AUTHORITY,
     LICENSEE,
     CaseAction,
+    Documents,
     ForecastIndex,
     YearAction,
     estimated,
@@ -47,6 +48,7 @@ class AdjustmentRequested(YearAction):
     forecast: Figures | None = None
     """The last year's figures, if they have not been submitted."""
     forecast_index: ForecastIndex = None
+    documents: Documents = ()
 
     def check(self, regime: Regime, today: date) -> None:
         licence = regime.licence

@@ -27,12 +27,14 @@ from projections.capfloor import views
 from projections.capfloor.examiner import LICENCES
 from strikebook.cli.actions import (
     Acting,
+    DocumentFiles,
     NewId,
     StreamArgument,
     act,
     actor_for,
     add_action,
     keeping_receipts,
+    lodge,
     open_stream,
     report,
     with_acting,
@@ -170,6 +172,7 @@ def submit_years(
     regime_id: StreamArgument,
     folder: Folder,
     evidence: Annotated[str | None, typer.Option(help="For costs above their baseline.")] = None,
+    document: DocumentFiles = None,
 ) -> None:
     """Submit each year of a folder that has ended and is new or has changed, with its index.
 
@@ -181,10 +184,10 @@ def submit_years(
         regime = views.as_regime(state)
         years = _unrecorded(regime, [y for y in files.years if y.licence.last_day(y.year) < today])
         commands = _new_index(regime, files.index, [each.year for each in years])
+    lodged = lodge(home, document)
     for each in years:
-        commands.append(
-            validate(dict(each.figures, evidence=evidence), YearSubmitted, "--evidence")
-        )
+        given = dict(each.figures, evidence=evidence, documents=lodged)
+        commands.append(validate(given, YearSubmitted, "--evidence or --document"))
         if each.determined != Determined():
             note(f"The determinations for {year_name(each.year)} are the Authority's to record.")
     actor = actor_for(commands[-1], acting, regime.licence.licensee)

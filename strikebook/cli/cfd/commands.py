@@ -20,19 +20,19 @@ from domain.events import Command
 from domain.parties import Role
 from domain.procedure import State
 from domain.refusals import Refusal, Refused, Unusable, require_none
-from ledger.documents import MOST_BYTES
 from strikebook.cli.actions import (
     Acting,
+    DocumentFiles,
     NewId,
     act,
     add_action,
+    lodge,
     open_stream,
     with_acting,
 )
 from strikebook.cli.options import RoundArgument
 from strikebook.files.cfd.folder import read_round_file
 from strikebook.files.cfd.tables import Placed, read_applications, read_bids
-from strikebook.files.text import read_bytes
 from strikebook.installation.home import Home
 from strikebook.services.cfd.rounds import as_round, opening
 from strikebook.services.streams import new_id, stream_id
@@ -76,7 +76,7 @@ def apply(
     round_id: RoundArgument,
     file: Applications,
     only: Only = None,
-    document: Annotated[list[Path] | None, typer.Option(help="A file of evidence.")] = None,
+    document: DocumentFiles = None,
 ) -> None:
     """Apply for a CFD: all of the applications in a table, or none.
 
@@ -92,9 +92,7 @@ def apply(
         for each in placed.values()
         for refusal in faults_in_application(framework, each.value)
     )
-    lodged = [
-        home.documents.put(path.name, read_bytes(path, MOST_BYTES)) for path in document or ()
-    ]
+    lodged = lodge(home, document)
     applications = [each.value for each in placed.values()]
     commands = [(ApplicationSubmitted.of(each, lodged), each.applicant) for each in applications]
     act(home, stream, commands, acting)

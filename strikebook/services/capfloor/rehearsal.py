@@ -11,12 +11,14 @@ from domain.capfloor.assessment_period import payable
 from domain.capfloor.figures import Directions
 from domain.capfloor.procedure import COMMANDS, RegimeOpened
 from domain.capfloor.procedure.availability import statements
+from domain.capfloor.procedure.commitment import LEAST_PERCENT
 from domain.capfloor.procedure.payments import outstanding
+from domain.capfloor.procedure.remittances import owed
 from domain.capfloor.procedure.state import Kind, case_id
 from domain.capfloor.relevant_year import RelevantYear
 from domain.parties import Role
 from domain.procedure import State
-from domain.working_days import end_of
+from domain.working_days import end_of, london_date
 from domain.years import add_months, parse_year, year_name
 from projections.capfloor.examiner import LICENCES
 from projections.capfloor.views import as_regime
@@ -65,6 +67,11 @@ class RegimeCast:
                 uplift = self.folder.uplifts.get(year, Decimal(1))
                 terms = {"year": year, "uplift": uplift, "icf_gbp": payable(left, uplift)}
                 cues.append(self._cue(last_day(year) + 200 * _DAY, "notify-payment", **terms))
+        for paying, whole in owed(regime).items():
+            if paying and (unpaid := whole - regime.remitted.get(paying, 0)):
+                day = max(last_day(paying) + 230 * _DAY, london_date(state.latest))
+                terms = {"year": paying, "amount_gbp": unpaid}
+                cues.append(self._cue(day, "record-payment", **terms, paid_on=day))
         return [cue._replace(at=max(cue.at, state.latest)) for cue in cues]
 
     def _commissioning(self) -> Iterator[Cue]:
@@ -78,6 +85,7 @@ class RegimeCast:
         given, start = self.directions, self.licence.regime_start
         terms = {"pcac_gbp": given.pcac_gbp or 0, "pcaf_gbp": given.pcaf_gbp or 0}
         yield self._cue(self.opens, "notify-post-construction")
+        yield self._cue(self.opens, "record-commitment", on=self.opens, percent=LEAST_PERCENT)
         yield self._cue(start - _DAY, "request-post-construction", **terms)
         yield from self._reviewed(Kind.POST_CONSTRUCTION, directed := start + 150 * _DAY)
         yield self._cue(directed, "direct-post-construction", **terms, bncoa_gbp=given.bncoa_gbp)

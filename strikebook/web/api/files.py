@@ -29,7 +29,7 @@ def add_upload(router: APIRouter) -> None:
     async def upload_a_document(
         request: Request, home: HomeDep, party: Caller, name: Annotated[Name, Query()]
     ) -> Document:
-        """The body is the file. Cite the answer in an application. Open to: Applicant."""
+        """The body is the file. Cite the answer in a command. Open to: Applicant, Licensee."""
         return await run_in_threadpool(lodge_document, home, name, await request.body(), party)
 
 
@@ -53,7 +53,7 @@ def add_downloads(router: APIRouter, scheme: Scheme) -> None:
 
 
 def download_a_document(home: HomeDep, party: Caller, stream: StreamId, sha256: str) -> Response:
-    """Open to whoever may see an application that cites it."""
+    """Open to whoever may see the application or the regime that cites it."""
     document, content = fetch_document(home, stream, sha256, party)
     return attachment(content, document.name)
 

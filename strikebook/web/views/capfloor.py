@@ -1,6 +1,6 @@
 """Who may see what of a cap and floor regime. The public sees no figure of revenue."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import wraps
 from typing import Any
@@ -9,9 +9,11 @@ from pydantic import Field
 
 from domain.capfloor.procedure import COMMANDS
 from domain.capfloor.procedure.state import Regime
+from domain.documents import Document
 from domain.parties import Role
 from domain.values import Frozen, Name
 from domain.years import year_name
+from ledger.documents import documents_in
 from projections.capfloor import views
 from projections.reports import Question, Table
 from strikebook.web.failures import Rejected
@@ -61,18 +63,33 @@ def explanation(look: Look, asked: Questioned) -> Shown:
     return {"summary": found.summary, "steps": list(found.steps)}
 
 
+def documents(look: Look, _: NoParameters) -> Shown:
+    """Each file of evidence, with the act that cited it."""
+    return {table.key: list(table.rows) for table in views.document_tables(look.inquiry)}
+
+
+def _is_rival(look: Look) -> bool:
+    """Another interconnector's licensee has the same role."""
+    party, licensee = look.party, views.as_regime(look.state).licence.licensee
+    return party is not None and party.role is Role.LICENSEE and party.organisation != licensee
+
+
+def _lodged(look: Look) -> Iterator[Document]:
+    if look.by(_PARTIES) and not _is_rival(look):
+        for record in look.home.ledger.records(look.stream):
+            yield from documents_in(record.event)
+
+
 def checkpoints(look: Look, _: NoParameters) -> Shown:
     """The signed checkpoints."""
     return common.checkpoints(look, published=True)
 
 
 def _closed_to_rivals(view: View) -> View:
-    """Another interconnector's licensee has the same role."""
-
     @wraps(view.show)
     def show(look: Look, asked: Any) -> Shown:
-        party, licensee = look.party, views.as_regime(look.state).licence.licensee
-        if party and party.role is Role.LICENSEE and party.organisation != licensee:
+        if _is_rival(look):
+            licensee = views.as_regime(look.state).licence.licensee
             raise Rejected(403, "forbidden", f"Of licensees, this is open only to {licensee}.")
         return view.show(look, asked)
 
@@ -82,8 +99,10 @@ def _closed_to_rivals(view: View) -> View:
 _PRIVATE = (
     _tables("assessment", views.assessment_tables, "Revenue against the cap and the floor."),
     _tables("payments", views.payment_tables, "Each sum notified, or still to be."),
+    _tables("balances", views.balance_tables, "What is owed, what is paid, and who pays the rest."),
     _tables("matters", views.matter_tables, "Each request or notice, with its clock."),
     _tables("directions", views.direction_tables, "What is directed for the whole regime."),
+    View("documents", "Documents", _PARTIES, documents),
     View("explanation", "Explanation", _PARTIES, explanation, Questioned),
     View("events", "Events", _PARTIES, common.events, common.EventsWanted),
 )
@@ -96,4 +115,4 @@ VIEWS = (
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )
 
-SCHEME = Scheme("capfloor", "regimes", VIEWS, COMMANDS)
+SCHEME = Scheme("capfloor", "regimes", VIEWS, COMMANDS, _lodged)

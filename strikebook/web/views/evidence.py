@@ -3,7 +3,7 @@
 import json
 from hashlib import sha256
 
-from domain.documents import Document
+from domain.documents import LODGERS, Document
 from domain.events import Command
 from domain.parties import Party
 from ledger.documents import documents_in
@@ -11,7 +11,6 @@ from ledger.store import Row, retried
 from strikebook.installation.home import Home
 from strikebook.web.failures import Rejected, not_found
 from strikebook.web.views.access import glancing, require_among
-from strikebook.web.views.definitions import APPLICANT
 from strikebook.web.views.schemes import scheme_of
 
 MOST_BYTES_LODGED, MOST_FILES_LODGED = 5_000_000_000, 5_000
@@ -20,7 +19,7 @@ MOST_BYTES_LODGED, MOST_FILES_LODGED = 5_000_000_000, 5_000
 
 def lodge_document(home: Home, name: str, content: bytes, party: Party) -> Document:
     """Store a file, so that the party's organisation can cite it."""
-    require_among(party, APPLICANT)
+    require_among(party, LODGERS)
     document = Document(name=name, sha256=sha256(content).hexdigest())
     if not content:
         raise Rejected(422, "invalid", "The file is empty.")
@@ -41,7 +40,7 @@ def lodge_document(home: Home, name: str, content: bytes, party: Party) -> Docum
 
 
 def require_lodged(home: Home, command: Command, party: Party) -> None:
-    """Otherwise an applicant could cite the hash of a rival's file, and then fetch it."""
+    """Otherwise a party could cite the hash of a rival's file, and then fetch it."""
     cited = {document.sha256 for document in documents_in(command)}
     if cited and not cited <= _lodged(home, party).keys():
         message = "Upload each document before citing it. Nothing was recorded."

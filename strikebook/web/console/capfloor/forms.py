@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from domain.documents import LODGERS
 from domain.events import Command
 from domain.years import year_name
 from projections.capfloor.views import as_regime
@@ -15,6 +16,9 @@ class RegimeForm(Form):
         with self.home.ledger.reading(self.place.stream) as state:
             years = {name: name for name in map(year_name, as_regime(state).licence.years)}
         return Tailoring(options=dict.fromkeys(("year", "first_year", "last_year"), years))
+
+    def omitted(self) -> set[str]:
+        return super().omitted() | (set() if self.party.role in LODGERS else {"documents"})
 
     def start(self) -> Mapping[str, object]:
         """A link from the agenda names the matter or the Relevant Year."""
