@@ -1,6 +1,7 @@
 """Histories that today's workflows must still replay, since rounds in progress hold ones like them.
 
 To save them again: STRIKEBOOK_SAVE_HISTORIES=1 pytest tests/workflows
+Keep a history that version 0.1.0 recorded, as it did those of cap and floor except `surplus`.
 """
 
 import json

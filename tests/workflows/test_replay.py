@@ -7,6 +7,7 @@ from temporalio.worker import Replayer, UnsandboxedWorkflowRunner
 
 from tests.workflows.saved import FOLDER
 from workers.worker import WORKFLOWS
+from workflows import capfloor
 from workflows.payloads import Matter
 
 
@@ -19,6 +20,11 @@ def saved(kind):
 async def test_a_saved_history_still_replays(kind):
     replayed = await Replayer(workflows=WORKFLOWS).replay_workflow(saved(kind))
     assert replayed.replay_failure is None
+
+
+def test_every_cap_and_floor_workflow_has_a_saved_history():
+    names = {getattr(each, "__temporal_workflow_definition").name for each in capfloor.WORKFLOWS}
+    assert names - {path.stem for path in FOLDER.iterdir()} == set()
 
 
 @workflow.defn(name="review")

@@ -26,7 +26,7 @@ ForecastIndex = Annotated[
 ]
 Documents = Annotated[
     tuple[Document, ...],
-    # Left out when empty, so that an event with no files is stored as it was before they were taken.
+    # Left out when empty, so that a command which is retried after an upgrade is the same.
     Field(description="Files of evidence.", max_length=100, exclude_if=lambda files: not files),
 ]
 

@@ -164,6 +164,7 @@ def test_the_post_construction_review_runs_its_notice_review_pause_and_consultat
     assert regime.refused("request-post-construction", **terms) == "no-notice"
     regime.do("notify-post-construction").on("2021-07-09")
     assert regime.refused("request-post-construction", **terms) == "too-early"
+    regime.do("record-commitment", on="2021-07-01", percent=85)
     regime.on("2021-07-10").do("request-post-construction", **terms)
     assert regime.due("confirm-information") == ["2021-10-10"]
     regime.on("2021-09-01").do("confirm-information").on("2021-10-01").do("request-information")

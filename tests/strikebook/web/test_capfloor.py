@@ -17,7 +17,7 @@ PARTIES = {"holder", "authority", "auditor"}
 VIEWS = {
     "summary": set(EVERYBODY),
     **dict.fromkeys(["assessment", "payments", "matters", "directions"], PARTIES),
-    **dict.fromkeys(["explanation", "events"], PARTIES),
+    **dict.fromkeys(["balances", "documents", "explanation", "events"], PARTIES),
     **dict.fromkeys(["agenda", "receipts", "checkpoints"], PARTIES | {"rival"}),
     "verification": {"auditor"},
 }
@@ -68,3 +68,32 @@ def test_an_adjustment_is_requested_and_directed_through_forms(site):
     form = visit(site, "authority", f"{CONSOLE}/act/direct-adjustment")
     form.send({"amount_gbp": "7000000", "reasons": "Most is shown."}).confirm()
     assert site.regime.year(2026).wpa == 7_000_000
+
+
+def test_a_file_of_evidence_is_fetched_only_by_the_regimes_parties(site):
+    def upload(who, content):
+        return site.send(who, "POST", "/api/documents", params={"name": "a.pdf"}, content=content)
+
+    def notify(document):
+        body = {"details": "See the file.", "documents": [document]}
+        return site.send("holder", "POST", f"{API}/commands/notify-conflict", json=body)
+
+    assert notify(upload("rival", b"Theirs").json()).status_code == 422
+    content = b"x" * 3_000_000
+    document = upload("holder", content).json()
+    assert notify(document).is_success
+    path = f"{API}/documents/{document['sha256']}"
+    answers = {who: site.send(who, "GET", path) for who in EVERYBODY}
+    assert {who for who, answer in answers.items() if answer.status_code == 200} == PARTIES
+    assert answers["authority"].content == content
+
+
+def test_a_file_is_lodged_through_a_form_and_linked_for_the_authority(site):
+    form = visit(site, "holder", f"{CONSOLE}/act/propose-true-up", subject="2026/27")
+    files = {"documents": ("<b>sums.csv", b"1,2")}
+    form.send({"amount_gbp": "5", "errors": "A slip."}, files).confirm()
+    page = visit(site, "authority", f"{CONSOLE}/documents")
+    assert "<b>sums.csv" in page.text
+    assert "true-up/2026-27" in page.text
+    link = [each for each in page.links if "/documents/" in each][-1]
+    assert site.send("authority", "GET", link).content == b"1,2"

@@ -150,6 +150,18 @@ def test_the_authority_confirms_a_licensees_index_and_states_a_years_uplift(cli,
     assert "an uplift of 1.06" in cli("capfloor", "notify-payment", "ifa2", *paid).err
 
 
+def test_files_of_evidence_are_lodged_with_a_submission_or_a_notice(cli, tmp_path):
+    (file := tmp_path / "accounts.pdf").write_bytes(b"Accounts")
+    cli("capfloor", "open", ABOVE_CAP)
+    notice = ["capfloor", "notify-conflict", "latest", "--details", "See the file.", "--document"]
+    assert cli(*notice, tmp_path / "missing.pdf").code == 2
+    assert cli(*notice, file).code == 0
+    assert cli("capfloor", "submit-years", "latest", ABOVE_CAP, "--document", file).code == 0
+    rows = cli("show", "latest", "--view", "documents", "--json").json["documents"]
+    assert [each["act"] for each in rows] == ["notify-conflict", *["submit-year"] * 5]
+    assert Home().documents.get(rows[0]["sha256"]) == b"Accounts"
+
+
 def test_each_kind_of_matter_has_a_workflow_of_its_own():
     names = [getattr(each, "__temporal_workflow_definition").name for each in WORKFLOWS]
     assert [names.count(kind) for kind in Kind] == [1] * len(Kind)
