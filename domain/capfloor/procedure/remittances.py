@@ -1,6 +1,7 @@
 """The money that passes between the licensee and the GB System Operator (10.16 and 7.37)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated
 
@@ -85,6 +86,4 @@ def unpaid_sums(regime: Regime) -> Iterator[Duty]:
             yield PaymentRecorded.duty(subject, words, None)
         elif left > 0:
             words = f"Record the GB System Operator's payment of {what}"
-            yield Duty(
-                Role.LICENSEE, PaymentRecorded.verb, subject, words, PaymentRecorded.basis, None
-            )
+            yield replace(PaymentRecorded.duty(subject, words, None), role=Role.LICENSEE)

@@ -36,6 +36,9 @@ DAYS = {
         ("give-statement", {"year": 2021}),
         ("query-submission", {"year": 2021}),
         ("supplement-submission", {"year": 2021}),
+        ("submit-year", SUBMISSION | {"gross_revenue_gbp": 2}),
+        ("accept-submission", {"year": 2021}),
+        ("correct-year", SUBMISSION),
         ("request-extension", LATER),
         ("grant-extension", LATER),
         ("claim-exceptional-event", {"year": 2021, **LOST}),
@@ -72,6 +75,7 @@ DAYS = {
         ("approve-methodology", {}),
         ("notify-payment", {"year": 2021, "uplift": 1, "icf_gbp": 5}),
         ("record-payment", {"year": 2021, "amount_gbp": 5, "paid_on": "2022-06-04"}),
+        ("correct-uplift", {"year": 2021, "uplift": "1.1"}),
     ],
     "2022-08-01": [
         ("determine-income-event", {"amount_gbp": 5}),

@@ -32,5 +32,5 @@ def test_every_act_changes_something_or_says_that_it_is_a_record_only(tmp_path, 
         late = LiveRegime(tmp_path / "late")
     do(late, "adopt-edition", edition=2)
     do(late, "bring-forward", figures=figures(2025, 1))
-    said = {verb: "record only" not in each.__doc__ for verb, each in COMMANDS.items()}
+    said = {verb: "A record only." not in each.__doc__ for verb, each in COMMANDS.items()}
     assert changes == said

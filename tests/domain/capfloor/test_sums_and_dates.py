@@ -45,6 +45,12 @@ def test_a_change_in_the_law_falls_within_the_regime(tmp_path):
     assert regime.refused("notify-decommissioning", law_changed="2046-01-01", **terms) == "date"
 
 
+def test_further_information_on_decommissioning_is_due_in_a_month(tmp_path):
+    regime, terms = LiveRegime(tmp_path), {"first_year": 2027, "last_year": 2045, **DCC}
+    regime.do("notify-decommissioning", law_changed="2026-04-01", **terms).do("request-information")
+    assert regime.due("provide-information") == ["2026-05-01"]
+
+
 @pytest.fixture
 def building(tmp_path):
     regime = LiveRegime(tmp_path, "2020-01-10T12:00", {})
