@@ -77,6 +77,7 @@ DAYS = {
         ("record-payment", {"year": 2021, "amount_gbp": 5, "paid_on": "2022-06-04"}),
         ("correct-uplift", {"year": 2021, "uplift": "1.1"}),
     ],
+    "2022-07-26": [],  # silence settles the Income Adjusting Event
     "2022-08-01": [
         ("determine-income-event", {"amount_gbp": 5}),
         ("consent-to-revocation", {}),
