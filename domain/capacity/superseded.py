@@ -114,7 +114,6 @@ def claim_lines(state: Market, claim: Claim) -> Iterator[Line]:
     for year in years_reached(state, held, span):
         settlement, unperformed = state.settlement(year), state.year(year).unperformed
         own = [h for h in settlement.held.get(held.cmu, []) if h.obligation == claim.obligation]
-        own = [each for each in own if not each.suspended]
         for month, factor in settlement.factors.items():
             first, last = max(span[0], month.first_day), min(span[1], month.last_day)
             if days := sum(each.days_within(first, last) for each in own):

@@ -21,6 +21,7 @@ from strikebook.files.toml_files import validate
 _AUCTION = re.compile(r"(\d{4})\W+\d+\s*\((T-\d|TR)\)", re.IGNORECASE)
 _MW = re.compile(r"(T\d+)\s*:\s*([-+]?\d+(?:\.\d+)?)\s*MW", re.IGNORECASE)
 _DAYS = re.compile(r"(T\d+)\s*:\s*(\d+/\d+/\d+)\s*-\s*(\d+/\d+/\d+)", re.IGNORECASE)
+_DASHES = str.maketrans("\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}", "---")
 _FIELD_OF_COLUMN = {
     "years": "years",
     "annual_penalty_cap": "annual_cap_percent",
@@ -175,11 +176,12 @@ def _trades(row: _CmuRow) -> list[dict[str, Any]]:
     """From "T1: -3.000 MW; T2: ..." and "T1: 01/10/2023 - 30/09/2024; T2: ..."."""
     if not (row.traded or row.traded_for):
         return []
-    if any(map(fold, (_MW.sub("", row.traded), _DAYS.sub("", row.traded_for)))):
+    traded, days = (cell.translate(_DASHES) for cell in (row.traded, row.traded_for))
+    if any(map(fold, (_MW.sub("", traded), _DAYS.sub("", days)))):
         raise _Unclear("its trades are not like T1: -3.000 MW and T1: 01/10/2023 - 30/09/2024")
     amounts, periods = (
         sorted((label.upper(), *rest) for label, *rest in pattern.findall(cell))
-        for pattern, cell in ((_MW, row.traded), (_DAYS, row.traded_for))
+        for pattern, cell in ((_MW, traded), (_DAYS, days))
     )
     if [each[0] for each in amounts] != [each[0] for each in periods]:
         raise _Unclear("its trades and their periods do not have the same labels")

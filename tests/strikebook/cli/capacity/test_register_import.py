@@ -99,6 +99,11 @@ def test_a_part_from_an_earlier_t4_auction_is_indexed_and_is_not_the_years_t4_pr
         assert market.settlement(2023).t4_rate() is None
 
 
+def test_a_word_processors_dashes_are_read_in_a_trade(take):
+    take(row("ASH", **{key: cell.replace("-", "\N{EN DASH}") for key, cell in GIVES.items()}))
+    assert november() == {"ASH": 42_000}
+
+
 def test_a_suspension_stops_payment_from_one_edition_until_another(take):
     take(row("ASH", suspended="Yes - Suspended"), on="2023-11-11")
     assert november() == {"ASH": 20_000}
@@ -206,3 +211,12 @@ def test_an_update_to_a_month_that_was_paid_is_reconciled(tmp_path):
     market.do("import-row", **terms, suspended=True).at("2025-06-01T09:00")
     assert market.billed(terms["provider"]) == pounds(20_000, "-9677.42")
     assert market.passes_audit()
+
+
+def test_a_repayment_leaves_out_the_days_of_a_suspension(tmp_path):
+    market = LiveMarket(tmp_path).holding("X").at("2024-01-17T09:00")
+    terms = dict(market.state.register.agreements["AG-X"][2023]) | {"published_on": "2024-01-17"}
+    market.do("import-row", **terms, suspended=True).at("2024-03-20T09:00")
+    market.do("recover-payments", obligation="AG-X", span="MP1", invalid_from="2024-01-10",
+              notice_on="2024-01-31").at("2024-03-21T09:00")  # fmt: skip
+    assert market.billed("X Ltd") == pounds("10322.58", "-4516.13")
