@@ -19,6 +19,7 @@ from domain.capacity.procedure.accounts import (
     Head,
     Holder,
     Line,
+    by_holder,
     net,
     provider,
 )
@@ -26,6 +27,7 @@ from domain.capacity.procedure.book import claimed_month, claims_on
 from domain.capacity.procedure.state import Claim, Market, Period
 from domain.editions import corrected
 from domain.months import Month
+from domain.values import rounded
 from domain.working_days import ONE_DAY, london_date
 from domain.years import year_name
 
@@ -80,10 +82,27 @@ def standing_lines(period: Period) -> list[Line]:
     return lines
 
 
+def _as_substituted(period: Period, lines: Iterable[Line]) -> Iterator[Line]:
+    """A dispute can change a provider's payments in all, so each CMU's changes in proportion."""
+    for holder, own in by_holder(lines):
+        calculated = ruled = net(own, Head.PAYMENT)
+        for allowance in period.allowances.get((holder, Head.PAYMENT), ()):
+            ruled = allowance.applied_to(ruled)
+        for line in own:
+            if line.head is Head.PAYMENT and calculated and ruled != calculated:
+                share = Fraction(line.amount_gbp) / Fraction(calculated)
+                yield line.model_copy(update={"amount_gbp": rounded(share * Fraction(ruled))})
+            else:
+                yield line
+
+
 def kept_lines(state: Market, period: Period, lines: Iterable[Line]) -> list[Line]:
     """A run's payments, with all that has been cut from them or taken back, each under its CMU."""
     own = (each for each in lines if each.head in (Head.PAYMENT, Head.SHORTFALL, *RECOVERIES))
-    return [_by_cmu(state, each) for each in (*own, *_invoiced_apart(state, period))]
+    return [
+        _by_cmu(state, each)
+        for each in (*_as_substituted(period, own), *_invoiced_apart(state, period))
+    ]
 
 
 def _reaches(claim: Claim, month: Month) -> bool:
@@ -201,7 +220,8 @@ def adjustments(state: Market, period: Period, lines: Sequence[Line]) -> list[Li
     """The month's repayments on these payments, less what has been invoiced apart."""
     if not period.month:
         return []
-    kept = [each for each in lines if each.head in (Head.PAYMENT, Head.SHORTFALL)]
+    paid = (each for each in lines if each.head in (Head.PAYMENT, Head.SHORTFALL))
+    kept = list(_as_substituted(period, paid))
     priced = (line for _, line in _priced(state, period, state.recoveries, _funded(kept)))
     due = _amounts(_limited(state, priced, kept), Head.REPAYMENT)
     for adjustment, subject, allowance in period.claim_allowances:  # regulation 76(1)

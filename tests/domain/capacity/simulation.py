@@ -25,6 +25,7 @@ class Simulation:
     """One stream of chance makes the facts. Another makes conduct, which follows the bills."""
 
     def __init__(self, folder, seed, *, mistakes, lenient=False, edition=2):
+        """`lenient` adds the acts that change what is owed for good, such as a write-off."""
         folder.mkdir(exist_ok=True)
         self.market = LiveMarket(folder, "2023-01-03T09:00", edition)
         self.facts, self.conduct = random.Random(seed), random.Random(f"{seed} {mistakes}")
@@ -146,7 +147,9 @@ class Simulation:
 
     def dispute(self, name, account):
         self.attempt("dispute", account.holder.party, bill=name, grounds="Wrong")
-        self.attempt("decide-dispute", bill=name, decision="Upheld")
+        halved = self.lenient and self.conduct.random() < 0.5
+        amount = round(account.amount / 2, 2) if halved else None
+        self.attempt("decide-dispute", bill=name, decision="Heard", amount_gbp=amount)
 
     def play(self):
         self.open()
@@ -185,7 +188,8 @@ class Simulation:
         assert cover.refunded <= cover.drawn
         for name, account in state.accounts.items():
             assert 0 <= account.paid <= account.amount, name
-            assert book.balance(refundable(name)) >= 0, name
+            if account.is_invoice:
+                assert 0 <= book.balance(refundable(name)) <= account.paid, name
         months = state.months(2023)
         runs = [each for each in state.periods.values() if each.runs]
         if all(Step.CREDITED in each.done for each in (*months, *runs)):

@@ -115,6 +115,7 @@ def test_payments_are_taken_back_once_and_go_to_the_suppliers(tmp_path, routes):
     assert cash(market, "X Ltd") == 60_000
     for route in routes:
         route(market)
+        market.at(market.ledger.clock().strftime("%Y-%m-%dT10:00"))
     paying(market, "2026-04")
     assert [amount for amount in market.billed("X Ltd") if amount < 0] == [-60_000]
     assert [cash(market, name) for name in ("X Ltd", "N", "S")] == [0, 0, 0]
@@ -226,3 +227,11 @@ def test_the_audit_finds_a_book_that_is_wrongly_kept(tmp_path, monkeypatch, meth
     findings = verify_ledger(market.ledger, market.id, party(Role.AUDITOR)).findings
     assert {each.code for each in findings} == {"book-differs"}
     assert any(found in each.message for each in findings)
+
+
+def test_a_payment_that_a_dispute_has_lowered_is_repaid_as_lowered(tmp_path):
+    market = LiveMarket(tmp_path).holding("X").at("2024-03-12T09:00")
+    market.do("dispute", "X Ltd", bill="CN-1", grounds="High")
+    market.do("decide-dispute", bill="CN-1", decision="High", amount_gbp=15_000)
+    recover(paying(market, "2024-05"))
+    assert cash(paying(market, "2024-12"), "X Ltd") == 0
