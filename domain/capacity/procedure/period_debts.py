@@ -23,27 +23,30 @@ _NEVER_PAID = Formula(Head.SET_OFF, "SP 20 and 21", "the lesser of unpaid and cr
 
 
 def _debts(period: Period, holder: Holder | None = None) -> list[Account]:
-    """The first levy invoice is left out, because it funds no payment."""
-    return [
-        each
-        for each in (*period.accounts, *period.claims)
-        if holder in (None, each.holder)
-        and each.is_invoice
-        and each.unpaid
-        and not (each.bill.run is None and each.has(Head.LEVY))
-    ]
+    bills = (*period.accounts, *period.claims)
+    return [e for e in bills if holder in (None, e.holder) and e.is_invoice and e.unpaid]
+
+
+def _is_levy(account: Account) -> bool:
+    return account.bill.run is None and account.has(Head.LEVY)
+
+
+def _cleared(debts: Sequence[Account], credit: Decimal, levy: Decimal) -> Iterator[Line]:
+    """The levy funds no payment, so only a credit of levy clears it. The newest debt is next."""
+    for each in sorted(reversed(debts), key=lambda debt: not _is_levy(debt)):
+        left = min(credit, levy) if _is_levy(each) else credit
+        if (amount := min(left, each.unpaid)) > 0:
+            inputs = {"unpaid": each.unpaid, "credit_left": left}
+            yield _NEVER_PAID.line(each.holder, each.bill.bill, -amount, **inputs)
+            credit -= amount
 
 
 def set_offs(period: Period, credits_: Sequence[Line]) -> Iterator[Line]:
-    """The newest debt first. So nobody is paid back what it never paid."""
-    debts = _debts(period)[::-1]
+    """So nobody is paid back what it never paid."""
+    debts = _debts(period)
     for holder, own in by_holder(credits_):
-        left = net(own)
-        for each in (debt for debt in debts if debt.holder == holder):
-            if (amount := min(left, each.unpaid)) > 0:
-                inputs = {"unpaid": each.unpaid, "credit_left": left}
-                yield _NEVER_PAID.line(holder, each.bill.bill, -amount, **inputs)
-                left -= amount
+        owed = [each for each in debts if each.holder == holder]
+        yield from _cleared(owed, net(own), net(own, Head.LEVY))
 
 
 def not_received(period: Period, cleared: Sequence[Line]) -> Decimal:
@@ -66,7 +69,8 @@ def charge_unpaid(period: Period, name: str, determined: Sequence[Line]) -> Deci
     if not (debts := _debts(period, holder)):
         return NO_MONEY
     billed = [line for each in period.accounts if each.holder == holder for line in each.bill.lines]
-    credit = net(each for each in determined if each.holder == holder)
-    credit -= net(billed) - net(billed, Head.SET_OFF)
-    first = sum((each.unpaid for each in debts if each.bill.run is None), NO_MONEY)
-    return min(first, max(sum(each.unpaid for each in debts) - credit, NO_MONEY))
+    own = [each for each in determined if each.holder == holder]
+    credit = net(own) - net(billed) + net(billed, Head.SET_OFF)
+    cleared = _cleared(debts, credit, net(own, Head.LEVY) - net(billed, Head.LEVY))
+    first = {e.bill.bill: e.unpaid for e in debts if e.bill.run is None and not _is_levy(e)}
+    return sum(first.values(), net(each for each in cleared if each.subject in first))

@@ -104,6 +104,9 @@ class Simulation:
             self.plan(day, "recover-payments", obligation=name, span=span, **days)
         if pick((0, 1, 1)):
             self.plan_termination(name, f"{cmu} Ltd")
+        elif pick((0, 1)):
+            void = {"agreement": name, "criterion": "grant", "reasons": "Funded"}
+            self.plan(self.day("2024-02-01", 400), "declare-void", **void)
 
     def plan_termination(self, name, party):
         pick, about = self.facts.choice, {"obligation": name}
@@ -143,7 +146,8 @@ class Simulation:
             amount = chance.choice((20_000, 50_000))
             self.attempt("refund-draw", cover=COVERED, amount_gbp=amount, reasons="Wrongly drawn")
         if chance.random() < 0.1:
-            self.attempt("withhold", provider="Y Ltd", reason="Data", lifted=bool(state.withheld))
+            how = {"lifted": True} if state.withheld else {"insolvent": chance.random() < 0.5}
+            self.attempt("withhold", provider="Y Ltd", reason="Default", **how)
 
     def dispute(self, name, account):
         self.attempt("dispute", account.holder.party, bill=name, grounds="Wrong")

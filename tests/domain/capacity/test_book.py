@@ -235,3 +235,14 @@ def test_a_payment_that_a_dispute_has_lowered_is_repaid_as_lowered(tmp_path):
     market.do("decide-dispute", bill="CN-1", decision="High", amount_gbp=15_000)
     recover(paying(market, "2024-05"))
     assert cash(paying(market, "2024-12"), "X Ltd") == 0
+
+
+def test_a_levy_that_was_never_paid_is_not_paid_back(tmp_path):
+    market = LiveMarket(tmp_path).holding("X", months=("2024-06",)).supplied(N=1).supplied(0, D=1)
+    market.at("2024-03-20T09:00")
+    for name in "ND":
+        market.do("record-demand", supplier=name, delivery_year=2023, demand_mwh=1)
+    paying(market, "2024-09", "N", "X Ltd")
+    market.do("record-demand", supplier="D", delivery_year=2023, demand_mwh=0)
+    assert outstanding(paying(market, "2025-03", "N", "X Ltd"), "D") == []
+    assert cash(market, "D") == 0

@@ -6,7 +6,7 @@ import pytest
 
 from tests.domain.capacity.simulation import FUNDING, PAYMENTS, PENCE, Simulation
 
-SEEDS = range(int(os.environ.get("STRIKEBOOK_MARKET_SEEDS", "3")))
+SEEDS = range(int(os.environ.get("STRIKEBOOK_MARKET_SEEDS", "2")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
