@@ -33,7 +33,7 @@ def _is_levy(account: Account) -> bool:
 
 def _cleared(debts: Sequence[Account], credit: Decimal, levy: Decimal) -> Iterator[Line]:
     """The levy funds no payment, so only a credit of levy clears it. The newest debt is next."""
-    for each in sorted(reversed(debts), key=lambda debt: not _is_levy(debt)):
+    for each in sorted(debts[::-1], key=lambda debt: not _is_levy(debt)):
         left = min(credit, levy) if _is_levy(each) else credit
         if (amount := min(left, each.unpaid)) > 0:
             inputs = {"unpaid": each.unpaid, "credit_left": left}

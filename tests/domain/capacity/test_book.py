@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 
+from domain.capacity.procedure.accounts import Head, net
 from domain.capacity.procedure.book import BANK, WRITTEN_OFF, Book, forfeited
 from domain.parties import Role
 from projections.capacity.tables import Sight
@@ -24,8 +25,10 @@ def paying(market, until, *parties):
 
 
 def cash(market, name):
-    own = (each for each in market.state.accounts.values() if each.holder.party == name)
-    return sum(-each.paid if each.is_invoice else each.paid for each in own)
+    """A set-off pays an invoice with no money."""
+    own = [each for each in market.state.accounts.values() if each.holder.party == name]
+    set_off = sum(net(each.bill.lines, Head.SET_OFF) for each in own)
+    return sum(-each.paid if each.is_invoice else each.paid for each in own) - set_off
 
 
 def outstanding(market, name):
