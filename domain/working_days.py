@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from domain.refusals import require
+from domain.refusals import refuse
 
 LONDON = ZoneInfo("Europe/London")
 CUT_OFF = time(17)
@@ -59,7 +59,8 @@ def require_in_time(
     received: date, last: date, rule: str, words: str, code: str = "too-late"
 ) -> None:
     """Both are times, or both are days, and `last` is itself in time. `words` lead up to it."""
-    require(received <= last, code, rule, f"{words} {in_words(last)}.")
+    if received > last:
+        raise refuse(code, rule, f"{words} {in_words(last)}.")
 
 
 def bank_holidays(nations: Iterable[str], years: Iterable[int]) -> frozenset[date]:

@@ -86,6 +86,6 @@ def _padded(text: bytes, block: int) -> bytes:
 
 def _opened(name: str, sealed: str, decrypt: Callable[[bytes], bytes]) -> bytes:
     try:
-        return decrypt(b64decode(sealed, validate=True)).rstrip(b" ")
+        return decrypt(b64decode(sealed, validate=True)).rstrip()
     except (InvalidTag, ValueError):
         raise SealBroken(f'Something sealed with the key "{name}" does not open.') from None

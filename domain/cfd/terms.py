@@ -10,9 +10,11 @@ from domain.cfd.technologies import TechnologyName
 from domain.values import Frozen, Name, Number
 from domain.years import Day, Year
 
+_HUNDREDTH = Decimal("0.01")
+
 
 def _two_places(capacity: Decimal) -> Decimal:
-    return capacity.quantize(Decimal("0.01"))
+    return capacity.quantize(_HUNDREDTH)
 
 
 Capacity = Annotated[

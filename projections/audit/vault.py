@@ -27,6 +27,17 @@ class ReplayVault(SealingVault):
         super().__init__(stream, _Existing(secrets))
         self._recorded: dict[str, str] = {}
         self._opened: dict[tuple[str, str], str] = {}
+        self._written: dict[tuple[str, str], tuple[str, bytes]] = {}
+
+    def seal(self, name: str, label: str, text: bytes) -> str:
+        sealed = super().seal(name, label, text)
+        self._written[name, label] = sealed, text
+        return sealed
+
+    def open(self, name: str, label: str, sealed: str) -> bytes:
+        """What the replay has itself sealed to the same bytes need not be deciphered."""
+        written, text = self._written.pop((name, label), (None, b""))
+        return text if written == sealed else super().open(name, label, sealed)
 
     def open_sent(self, name: str, sealed: str) -> bytes:
         text = super().open_sent(name, sealed)

@@ -19,7 +19,7 @@ from domain.parties import Role
 from domain.procedure import CommandRefused
 from domain.values import pounds
 from domain.working_days import LONDON, clock, in_words
-from ledger.copies import KeyNotGiven
+from ledger.read_only import KeyNotGiven
 from projections.agenda import agenda
 from projections.cfd.auction_history import own_step, steps_for
 from projections.cfd.bidding_windows import is_invited, notices_of_auction, round_at

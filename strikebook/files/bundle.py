@@ -1,4 +1,4 @@
-"""The Auditor's bundle, as a folder or a zip file. docs/guides/audit.md gives its format."""
+"""The Auditor's bundle, as a folder or a zip file. docs/reference/formats.md gives its format."""
 
 import json
 import os

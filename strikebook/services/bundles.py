@@ -6,9 +6,9 @@ from typing import NoReturn
 import structlog
 
 from domain.refusals import Refused, Unusable, refuse
-from ledger.copies import Copy
 from ledger.documents import DocumentStore
 from ledger.ledger import STREAM_ID
+from ledger.read_only import ReadOnlyLedger
 from projections.audit import Held, Verification, check_integrity
 from strikebook.files.bundle import open_bundle
 from strikebook.files.proofs import read_public_key
@@ -24,7 +24,7 @@ class BundleHome(Home):
     """It reads the bundle once, into memory. It reads no setting, and writes nowhere."""
 
     read_only = True
-    ledger: Copy
+    ledger: ReadOnlyLedger
 
     def __init__(self, path: Path, public_key: str | None = None) -> None:
         if not structlog.is_configured():
@@ -44,7 +44,7 @@ class _NoDocuments(DocumentStore):
 
 
 @collector_paused()
-def _copy_of(path: Path, held: Held) -> Copy:
+def _copy_of(path: Path, held: Held) -> ReadOnlyLedger:
     with open_bundle(path) as bundle:
         checked = Verification(bundle.stream)
         alteration = check_integrity(bundle, checked, held)
@@ -53,7 +53,7 @@ def _copy_of(path: Path, held: Held) -> Copy:
             raise _untrusted(path, faults[0].code, faults[0].message)
         if not (bundle.head and STREAM_ID.fullmatch(bundle.stream)):
             raise _untrusted(path, "unsigned", "It has no signed head.")
-        copy = Copy(
+        copy = ReadOnlyLedger(
             bundle.stream,
             leaves=bundle.leaves(),
             head=bundle.head,

@@ -6,8 +6,8 @@ from importlib.metadata import version
 from typing import NamedTuple
 
 from ledger.checkpoints import open_checkpoint
-from ledger.copies import Copy
 from ledger.merkle import leaf_hash
+from ledger.read_only import ReadOnlyLedger
 from ledger.streams import heads
 from projections.inquiry import Inquiry
 from projections.investigation import investigation_of
@@ -65,7 +65,7 @@ def exhibit(inquiry: Inquiry, asked: Asked, answer: Answer) -> str:
         answer=answer,
         sheets=[(table, cells_of(table, shown)) for table in answer.tables],
         release=version("strikebook"),
-        exported_at=ledger.made_at if isinstance(ledger, Copy) else None,
+        exported_at=ledger.made_at if isinstance(ledger, ReadOnlyLedger) else None,
         public_key=key,
         root=signed.root.hex(),
         note=None if private else note,

@@ -15,9 +15,9 @@ from starlette.exceptions import HTTPException
 from domain.refusals import Refused, Unusable
 from domain.vault import KeyUnavailable, SealBroken
 from ledger.bid_copies import Copy
-from ledger.copies import KeyNotGiven
 from ledger.encoding import Unreadable
 from ledger.ledger import NotFound, RecordedRefusal
+from ledger.read_only import KeyNotGiven
 from ledger.receipts import Receipt
 from ledger.store import StoreUnavailable
 from strikebook.files.faults import UnusableInput

@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from domain.documents import LODGERS
 from domain.parties import Party
-from ledger.copies import READ_ONLY
+from ledger.read_only import READ_ONLY
 from strikebook.web.auth import SAFE_METHODS, presented_token, users_of
 from strikebook.web.failures import Rejected, not_signed_in, respond
 from strikebook.web.limits import Limits, Throttle

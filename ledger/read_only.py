@@ -19,7 +19,7 @@ READ_ONLY = "A bundle is read-only. Nothing was recorded."
 _number = attrgetter("number")
 
 
-class Copy(Ledger):
+class ReadOnlyLedger(Ledger):
     """Like any ledger, it answers nothing from events that its head does not sign."""
 
     def __init__(
