@@ -33,7 +33,7 @@ def _is_levy(account: Account) -> bool:
 
 def _cleared(debts: Sequence[Account], credit: Decimal, levy: Decimal) -> Iterator[Line]:
     """The levy funds no payment, so only a credit of levy clears it. The newest debt is next."""
-    for each in sorted(debts[::-1], key=lambda debt: not _is_levy(debt)):
+    for each in reversed(sorted(debts, key=_is_levy)):  # noqa: C413 (ties must be reversed too)
         left = min(credit, levy) if _is_levy(each) else credit
         if (amount := min(left, each.unpaid)) > 0:
             inputs = {"unpaid": each.unpaid, "credit_left": left}

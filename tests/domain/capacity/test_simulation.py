@@ -1,4 +1,4 @@
-"""Set STRIKEBOOK_MARKET_SEEDS to try more histories."""
+"""Random histories of the market. Set STRIKEBOOK_MARKET_SEEDS to try more histories."""
 
 import os
 
