@@ -64,6 +64,11 @@ def test_the_non_payment_register_is_public_without_its_amounts(served, who):
     assert ("Birch" in text, "8,333.33" in text) == (True, who == "settler")
 
 
+def test_the_trial_balance_is_for_those_who_keep_the_book(served):
+    assert "8,333.33" in served.page("settler", "trial-balance").text
+    assert served.page("alder", "trial-balance").status_code == 403
+
+
 @pytest.mark.parametrize("figure", ["Birch@2024-01", "Birch Ltd@2024-01", "INV-3"])
 def test_a_rivals_figure_is_not_explained(served, figure):
     assert served.page("alder", "explanation", figure=figure).status_code == 404
