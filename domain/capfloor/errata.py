@@ -31,6 +31,13 @@ REASSESSMENT = Erratum(
     "A period waits while its figures are in doubt, and is assessed again if its sums change.",
     arises=lambda regime: regime.assessed,
 )
+INCOME_EVENT_THRESHOLD = Erratum(
+    "income-event-threshold",
+    2,
+    "Conditions 7.17(b) and 7.24",
+    "A value that stood by silence lapses if the Authority's index puts it under the threshold.",
+    ("notify-income-event",),
+)
 CHANGE_IN_LAW = Erratum(
     "change-in-law",
     2,

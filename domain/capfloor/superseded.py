@@ -23,6 +23,10 @@ def require_approved_uplift(regime: Regime, year: int, uplift: Decimal) -> None:
     pass
 
 
+def provisional_uplifts(regime: Regime) -> Iterator[Duty]:
+    return iter(())
+
+
 # INDEX
 
 
@@ -51,6 +55,14 @@ def assessments(regime: Regime) -> Iterator[Task]:
             continue
         if all(regime.files[year].figures and regime.indexed(year) for year in span):
             yield assessment(regime, number, span)
+
+
+# INCOME_EVENT_THRESHOLD
+
+
+def lapses(regime: Regime) -> Iterator[Task]:
+    """The licensee's forecast of the index was never tested."""
+    return iter(())
 
 
 # CHANGE_IN_LAW

@@ -23,8 +23,11 @@ _SAID: Sentences = {
         f"The Authority queried the submission for {year_name(e.year)}: {e.information}"
     ),
     "submission-accepted": lambda e: f"The Authority accepted the figures for {year_name(e.year)}.",
+    "income-event-lapsed": lambda e: (
+        f"{e.matter} lapsed: on the Authority's index its costs do not exceed the threshold."
+    ),
     "uplift-corrected": lambda e: (
-        f"The uplift for {year_name(e.year)} was corrected to {e.uplift:f}: {e.reasons}"
+        f"The uplift for {year_name(e.year)} was set at {e.uplift:f}: {e.reasons}"
     ),
     "year-brought-forward": lambda e: f"{year_name(e.figures.year)} was brought forward.",
     "commitment-recorded": lambda e: (

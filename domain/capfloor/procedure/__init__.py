@@ -97,6 +97,7 @@ class CapAndFloor(Regime):
         yield from annual_submissions.agenda(self)
         yield from annual_submissions.doubts(self)
         yield from availability.statements(self)
+        yield from costs.lapses(self)
         yield from payments.assessments(self)
         yield from payments.agenda(self)
         yield from remittances.unpaid_sums(self)

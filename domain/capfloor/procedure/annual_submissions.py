@@ -227,10 +227,11 @@ def doubts(regime: Regime) -> Iterator[Duty]:
         if file.queried:
             yield SubmissionSupplemented.duty(name, f"Answer the query on {name}", None)
         if file.revised:
-            what = f"Accept or correct the changed submission for {name}"
+            what = f"Accept or correct the changed submission for {name}, so that it is assessed"
             yield SubmissionAccepted.duty(name, what, None)
         if not regime.index_confirmed(year) and regime.indexed(year):
-            yield IndexRecorded.duty(name, f"Confirm or correct the index for {name}", None)
+            what = f"Confirm or correct the licensee's index for {name}, so that it is assessed"
+            yield IndexRecorded.duty(name, what, None)
 
 
 def agenda(regime: Regime) -> Iterator[Duty]:

@@ -63,6 +63,16 @@ def notice_closes(regime: Regime, year: int) -> date:
     return extended(regime, Kind.INCOME_EVENT, year, regime.licence.window_closes(year))
 
 
+def _threshold(regime: Regime, year: int, forecast: Decimal | None = None) -> Fraction:
+    """Condition 7.17(b). It depends on none of the year's figures, which may not be known yet."""
+    blank = Figures(year=year, gross_revenue_gbp=ZERO, market_costs_gbp=ZERO, outage_mwh=ZERO)
+    return estimated(regime, blank, forecast).income_event_threshold
+
+
+def _index_is_the_authoritys(regime: Regime, year: int) -> bool:
+    return regime.indexed(year) and regime.index_confirmed(year)
+
+
 class IncomeEventNotified(YearAction):
     """Give notice of an Income Adjusting Event. Its value stands if the Authority is silent."""
 
@@ -78,11 +88,7 @@ class IncomeEventNotified(YearAction):
     def check(self, regime: Regime, today: date) -> None:
         require_from(today, regime.licence.first_day(self.year), self.basis)
         require_by(today, notice_closes(regime, self.year), "Condition 7.20")
-        # The threshold depends on none of the year's figures, which may not be known yet.
-        blank = Figures(
-            year=self.year, gross_revenue_gbp=ZERO, market_costs_gbp=ZERO, outage_mwh=ZERO
-        )
-        threshold = estimated(regime, blank, self.forecast_index).income_event_threshold
+        threshold = _threshold(regime, self.year, self.forecast_index)
         message = f"The costs must be more than £{rounded(threshold):,}."
         exceeds = Fraction(self.costs_gbp) > threshold
         require(exceeds, "under-threshold", "Condition 7.17(b)", message)
@@ -91,7 +97,8 @@ class IncomeEventNotified(YearAction):
 
     def evolve(self, state: Regime, record: Record) -> None:
         due = add_months(record.received_on, state.licence.limits.determination_months)
-        state.open_case(Kind.INCOME_EVENT, record, self.year, due=due)
+        case = state.open_case(Kind.INCOME_EVENT, record, self.year, due=due)
+        case.provisional = not _index_is_the_authoritys(state, self.year)
 
 
 def _settle(regime: Regime, case: Case, outcome: str, value: Decimal) -> None:
@@ -117,6 +124,7 @@ class IncomeEventDetermined(CaseAction):
 
     def change(self, regime: Regime, case: Case, today: date) -> None:
         _settle(regime, case, "determined", self.amount_gbp)
+        case.provisional = False
 
 
 class NoticeFoundInsufficient(CaseAction):
@@ -143,6 +151,16 @@ class IncomeEventDeemed(Event):
         case = state.cases[self.matter]
         case.events.append(record.number)
         _settle(state, case, "lapsed" if case.insufficient else "deemed", self.amount_gbp)
+
+
+class IncomeEventLapsed(Event):
+    kind = "capfloor.income-event-lapsed"
+    matter: Name
+
+    def evolve(self, state: Regime, record: Record) -> None:
+        case = state.cases[self.matter]
+        case.events.append(record.number)
+        _settle(state, case, "lapsed", ZERO)
 
 
 class RevocationAgreed(CaseAction):
@@ -298,6 +316,22 @@ def deeming(case: Case) -> Iterator[Task]:
         deemed = Decision(IncomeEventDeemed(matter=case.id, amount_gbp=value), rule)
         what = f"Settle {case.id} at £{value:,f}, if it is not determined"
         yield Task(what, end_of(case.due) + LANDING_TIME, lambda _: [deemed], case.id)
+
+
+@corrected(errata.INCOME_EVENT_THRESHOLD)
+def lapses(regime: Regime) -> Iterator[Task]:
+    """Silence gives nothing for costs that pass the threshold only on the licensee's own index."""
+    for case in regime.cases_of(Kind.INCOME_EVENT):
+        notice = case.request
+        testable = case.provisional and case.value and _index_is_the_authoritys(regime, notice.year)
+        if testable and Fraction(notice.costs_gbp) <= _threshold(regime, notice.year):
+            yield _lapse(regime, case)
+
+
+def _lapse(regime: Regime, case: Case) -> Task:
+    lapsed = Decision(IncomeEventLapsed(matter=case.id), "Conditions 7.17(b) and 7.24(d)")
+    what = f"Settle {case.id} at zero, since its costs do not exceed the threshold"
+    return Task(what, regime.latest, lambda _: [lapsed])
 
 
 def rights(regime: Regime, year: int) -> Iterator[Duty]:

@@ -162,12 +162,15 @@ class MethodologyApproved(RegimeAction):
 
 @corrected(errata.UPLIFT)
 def require_approved_uplift(regime: Regime, year: int, uplift: Decimal) -> None:
-    """Conditions 10.12 to 10.14. A methodology that states no factor gives no uplift."""
-    approved = regime.uplifts.get(year, Decimal(1))
-    message = f"The approved ICF Methodology gives {year_name(year)} an uplift of {approved:f}."
-    if year not in regime.uplifts:
-        message += " The Authority can state another with approve-methodology."
-    require(uplift == approved, "wrong-uplift", "Condition 10.12", message)
+    """Conditions 10.12 to 10.14. If no factor is approved, the licensee's is provisional."""
+    name = year_name(year)
+    if (approved := regime.uplifts.get(year)) is None:
+        message = f"The approved ICF Methodology states no uplift for {name}, so none below 1 is "
+        message += "taken. The Authority can state one with approve-methodology."
+        require(uplift >= 1, "wrong-uplift", "Condition 10.14", message)
+    else:
+        message = f"The approved ICF Methodology gives {name} an uplift of {approved:f}."
+        require(uplift == approved, "wrong-uplift", "Condition 10.12", message)
 
 
 def outstanding(regime: Regime, year: int) -> Fraction | None:
@@ -204,11 +207,12 @@ class PaymentNotified(YearAction):
 
     def evolve(self, state: Regime, record: Record) -> None:
         left = outstanding(state, self.year) or Fraction(0)
-        state.files[self.year].payments.append(Payment(left, self.uplift, record.at))
+        provisional = bool(left) and self.year not in state.uplifts
+        state.files[self.year].payments.append(Payment(left, self.uplift, record.at, provisional))
 
 
 class UpliftCorrected(YearAction):
-    """Correct the uplift on all of a year's payments. The difference falls due."""
+    """Confirm or correct the uplift on all of a year's payments. Any difference falls due."""
 
     kind = "capfloor.uplift-corrected"
     verb, roles, basis = "correct-uplift", AUTHORITY, "Condition 10.12"
@@ -222,7 +226,16 @@ class UpliftCorrected(YearAction):
     def evolve(self, state: Regime, record: Record) -> None:
         state.uplifts[self.year] = self.uplift
         for payment in state.files[self.year].payments:
-            payment.right_uplift = self.uplift
+            payment.right_uplift, payment.provisional = self.uplift, False
+
+
+@corrected(errata.UPLIFT)
+def provisional_uplifts(regime: Regime) -> Iterator[Duty]:
+    for year, file in regime.files.items():
+        if any(payment.provisional for payment in file.payments):
+            name = year_name(year)
+            what = f"Confirm or correct the uplift that the licensee notified for {name}"
+            yield UpliftCorrected.duty(name, what, None)
 
 
 def agenda(regime: Regime) -> Iterator[Duty]:
@@ -232,3 +245,4 @@ def agenda(regime: Regime) -> Iterator[Duty]:
         yield MethodologyApproved.duty("ICF", "Approve the ICF Methodology", None)
     for name in due:
         yield PaymentNotified.duty(name, f"Notify the GB System Operator of ICF for {name}", None)
+    yield from provisional_uplifts(regime)

@@ -75,6 +75,8 @@ class Case:
     consultation_closes: date | None = None
     insufficient: bool = False
     immaterial: bool = False
+    provisional: bool = False
+    """It passed its threshold on the licensee's index, and the Authority has not determined it."""
     trial: Trial | None = None
     outcome: str | None = None
     value: Decimal | None = None
@@ -107,6 +109,8 @@ class Payment:
     before_uplift: Fraction
     uplift: Decimal
     at: datetime
+    provisional: bool = False
+    """There is only the licensee's word for the uplift."""
     right_uplift: Decimal | None = None
     """If the Authority has since corrected it."""
 

@@ -49,7 +49,7 @@ class RegimeCast:
         return Cue(at_work(day), actor, lambda: model(**prose | fields), place)
 
     def script(self) -> list[Cue]:
-        cues = [self._cue(self.opens, "approve-methodology", uplifts=self.folder.uplifts)]
+        cues = [self._cue(self.opens, "approve-methodology", uplift=1, uplifts=self.folder.uplifts)]
         cues += [*self._reassessments(), *self._commissioning(), *self._decommissioning()]
         for year in self.folder.years:
             cues += [*self._report(year), *self._events(year), *self._adjustments(year)]

@@ -31,7 +31,7 @@ def opened(tmp_path, monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr(editions, "NEWEST_EDITION", edition)
             made.append(regime := LiveRegime(tmp_path, f"{day}T12:00", directions))
-        regime.do("approve-methodology", uplift="1.06")
+        regime.do("approve-methodology", uplift=more.get("uplift", "1.06"))
         regime.do("record-index", figures=more.get("index", TRUE_INDEX), by=more.get("by"))
         for year in FIRST[:-1]:
             outage = rounded(ON_TARGET * IFA2.cap_factor(year), 3)
@@ -56,6 +56,55 @@ def test_the_uplift_is_the_approved_methodologys(opened):
     assert regime.refused("notify-payment", **notice("-71996766.42", "0.5")) == "wrong-uplift"
     assert owed(regime) == DEBT
     assert owed(regime.do("notify-payment", **notice("-152633144.82"))) is None
+
+
+@pytest.mark.parametrize(
+    ("uplift", "icf", "left"), [("1.06", "-152633144.82", None), ("1", DEBT, "-8639611.97")]
+)
+def test_an_uplift_that_the_methodology_does_not_state_is_provisional(opened, uplift, icf, left):
+    regime = opened(uplift=None).on("2026-07-02")
+    assert regime.refused("notify-payment", **notice("-71996766.42", "0.5")) == "wrong-uplift"
+    assert regime.do("notify-payment", **notice(icf, uplift)).due("correct-uplift") == [None]
+    assert regime.do("correct-uplift", year=2025, uplift="1.06").due("correct-uplift") == []
+    if left:
+        regime.do("notify-payment", **notice(left))
+    assert (owed(regime), regime.due("correct-uplift")) == (None, [])
+
+
+def test_an_uplift_notified_under_the_first_edition_is_in_doubt_only_under_the_second(opened):
+    regime = opened(edition=1, uplift=None).on("2026-07-02")
+    assert regime.do("notify-payment", **notice(DEBT, 1)).due("correct-uplift") == []
+    assert regime.do("adopt-edition", edition=2).due("correct-uplift") == [None]
+
+
+@pytest.mark.parametrize(
+    ("edition", "costs", "then", "value"),
+    [
+        (2, 1_378_500, None, 0),
+        (2, 1_378_500, "consent-to-revocation", 0),
+        (2, 1_378_501, None, MILLION),
+        (1, 1_378_500, None, MILLION),
+    ],
+)
+def test_a_low_forecast_of_the_index_wins_no_income_adjusting_event(
+    opened, edition, costs, then, value
+):
+    """The threshold is 5% of £27.57m."""
+    regime = opened(edition=edition)
+    claim = {"year": 2026, "costs_gbp": costs, "proposed_gbp": MILLION, "forecast_index": 1}
+    regime.do("notify-income-event", **claim).on("2026-08-01")
+    assert regime.state.files[2026].determined.income_adjusting_gbp == MILLION
+    if then:
+        regime.do(then)
+    regime.report(2026, 80 * MILLION).settle()
+    assert regime.state.files[2026].determined.income_adjusting_gbp == value
+
+
+def test_the_authoritys_determination_of_an_income_adjusting_event_does_not_lapse(opened):
+    claim = {"year": 2026, "costs_gbp": MILLION, "proposed_gbp": MILLION, "forecast_index": 1}
+    regime = opened().do("notify-income-event", **claim).do("determine-income-event", amount_gbp=5)
+    regime.report(2026, 80 * MILLION).settle()
+    assert regime.state.files[2026].determined.income_adjusting_gbp == 5
 
 
 def test_a_year_may_have_an_uplift_of_its_own(opened):
@@ -85,6 +134,9 @@ def test_the_licensee_cannot_overwrite_the_authoritys_index(opened):
 def test_an_index_from_the_licensee_waits_for_the_authoritys(opened):
     regime = opened(index=FALSE_INDEX, by=LICENSEE).on("2026-07-02")
     assert (regime.state.assessed, regime.due("record-index")) == ({}, [None] * 5)
+    awaited = "Confirm or correct the licensee's index for 2025/26, so that it is assessed"
+    duties = [each for each in regime.state.agenda() if each.description == awaited]
+    assert [duty.role for duty in duties] == [Role.AUTHORITY]
     assert owed(regime.do("record-index", figures=TRUE_INDEX)) == DEBT
 
 
