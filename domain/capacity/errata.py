@@ -35,6 +35,13 @@ MISTAKEN_PERFORMANCE = Erratum(
     "Recording that performance was shown by 30 April withdraws an entry that it was not.",
     verbs=("record-performance",),
 )
+DISPUTED_PENALTY = Erratum(
+    "disputed-penalty",
+    2,
+    "Regulations 46(3) and 47(4)",
+    "What a reconciliation takes off a disputed penalty bears no interest and is no non-payment.",
+    verbs=("decide-dispute",),
+)
 WITHHELD_AT_ISSUE = Erratum(
     "withheld-at-issue",
     2,

@@ -21,7 +21,7 @@ from domain.capacity.procedure.accounts import (
     net,
     provider,
 )
-from domain.capacity.procedure.case_files import Auction, Award, Cover, Notice, Offer, Review, Stage
+from domain.capacity.procedure.case_files import Cover, Notice, Review, Stage
 from domain.capacity.procedure.credit_cover import open_cover
 from domain.capacity.procedure.forfeits import FORFEIT
 from domain.capacity.procedure.monthly_amounts import (
@@ -40,7 +40,7 @@ from domain.capacity.years import days_between
 from domain.months import Month
 from domain.parties import Role
 from domain.values import rounded
-from domain.working_days import cut_off, london_date
+from domain.working_days import london_date
 
 
 def _pass_on_recovery(state: Market, account: Account, at: datetime) -> None:
@@ -203,13 +203,15 @@ def redetermine(state: Market, review: Review, ruling: Ruling, at: datetime) -> 
 # LATE_OFFER
 
 
-def offer_made(state: Market, review: Review, auction: Auction) -> Offer | None:
-    application = auction.applications[review.cmu]
-    assert application.decided_on
-    assert auction.published_on
-    due = cut_off(state.calendar.after(max(application.decided_on, auction.published_on), 5))
-    award = Award(cmu=review.cmu, capacity_mw=application.unit.derated_mw)
-    return review.offer or Offer(award, due)
+def owes_offer(state: Market, review: Review) -> bool:
+    return False
+
+
+# DISPUTED_PENALTY
+
+
+def follow_reconciliation(state: Market, period: Period) -> None:
+    return
 
 
 # SHARED_COVER

@@ -143,6 +143,8 @@ class Account:
     """The bills that carry the difference to a substituted amount."""
     abatements: list[tuple[date, Decimal]] = field(default_factory=list)
     """Those of the `payments` that only set a bill off against its adjustment."""
+    reconciled: Decimal = NO_MONEY
+    """The part of a disputed bill's change that a later run carries, and no adjustment does."""
     withheld_for: str | None = None
     cancelled_at: datetime | None = None
     refunded: bool = False
@@ -183,9 +185,10 @@ class Account:
     def paid_late(self) -> list[tuple[date, Decimal]]:
         """Nothing was ever due on a cancelled invoice, or beyond a reduced amount (46(3))."""
         payments = [] if self.cancelled_at else self.payments
-        if self.adjustments:
+        if self.adjustments or self.reconciled:
             relief = net(line for each in self.adjustments for line in each.bill.lines)
-            room = self.amount - relief + sum(amount for _, amount in self.abatements)
+            room = self.amount - relief - self.reconciled
+            room += sum(amount for _, amount in self.abatements)
             payments = list(_up_to(room, sorted(payments)))
         return [(day, amount) for day, amount in payments if day > self.bill.due]
 

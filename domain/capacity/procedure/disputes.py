@@ -9,7 +9,7 @@ from domain.capacity.procedure.accounts import Head, Substitute, net
 from domain.capacity.procedure.invoices import retire
 from domain.capacity.procedure.market_data import SETTLEMENT_BODY
 from domain.capacity.procedure.state import Act, Agenda, Market
-from domain.capacity.procedure.substitutions import determined
+from domain.capacity.procedure.substitutions import determined, follow_reconciliation
 from domain.events import Context, Record
 from domain.parties import Role
 from domain.values import Name, Number, Prose, added_later
@@ -70,6 +70,8 @@ class DisputeDecided(Act):
         account.ruling, account.ruled_gbp = self.decision, self.amount_gbp
         if self.amount_gbp is not None:
             state.substitutes[self.bill] = Substitute(self.amount_gbp, self.head, self.basis)
+        elif account.bill.period:
+            follow_reconciliation(state, state.periods[account.bill.period])
         retire(state, account)
 
 

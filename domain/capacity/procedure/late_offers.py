@@ -12,6 +12,7 @@ from domain.capacity.procedure.reviews import ReviewAct
 from domain.capacity.procedure.state import Agenda, Market
 from domain.editions import corrected
 from domain.events import Context, Record
+from domain.working_days import cut_off
 
 
 def missed_auction(state: Market, review: Review) -> Auction | None:
@@ -26,14 +27,25 @@ def missed_auction(state: Market, review: Review) -> Auction | None:
 
 
 @corrected(errata.LATE_OFFER)
-def offer_made(state: Market, review: Review, auction: Auction) -> Offer | None:
-    return review.offer
+def owes_offer(state: Market, review: Review) -> bool:
+    """The Delivery Body has yet to say to how many years the applicant is entitled (73(6))."""
+    return not review.offer and missed_auction(state, review) is not None
+
+
+def _least_offer(state: Market, review: Review, auction: Auction) -> Offer:
+    """Every applicant is entitled to one year, so it need not wait to be offered that."""
+    application = auction.applications[review.cmu]
+    assert application.decided_on
+    assert auction.published_on
+    due = cut_off(state.calendar.after(max(application.decided_on, auction.published_on), 5))
+    return Offer(Award(cmu=review.cmu, capacity_mw=application.unit.derated_mw), due)
 
 
 def _standing(state: Market, review: Review) -> tuple[Agreement, Offer] | None:
     auction = missed_auction(state, review)
-    if not (auction and auction.results and (offer := offer_made(state, review, auction))):
+    if not (auction and auction.results):
         return None
+    offer = review.offer or _least_offer(state, review, auction)
     [offered] = agreements(auction, auction.results.model_copy(update={"awards": (offer.award,)}))
     return offered, offer
 
@@ -88,9 +100,10 @@ class OfferAccepted(ReviewAct):
     def evolve(self, state: Market, record: Record) -> None:
         review = state.reviews[self.decision]
         if standing := _standing(state, review):
+            needs_cover = review.offer or owes_offer(state, review)
             enter(state, standing[0], record.at)
             cover = state.covers.get(standing[0].agreement)
-            if review.offer and cover and cover.ended == "lost":  # it had no bid to lose
+            if needs_cover and cover and cover.ended == "lost":  # it had no bid to lose
                 cover.ended, cover.due = None, state.calendar.deadline(record.received_at, 15)
 
 
@@ -99,6 +112,6 @@ def agenda(state: Market) -> Agenda:
         if standing := _standing(state, review):
             what = f"Accept agreement {standing[0].agreement}"
             yield OfferAccepted.right(name, what, standing[1].due, organisation=review.party)
-        elif missed_auction(state, review):
+        if owes_offer(state, review):
             what = f"Offer {review.cmu} an agreement"
             yield AgreementOffered.duty(name, what, None, f"capacity-review/{name}")

@@ -153,6 +153,9 @@ class PerformanceRecorded(Act):
         first = _first_day_to_show(state, self.cmu, self.delivery_year)
         within = first <= (self.met_on or self.may) <= last_day(self.delivery_year)
         self.check(within, "wrong-day", "Only a day from 1 May to 30 September counts.")
+        shown = self.met_on and self.cmu in state.year(self.delivery_year).performed
+        message = "It was shown by 30 April. If it was not, record that first, with no day."
+        self.check(not shown, "already-shown", message)
         return self.basis
 
     @property
@@ -160,9 +163,11 @@ class PerformanceRecorded(Act):
         return date(self.delivery_year + 1, 5, 1)
 
     def evolve(self, state: Market, record: Record) -> None:
-        unperformed = state.open_year(self.delivery_year).unperformed
+        year = state.open_year(self.delivery_year)
         if self.met_on and self.met_on < self.may:
-            del unperformed[self.cmu]
+            del year.unperformed[self.cmu]
+            year.performed.add(self.cmu)
         else:
-            unperformed[self.cmu] = self.met_on
+            year.unperformed[self.cmu] = self.met_on
+            year.performed.discard(self.cmu)
         state.reopen_from(self.may, record.at)

@@ -17,6 +17,7 @@ from domain.capacity.procedure.invoices import Biller
 from domain.capacity.procedure.period_debts import not_received, set_offs
 from domain.capacity.procedure.repayments import adjustments
 from domain.capacity.procedure.state import Agenda, Market, Period, Run, Step
+from domain.capacity.procedure.substitutions import follow_reconciliation
 from domain.capacity.procedure.supplier_charges import draw_cover, step_task, unpaid_by_suppliers
 from domain.capacity.procedure.year_end import year_lines
 from domain.editions import corrected
@@ -47,6 +48,7 @@ class RunMade(Event):
         if self.run > 1 or not period.month:
             period.changed_at = None
         if self.run > 1 and period.month:
+            follow_reconciliation(state, period)
             state.periods[year_name(period.year)].reopen(record.at)
 
 

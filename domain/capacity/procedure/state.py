@@ -116,6 +116,8 @@ class DeliveryYear:
     outputs: dict[Month, dict[tuple[str, date, int], Output]] = field(default_factory=dict)
     stress_days: dict[date, str] = field(default_factory=dict)
     """How far each day's metering has got: "declared", "metered" or "adjusted"."""
+    performed: set[str] = field(default_factory=set)
+    """The CMUs whose entry in `unperformed` was withdrawn."""
     unperformed: dict[str, date | None] = field(default_factory=dict)
     """CMUs that had not shown performance by 30 April, and when they then did."""
     qualified: dict[str, list[tuple[str, date, date]]] = field(default_factory=dict)

@@ -3,12 +3,13 @@
 A bill is never altered. A second one carries the difference, and the two are set off.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
+from domain.capacity import errata
 from domain.capacity.fees import termination_fee
 from domain.capacity.procedure.accounts import (
     NO_MONEY,
@@ -18,12 +19,14 @@ from domain.capacity.procedure.accounts import (
     Head,
     Line,
     Substitute,
+    figure,
     net,
 )
 from domain.capacity.procedure.book import SET_OFF, Folio, claimed_month, claims_on
 from domain.capacity.procedure.interest import interest_lines
 from domain.capacity.procedure.invoices import Biller, BillIssued, pay, retire
-from domain.capacity.procedure.state import Agenda, Market
+from domain.capacity.procedure.state import Agenda, Market, Period, Step
+from domain.editions import corrected
 from domain.events import Context, Decision, Event, Record
 from domain.procedure import Task
 from domain.values import rounded
@@ -70,6 +73,44 @@ def _differences(account: Account, wanted: Substitute) -> Iterator[Line]:
         yield formula.line(account.holder, subject, now - before, **inputs)
 
 
+def _not_yet_billed(state: Market, account: Account, lines: Iterable[Line]) -> Iterator[Line]:
+    """A reconciliation since the bill may have made some of the difference already."""
+    period, since = state.periods.get(account.bill.period or ""), account.bill.run or 1
+    later = [
+        line
+        for each in (period.accounts if period else ())
+        if each.holder == account.holder and (each.bill.run or 1) > since
+        for line in each.bill.lines
+        if "substituted" not in line.inputs
+    ]
+    moved = {head: net(later, head) for head in Head}
+    for line in lines:
+        least, most = sorted((NO_MONEY, line.amount_gbp))
+        if made := min(max(moved[line.head], least), most):
+            moved[line.head] -= made
+            before = Decimal(line.inputs["billed_before"]) + made
+            inputs = line.inputs | {"billed_before": figure(before)}
+            yield line.model_copy(update={"amount_gbp": line.amount_gbp - made, "inputs": inputs})
+        else:
+            yield line
+
+
+@corrected(errata.DISPUTED_PENALTY)
+def follow_reconciliation(state: Market, period: Period) -> None:
+    """A dispute that was decided with no amount leaves the penalty to the corrected data."""
+    for account in period.accounts:
+        if account.ruling and account.ruled_gbp is None and account.bill.run and account.is_invoice:
+            then, now = (
+                net((each for each in run.lines if each.holder == account.holder), Head.PENALTY)
+                for run in (period.runs[account.bill.run - 1], period.runs[-1])
+            )
+            fall = min(now - then, -net(account.bill.lines, Head.PENALTY))
+            if fall > account.reconciled:
+                account.reconciled = fall
+                _reassess_interest(state, account)
+                retire(state, account)
+
+
 class AmountSubstituted(Event):
     kind = "capacity.amount-substituted"
     bill: str
@@ -77,12 +118,16 @@ class AmountSubstituted(Event):
     """The bill that carries the difference, if there is any."""
 
     def evolve(self, state: Market, record: Record) -> None:
-        del state.substitutes[self.bill]
+        account, wanted = state.accounts[self.bill], state.substitutes.pop(self.bill)
+        if account.bill.period and not account.cancelled_at:
+            whole = list(_differences(account, wanted))
+            account.reconciled = net(whole) - net(_not_yet_billed(state, account, whole))
         if self.adjustment:
-            account, adjustment = state.accounts[self.bill], state.accounts[self.adjustment]
+            adjustment = state.accounts[self.adjustment]
             _set_off(state, account, adjustment, record.at)
             account.adjustments.append(adjustment)
             _bind_later_runs(state, adjustment, record.at)
+        if self.adjustment or account.reconciled:
             _reassess_interest(state, account)
             retire(state, account)
 
@@ -114,6 +159,8 @@ def _bind_later_runs(state: Market, adjustment: Account, at: datetime) -> None:
     for head in dict.fromkeys(each.head for each in adjustment.bill.lines):
         allowance = Allowance(net(billed, head), net(adjustment.bill.lines, head))
         period.allowances.setdefault((holder, head), []).append(allowance)
+    if adjustment.has(Head.PAYMENT) and Step.CHARGED in period.done:
+        period.reopen(at)  # suppliers fund the payments as they are determined (SP 20)
     state.periods[year_name(period.year)].reopen(at)
 
 
@@ -131,7 +178,8 @@ def _reassess_interest(state: Market, account: Account) -> None:
 
 def _substitute(state: Market, name: str, context: Context) -> Iterator[Decision]:
     account, wanted = state.accounts[name], state.substitutes[name]
-    lines = [] if account.cancelled_at else list(_differences(account, wanted))
+    whole = () if account.cancelled_at else _differences(account, wanted)
+    lines = list(_not_yet_billed(state, account, whole))
     biller = Biller(state, context, state.periods.get(account.bill.period or ""))
     issued = list(biller.issue(lines if net(lines) != NO_MONEY else [], wanted.rule))
     yield from issued

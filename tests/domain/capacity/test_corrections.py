@@ -93,6 +93,17 @@ def test_performance_shown_by_30_april_withdraws_the_entry(either):
     assert either.passes_audit()
 
 
+def test_performance_shown_again_in_may_does_not_undo_an_earlier_showing(tmp_path):
+    market, entry = LiveMarket(tmp_path), {"cmu": "A", "delivery_year": 2023}
+    market.holding("A", months=["2024-05"]).at("2024-05-02T09:00").do("record-performance", **entry)
+    market.do("record-performance", **entry, met_on="2024-02-14")
+    assert market.refusal("record-performance", **entry, met_on="2024-05-01") == "already-shown"
+    assert market.at("2024-08-01T09:00").billed("A Ltd") == [20_000]
+    market.do("record-performance", **entry).do("record-performance", **entry, met_on="2024-05-01")
+    assert sum(market.pay().at("2024-12-20T09:00").billed("A Ltd")) == 0
+    assert market.passes_audit()
+
+
 def test_the_only_qualified_person_gets_the_whole_payment(either):
     either.holding("A", price=24).holding("T", mw=1, price=24, auction="T-4", base_period=2018)
     months = [month for year in (2018, 2022) for month in winter(year)]

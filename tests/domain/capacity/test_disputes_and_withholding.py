@@ -4,7 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from domain.capacity.procedure.accounts import Allowance
+from domain.capacity.procedure.accounts import Allowance, net
+from domain.capacity.procedure.substitutions import determined
 from domain.working_days import london_date
 from projections.capacity.explain import _bill
 from projections.capacity.non_payments import non_payments
@@ -91,6 +92,43 @@ def test_interest_already_invoiced_is_cut_and_an_overpayment_returned(market):
     decided(worked(penalised(market).at("2024-03-07T09:00").pay()), 3_650)
     assert market.billed("A Ltd") == pounds(-5_000, "-2.74", 1_350, "0.74")
     assert owed(market) == {"INV-2": 2, "CN-3": 1_350}
+    assert market.passes_audit()
+
+
+def cash(market, party):
+    """What it is owed on all its bills. A set-off only pays one of them."""
+    own = (each for each in market.state.accounts.values() if each.holder.party == party)
+    return sum(net(determined(each)) for each in own)
+
+
+@pytest.mark.parametrize("decided_first", [True, False])
+def test_a_disputed_penalty_that_corrected_data_remove_bears_no_interest(either, decided_first):
+    metered(penalised(either).at("2024-03-20T09:00").pay(), 6)
+    interest = either.state.accounts["INV-3"].amount
+    if not decided_first:
+        either.at("2024-08-01T09:00")
+    decided(either, None).at("2024-08-02T09:00").pay()
+    found = cash(either, "A Ltd"), len(register(either))
+    assert found == {1: (20_000 - interest, 2), 2: (20_000, 0)}[either.state.edition]
+    assert either.passes_audit()
+
+
+@pytest.mark.parametrize("ae", [6, 3])
+def test_a_penalty_that_a_reconciliation_gave_back_is_not_given_back_again(either, ae):
+    metered(penalised(either).at("2024-03-20T09:00").pay(), ae).at("2024-08-01T09:00").pay()
+    decided(either, 0).pay()
+    assert (cash(either, "A Ltd"), register(either)) == (20_000, [])
+    either.do("correct-agreement", **dict(agreement("A", annual_cap_percent=99)), reason="x")
+    assert cash(either.at("2025-01-10T09:00"), "A Ltd") == 20_000
+    assert either.passes_audit()
+
+
+@pytest.mark.parametrize("amount", [21_000, 15_000])
+def test_suppliers_fund_a_payment_as_a_dispute_left_it(market, amount):
+    market.holding("A").supplied(S=500).at("2024-01-03T09:00").pay().at("2024-03-20T09:00").pay()
+    decided(market.do("dispute", "A Ltd", bill="CN-2", grounds="x"), amount, "CN-2").pay()
+    market.at("2024-06-14T09:00").pay().at("2024-08-01T09:00").pay()
+    assert (cash(market, "A Ltd"), cash(market, "S")) == (amount, -amount)
     assert market.passes_audit()
 
 

@@ -80,14 +80,21 @@ def test_a_derated_capacity_won_after_the_auction_must_be_put_on_the_register(ma
 
 def test_a_late_offer_is_for_the_years_that_the_delivery_body_finds(market):
     assert won_too_late(market).due("offer-agreement") == [None]
-    assert market.refusal("accept-offer", "P", **X) == "no-offer"
     assert market.refusal("offer-agreement", **X, years=15, capacity_mw=9) == "wrong-capacity"
-    market.at("2017-02-01T09:00").do("offer-agreement", **X, years=15)
+    assert market.at("2017-02-01T09:00").refusal("accept-offer", "P", **X) == "late"
+    market.do("offer-agreement", **X, years=15)
     assert market.due("accept-offer") == ["2017-02-08 17:00"]
     assert market.refusal("offer-agreement", **X, years=1) == "already-offered"
     market.do("accept-offer", "P", **X)
     assert list(market.state.register.agreements["T-4/X"]) == list(range(2020, 2035))
     assert market.state.covers["T-4/X"].required == 100_000
+    assert market.passes_audit()
+
+
+def test_one_year_can_be_accepted_without_waiting_for_an_offer(market):
+    won_too_late(market).do("accept-offer", "P", **X)
+    assert list(market.state.register.agreements["T-4/X"]) == [2020]
+    assert (market.due("offer-agreement"), market.state.covers["T-4/X"].required) == ([], 100_000)
     assert market.passes_audit()
 
 
