@@ -13,7 +13,7 @@ RUN --mount=from=wheels,source=/wheels,target=/wheels \
 # A new volume takes its owner and mode from the folder that it covers.
 RUN useradd --system --uid 10001 strikebook \
     && install -d -o strikebook -m 700 \
-       /data/home /data/signing /data/sealing /data/documents /data/temporal
+       /data/home /data/signing /data/sealing /data/documents
 USER strikebook
 ENV STRIKEBOOK_HOME=/data/home \
     STRIKEBOOK_SIGNING_KEYS=/data/signing \
