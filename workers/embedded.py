@@ -3,6 +3,7 @@
 import asyncio
 import fcntl
 import os
+import signal
 import socket
 import subprocess
 import sysconfig
@@ -14,10 +15,12 @@ from typing import IO
 from temporalio.client import Client
 
 from domain.refusals import Unusable
-from workers.supervision import supervised
+from workers.embedded_file import TemporalFile
+from workers.supervision import Outage, supervised
 
 LOOPBACK = "127.0.0.1"
 _START_SECONDS = 60
+_STOP_SECONDS = 10
 _LOCK_SECONDS = 5
 # The server is stopped when its standard input closes, which happens even if we are killed.
 _WATCHDOG = 'exec 3<&0; "$@" & server=$!; (read -r _ <&3; kill "$server") & wait "$server"'
@@ -38,21 +41,28 @@ def server_program(named: Path | None = None) -> Path:
 
 @asynccontextmanager
 async def embedded_server(
-    folder: Path | None, program: Path | None = None
+    folder: Path | None, program: Path | None = None, ui_port: int | None = None
 ) -> AsyncIterator[Client]:
-    """Timers are kept in `folder`, by one process at a time; or in memory, with no folder."""
-    command = [str(server_program(program)), "server", "start-dev", "--headless", "--ip", LOOPBACK]
+    """Timers are kept in `folder`, by one process at a time; or in memory, with no folder.
+
+    If the server stops or loses its file, the block stops with an `Outage`.
+    """
+    command = [str(server_program(program)), "server", "start-dev", "--ip", LOOPBACK]
+    ui = ["--ui-ip", LOOPBACK, "--ui-port", str(ui_port), "--ui-disable-news-fetch"]
+    command += ui if ui_port else ["--headless"]
+    file = TemporalFile(folder) if folder else None
     with ExitStack() as stack:
         log: IO[bytes] | int = subprocess.DEVNULL
         held = []
-        if folder:
+        if folder and file:
             folder.mkdir(parents=True, exist_ok=True)
             lock = stack.enter_context((folder / "lock").open("wb"))
             await _acquire(lock, folder)
             held.append(lock.fileno())
-            log = stack.enter_context((folder / "server.log").open("wb"))
-            command += ["--db-filename", str(folder / "temporal.db")]
-        port = _free_port()
+            await asyncio.to_thread(file.prepare)
+            log = stack.enter_context(file.log.open("wb"))
+            command += ["--db-filename", str(file.path)]
+        port = free_port()
         server = subprocess.Popen(
             ["sh", "-c", _WATCHDOG, "sh", *command, "--port", str(port), "--log-level", "error"],
             stdin=subprocess.PIPE,
@@ -63,17 +73,19 @@ async def embedded_server(
             start_new_session=True,  # Ctrl-C must stop the worker before its server
         )
         try:
-            client = await _connect(server, f"{LOOPBACK}:{port}", folder)
-            async with supervised(_watch(server, folder)):
+            client = await _connect(server, f"{LOOPBACK}:{port}", file)
+            async with supervised(_watch(server, file, file.identity() if file else None)):
                 yield client
         finally:
-            await asyncio.to_thread(server.communicate)
+            await asyncio.to_thread(_stop, server)
 
 
-def in_use(folder: Path) -> bool:
-    with suppress(FileNotFoundError), (folder / "lock").open("rb") as lock:
-        return not _locked(lock)
-    return False
+def _stop(server: subprocess.Popen[bytes]) -> None:
+    try:
+        server.communicate(timeout=_STOP_SECONDS)
+    except subprocess.TimeoutExpired:
+        os.killpg(server.pid, signal.SIGKILL)
+        server.wait()
 
 
 def _locked(lock: IO[bytes]) -> bool:
@@ -93,28 +105,35 @@ async def _acquire(lock: IO[bytes], folder: Path) -> None:
     raise AlreadyRunning(f"Another Strikebook is running on {folder.parent}. Stop it first.")
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.create_server((LOOPBACK, 0)) as probe:
         port: int = probe.getsockname()[1]
     return port
 
 
-async def _connect(server: subprocess.Popen[bytes], address: str, folder: Path | None) -> Client:
+async def _connect(
+    server: subprocess.Popen[bytes], address: str, file: TemporalFile | None
+) -> Client:
     for _ in range(_START_SECONDS * 20):
         with suppress(RuntimeError):
             return await Client.connect(address)
         if server.poll() is not None:
             break
         await asyncio.sleep(0.05)
-    raise _failure("did not start", folder)
+    raise _failure("did not start", file)
 
 
-async def _watch(server: subprocess.Popen[bytes], folder: Path | None) -> None:
+async def _watch(
+    server: subprocess.Popen[bytes], file: TemporalFile | None, identity: int | None
+) -> None:
     while server.poll() is None:
+        # A server that has lost its file goes on running, and fires no timer.
+        if file and (file.identity() != identity or file.complaint()):
+            raise _failure("has lost its file", file)
         await asyncio.sleep(0.5)
-    raise _failure("stopped", folder)
+    raise _failure("stopped", file)
 
 
-def _failure(what: str, folder: Path | None) -> Unusable:
-    where = f" Its log is {folder / 'server.log'}." if folder else ""
-    return Unusable(f"The embedded Temporal server {what}.{where}")
+def _failure(what: str, file: TemporalFile | None) -> Outage:
+    where = f" Its logs are in {file.log.parent}." if file else ""
+    return Outage(f"The embedded Temporal server {what}.{where}")

@@ -27,11 +27,16 @@ def serve(
     ] = None,
     public_key: PublicKeyOption = None,
     path: HomeOption = None,
+    temporal_ui: Annotated[
+        bool, typer.Option("--temporal-ui", help="Open Temporal's own UI too, on loopback only.")
+    ] = False,
 ) -> None:
     """Run the worker, its Temporal server and the web server. Stop it with Ctrl-C.
 
     Example: strikebook serve --port 8000
     """
+    if temporal_ui and (bundle or not worker):
+        raise Unusable("--temporal-ui needs a worker. Leave out --bundle and --no-worker.")
     if bundle:
         _browse(bundle, public_key, host, port)
         return
@@ -41,7 +46,22 @@ def serve(
 
     home = Home(path, sealing=worker)
     configure_logs(home.settings.log_level or "info")
-    server.run(home, host, port, lambda url: note(f"Serving {home.path} at {url}"))
+    ui_port = _temporal_ui_port(home) if temporal_ui else None
+
+    def ready(url: str) -> None:
+        note(f"Serving {home.path} at {url}")
+        if ui_port:
+            note(f"Temporal's UI is at http://127.0.0.1:{ui_port}")
+
+    server.run(home, host, port, ready, ui_port)
+
+
+def _temporal_ui_port(home: Home) -> int:
+    from workers.embedded import free_port
+
+    if address := home.settings.temporal_address:
+        raise Unusable(f"--temporal-ui shows the embedded server. Use the UI of {address} instead.")
+    return free_port()
 
 
 def _browse(bundle: Path, public_key: str | None, host: str, port: int) -> None:

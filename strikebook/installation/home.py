@@ -45,6 +45,7 @@ class Home:
             raise Unusable("\n".join(faults)) from None
         self.path, self.sealing = self.settings.home.expanduser(), sealing
         self.sqlite_file = self.path / "ledger.db"
+        self.temporal_folder = self.path / "temporal"
         self.signing_keys = self._place(self.settings.signing_keys, "keys/signing")
         self.sealing_keys = self._place(self.settings.sealing_keys, "keys/sealing")
         self.documents = DocumentStore(self._place(self.settings.documents, "documents"))
@@ -76,17 +77,18 @@ class Home:
         return Ledger(self.store, keys)
 
     @asynccontextmanager
-    async def temporal(self, *, shared: bool = False) -> AsyncIterator["Client"]:
-        """`shared` allows a server in memory, if the usual one is left to other processes."""
-        from workers.embedded import embedded_server, in_use
+    async def temporal(
+        self, *, shared: bool = False, ui_port: int | None = None
+    ) -> AsyncIterator["Client"]:
+        """`shared` starts a server in memory, and leaves the usual one to other processes."""
+        from workers.embedded import embedded_server
         from workers.external import connect
 
-        folder, external = self.path / "temporal", self.settings.temporal_address
-        if external and not shared:
+        if (external := self.settings.temporal_address) and not shared:
             yield await connect(self._service(external))
             return
-        kept = None if shared and (external or in_use(folder)) else folder
-        async with embedded_server(kept, self.settings.temporal_program) as client:
+        kept = None if shared else self.temporal_folder
+        async with embedded_server(kept, self.settings.temporal_program, ui_port) as client:
             yield client
 
     def _service(self, address: str) -> "Service":

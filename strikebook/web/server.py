@@ -4,13 +4,20 @@ import asyncio
 import signal
 import socket
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, nullcontext
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext
 
 from domain.refusals import Unusable
 from strikebook.installation.home import Home
+from workers.supervision import kept_running
 
 
-async def serve(home: Home, host: str, port: int, ready: Callable[[str], None]) -> None:
+async def serve(
+    home: Home,
+    host: str,
+    port: int,
+    ready: Callable[[str], None],
+    temporal_ui_port: int | None = None,
+) -> None:
     """The worker runs too, unless the home was opened without its sealing keys."""
     import uvicorn
 
@@ -23,7 +30,7 @@ async def serve(home: Home, host: str, port: int, ready: Callable[[str], None]) 
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, server.handle_exit)
         home.ledger.keys.load()
-        async with _worker(home) if home.sealing else nullcontext():
+        async with _worker(home, temporal_ui_port) if home.sealing else nullcontext():
             name = f"[{host}]" if ":" in host else host
             ready(f"http://{name}:{listener.getsockname()[1]}")
             web = asyncio.create_task(server.serve([listener]))
@@ -45,12 +52,16 @@ async def work(home: Home, ready: Callable[[], None]) -> None:
         await stopping.wait()
 
 
-@asynccontextmanager
-async def _worker(home: Home) -> AsyncIterator[None]:
+def _worker(home: Home, ui_port: int | None = None) -> AbstractAsyncContextManager[None]:
+    """It starts again with the embedded server, and so wakes every stream that was lost."""
     from workers.worker import working  # a web process never loads Temporal
 
-    async with home.temporal() as client, working(client, home.ledger):
-        yield
+    @asynccontextmanager
+    async def once() -> AsyncIterator[None]:
+        async with home.temporal(ui_port=ui_port) as client, working(client, home.ledger):
+            yield
+
+    return kept_running(once)
 
 
 def _listening(host: str, port: int) -> socket.socket:
@@ -61,5 +72,11 @@ def _listening(host: str, port: int) -> socket.socket:
         raise Unusable(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
 
 
-def run(home: Home, host: str, port: int, ready: Callable[[str], None]) -> None:
-    asyncio.run(serve(home, host, port, ready))
+def run(
+    home: Home,
+    host: str,
+    port: int,
+    ready: Callable[[str], None],
+    temporal_ui_port: int | None = None,
+) -> None:
+    asyncio.run(serve(home, host, port, ready, temporal_ui_port))

@@ -6,20 +6,25 @@ import re
 import signal
 import subprocess
 import sys
+from base64 import b64decode
 from contextlib import suppress
+from datetime import timedelta
 from pathlib import Path
+from urllib.parse import quote
 
 import httpx
 import pytest
 
-from domain.procedure import tasks
+from domain.procedure import LANDING_TIME, tasks
 from projections.audit import source_of, verify
 from strikebook.files.cfd.folder import read_round
 from strikebook.installation.home import Home
 from strikebook.services.cfd.rehearsal import begin
 from strikebook.services.rehearsal import Play
-from tests.processes import descendants, eventually, running
+from tests.faults.rehearsed import BID_PATH, DEADLINE, ROUND, Rehearsed, bid
+from tests.processes import descendants, eventually, free_port, running
 from tests.small_round import CLEARING_PRICE, prices_in, prices_stored, small_round
+from tests.strikebook.web.console.browser import chromium
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="They look at /proc.")
 STRIKEBOOK = [sys.executable, "-m", "strikebook"]
@@ -36,12 +41,25 @@ def listening_addresses(pid):
     return {r[1].split(":")[0] for r in rows if r[3] == "0A" and f"socket:[{r[9]}]" in held}
 
 
+def histories_in(ui):
+    """What the UI's own API gives of every workflow, with each payload decoded."""
+    with httpx.Client(base_url=f"{ui}/api/v1/namespaces/default", trust_env=False) as client:
+        pages = [client.get("/workflows").raise_for_status()]
+        for each in pages[0].json().get("executions", []):
+            name, run = quote(each["execution"]["workflowId"], safe=""), each["execution"]["runId"]
+            asked = client.get(f"/workflows/{name}/history", params={"execution.runId": run})
+            pages.append(asked.raise_for_status())
+    text = "".join(page.text for page in pages)
+    payloads = re.findall(r'"data":\s*"([^"]*)"', text)
+    return text + "".join(b64decode(each).decode(errors="replace") for each in payloads)
+
+
 class Serving:
-    def __init__(self, log):
+    def __init__(self, log, *options):
         self.log = log
         with log.open("w") as file:
             self.process = subprocess.Popen(
-                [*STRIKEBOOK, "serve", "--port", "0"],
+                [*STRIKEBOOK, "serve", "--port", "0", *options],
                 stdout=file,
                 stderr=file,
                 env=os.environ | {"STRIKEBOOK_LOG_LEVEL": "debug"},
@@ -53,11 +71,14 @@ class Serving:
             assert self.process.poll() is None, self.log.read_text()
             return re.search(r"http://127\.0\.0\.1:\d+", self.log.read_text())
 
-        url = eventually(announced)[0]
-        assert httpx.get(f"{url}/healthz", trust_env=False, timeout=30).status_code == 200
+        self.url = eventually(announced)[0]
+        assert httpx.get(f"{self.url}/healthz", trust_env=False, timeout=30).status_code == 200
         self.children = list(descendants(self.process.pid))
         [self.temporal] = filter(listening_addresses, self.children)
         return self
+
+    def ui(self):
+        return eventually(lambda: re.search(r"UI is at\s+(\S+)", self.log.read_text()))[1]
 
     def stop(self, how):
         """A signal goes to the whole process group, as it does from a terminal."""
@@ -71,8 +92,8 @@ class Serving:
 def serve(tmp_path):
     started = []
 
-    def start():
-        started.append(Serving(tmp_path / f"serve-{len(started)}.log"))
+    def start(*options):
+        started.append(Serving(tmp_path / f"serve-{len(started)}.log", *options))
         return started[-1]
 
     yield start
@@ -130,8 +151,11 @@ def test_a_worker_killed_in_mid_round_resumes_with_nothing_lost_doubled_or_discl
     )
     assert prices_stored(default_home) == set()
 
-    second = serve().ready()
+    second = serve("--temporal-ui").ready()
     round.play(round.by_worker)
+    assert listening_addresses(second.temporal) == {LOOPBACK}
+    shown = histories_in(second.ui())
+    assert ('"stage":"bidding"' in shown, prices_in(shown)) == (True, set())
     assert second.stop(signal.SIGTERM) == 0
     assert round.kinds() == undisturbed.kinds()
     assert verify(source_of(round.ledger, round.id)).passed
@@ -157,10 +181,53 @@ def test_one_server_has_a_home_on_loopback_and_a_rehearsal_runs_beside_it(serve,
     assert "Traceback" not in first.log.read_text()
 
 
-def test_a_server_whose_temporal_has_died_stops_and_says_so(serve):
+def test_bids_are_taken_and_timers_fire_when_temporal_dies_or_loses_its_file(serve, default_home):
+    file, round = default_home / "temporal/temporal.db", Rehearsed(Home().ledger, 2)
+    file.parent.mkdir()
+    file.write_bytes(b"Damaged before the start")
+    headers = {"Authorization": f"Bearer {round.tokens()['A0']}"}
     serving = serve().ready()
-    os.kill(serving.temporal, signal.SIGKILL)
-    assert serving.process.wait(60) == 2
-    log = serving.log.read_text()
-    assert ("Temporal server stopped" in log, "Traceback" in log) == (True, False)
-    eventually(lambda: not any(map(running, serving.children)))
+    faults = [
+        lambda: os.kill(serving.temporal, signal.SIGKILL),
+        lambda: file.write_bytes(b"Damaged in use"),
+        file.unlink,
+    ]
+    with httpx.Client(base_url=serving.url, headers=headers, trust_env=False, timeout=30) as client:
+        for number, fault in enumerate(faults, 1):
+            if fault is faults[-1]:  # nothing is recorded after this that could wake a workflow
+                assert client.post(BID_PATH, json=bid("A0", "71")).status_code == 201
+                round.move(DEADLINE + LANDING_TIME - timedelta(seconds=3))
+            fault()
+            if fault is not faults[-1]:
+                assert client.post(BID_PATH, json=bid("A0", "70")).status_code == 201
+            eventually(lambda n=number: serving.log.read_text().count("started again") == n)
+            assert not running(serving.temporal)
+            serving.ready()
+    eventually(lambda: round.records("cfd.bidding-closed"))
+    assert (len(round.records("cfd.bids-submitted")), serving.stop(signal.SIGTERM)) == (3, 0)
+    first, _ = sorted(file.parent.glob("damaged-*.db"))
+    assert first.read_bytes() == b"Damaged before the start"
+    assert "Traceback" not in serving.log.read_text()
+
+
+def test_temporals_ui_shows_the_round_and_asks_nothing_of_any_other_host(serve):
+    serving, outside = serve("--temporal-ui"), []
+    Rehearsed(Home().ledger, 1)
+    ui = serving.ready().ui()
+    with chromium() as browser:
+        page = browser.new_page()
+        page.route(
+            lambda url: not url.startswith(f"{ui}/"),
+            lambda route: (outside.append(route.request.url), route.abort()),
+        )
+        eventually(lambda: ROUND in histories_in(ui))
+        page.goto(ui)
+        page.get_by_role("link", name=ROUND, exact=True).first.click()
+        page.get_by_text("Input", exact=True).first.wait_for()
+    assert (outside, serving.stop(signal.SIGTERM)) == ([], 0)
+
+
+def test_temporals_ui_is_refused_where_there_is_no_embedded_server(cli, monkeypatch):
+    assert "needs a worker" in cli("serve", "--temporal-ui", "--no-worker").err
+    monkeypatch.setenv("STRIKEBOOK_TEMPORAL_ADDRESS", f"127.0.0.1:{free_port()}")
+    assert "shows the embedded server" in cli("serve", "--temporal-ui").err

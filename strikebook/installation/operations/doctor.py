@@ -131,6 +131,7 @@ class _Doctor:
 
     def temporal(self) -> Results:
         from workers.embedded import server_program
+        from workers.embedded_file import TemporalFile
 
         settings = self.home.settings
         if not self.home.sealing:
@@ -139,7 +140,13 @@ class _Doctor:
             asyncio.run(self._connect())
             yield "ok", f"{settings.temporal_address} has {settings.temporal_namespace}."
         else:
-            yield "ok", f"Embedded, from {server_program(settings.temporal_program)}."
+            program = server_program(settings.temporal_program)
+            file = TemporalFile(self.home.temporal_folder)
+            if cause := file.damage():
+                remedy = "Start `strikebook serve` again, which keeps it aside and starts afresh."
+                yield "failed", f"{file.path} is damaged: {cause}. {remedy}"
+            else:
+                yield "ok", f"Embedded, from {program}."
 
     async def _connect(self) -> None:
         async with self.home.temporal():
