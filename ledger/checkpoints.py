@@ -1,9 +1,11 @@
 """Checkpoints: a stream's size and Merkle root, as a C2SP signed note under an Ed25519 key."""
 
 from base64 import b64decode, b64encode
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import lru_cache
 from hashlib import sha256
 
 from cryptography.exceptions import InvalidSignature
@@ -14,6 +16,7 @@ from domain.refusals import Unusable
 SIGNER = "strikebook"
 _ED25519 = b"\x01"
 _DASH = "\u2014"
+_HANDOVER = f"{_DASH} {SIGNER}-handover "
 
 
 class NotProven(Unusable):
@@ -57,16 +60,63 @@ def _key_id(public: bytes) -> bytes:
     return sha256(f"{SIGNER}\n".encode() + _ED25519 + public).digest()[:4]
 
 
+def _spelled(public: bytes) -> str:
+    return f"{SIGNER}+{_key_id(public).hex()}+{b64encode(_ED25519 + public).decode()}"
+
+
 class Signer:
-    def __init__(self, secret: bytes) -> None:
+    def __init__(self, secret: bytes, handovers: Sequence[str] = ()) -> None:
+        """`handovers` lead from the ledger's first key to this one. Every note carries them."""
         self._key = Ed25519PrivateKey.from_private_bytes(secret)
-        public = self._key.public_key().public_bytes_raw()
-        self._id = _key_id(public)
-        self.public_key = f"{SIGNER}+{self._id.hex()}+{b64encode(_ED25519 + public).decode()}"
+        self._public = self._key.public_key().public_bytes_raw()
+        self.handovers = tuple(handovers)
+        self.public_keys = succession(handovers) or [_spelled(self._public)]
+        self.public_key = self.public_keys[0]
+        """The first, which checks what any of them signed."""
+        self.current_key = _spelled(self._public)
 
     def sign(self, checkpoint: Checkpoint) -> str:
-        signature = self._id + self._key.sign(checkpoint.text.encode())
-        return f"{checkpoint.text}\n{_DASH} {SIGNER} {b64encode(signature).decode()}\n"
+        signature = _key_id(self._public) + self._key.sign(checkpoint.text.encode())
+        lines = [*self.handovers, f"{_DASH} {SIGNER} {b64encode(signature).decode()}"]
+        return "\n".join([checkpoint.text, *lines, ""])
+
+    def handover_to(self, successor: "Signer") -> str:
+        """Both sign, so that nobody can claim to have come before a key either."""
+        text = _handover_text(self.current_key, successor.current_key)
+        signatures = self._key.sign(text) + successor._key.sign(text)
+        return _HANDOVER + b64encode(self._public + successor._public + signatures).decode()
+
+
+def _handover_text(old: str, new: str) -> bytes:
+    return f"{SIGNER} handover\n{old}\n{new}\n".encode()
+
+
+@lru_cache(maxsize=256)
+def _handed_over(line: str) -> tuple[str, str]:
+    try:
+        raw = _signature(line.removeprefix(_HANDOVER))
+        old, new = _spelled(raw[:32]), _spelled(raw[32:64])
+        for key, signature in ((old, raw[64:128]), (new, raw[128:])):
+            parse_public_key(key).verify(signature, _handover_text(old, new))
+    except (ValueError, InvalidSignature, NotProven):
+        raise NotProven("A handover of the signing key is not signed by both keys.") from None
+    return old, new
+
+
+def succession(handovers: Sequence[str]) -> list[str]:
+    """The public keys that the handovers pass through, the oldest first."""
+    keys: list[str] = []
+    for old, new in map(_handed_over, handovers):
+        if keys and keys[-1] != old:
+            raise NotProven("The handovers of the signing key do not follow one another.")
+        keys += [new] if keys else [old, new]
+    return keys
+
+
+def keys_named_in(note: str) -> list[str]:
+    """The succession that a note carries, which is empty until the key is first rotated."""
+    lines = note.rpartition("\n\n")[2].splitlines()
+    return succession([line for line in lines if line.startswith(_HANDOVER)])
 
 
 def parse_public_key(public_key: str) -> Ed25519PublicKey:
@@ -89,8 +139,9 @@ def _signature(text: str) -> bytes:
 
 
 def open_checkpoint(note: str, public_key: str) -> Checkpoint:
-    """The checkpoint in a note, if the key signed it. Other signatures are ignored."""
-    key = parse_public_key(public_key)
+    """The checkpoint in a note, if the key or its successor signed it. Others are ignored."""
+    named = keys_named_in(note)
+    key = parse_public_key(named[-1] if public_key.strip() in named else public_key)
     try:
         body, signatures = note.rsplit("\n\n", 1)
         origin, size, root, extension = f"{body}\n".split("\n", 3)

@@ -31,10 +31,14 @@ class KeyFolder:
     def holds(self, name: str) -> bool:
         return self._path(name).exists()
 
+    def put(self, name: str, secret: bytes) -> None:
+        """A key that already has the name stands."""
+        create_once(self._path(name), secret)
+
     def get(self, name: str, *, create: bool = False) -> bytes:
         path = self._path(name)
         if create and not path.exists():
-            create_once(path, secrets.token_bytes(SIZE))
+            self.put(name, secrets.token_bytes(SIZE))
         try:
             secret = path.read_bytes()
         except FileNotFoundError:

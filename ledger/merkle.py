@@ -63,6 +63,9 @@ class Tree:
                 return
             node = node_hash(bytes(level[-2 * _WIDTH : -_WIDTH]), node)
 
+    def holds(self, index: int, leaf: bytes) -> bool:
+        return self._hash(index, index + 1) == leaf_hash(leaf)
+
     def truncate(self, size: int) -> None:
         self.size = size
         for height, level in enumerate(self._levels):

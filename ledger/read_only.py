@@ -8,6 +8,7 @@ from operator import attrgetter
 
 from domain.refusals import Unusable
 from domain.vault import KeyUnavailable
+from ledger.bid_readings import log_of, signatures_of
 from ledger.checkpoints import Checkpoint, Signer, open_checkpoint
 from ledger.keyring import Keyring
 from ledger.keys import SIZE, Secrets
@@ -22,6 +23,8 @@ _number = attrgetter("number")
 class ReadOnlyLedger(Ledger):
     """Like any ledger, it answers nothing from events that its head does not sign."""
 
+    read_only = True
+
     def __init__(
         self,
         stream: str,
@@ -33,6 +36,7 @@ class ReadOnlyLedger(Ledger):
         public_key: str,
         keys: Secrets,
         made_at: datetime,
+        reading_notes: Iterable[bytes] = (),
     ) -> None:
         def notes(name: str, given: Iterable[str]) -> list[Row]:
             rows = (Row(name, open_checkpoint(n, public_key).size, "", n.encode()) for n in given)
@@ -43,7 +47,8 @@ class ReadOnlyLedger(Ledger):
 
         rows = [
             *numbered(stream, leaves),
-            *numbered(f"{stream}/readings", readings),
+            *numbered(log_of(stream), readings),
+            *notes(signatures_of(stream), (note.decode() for note in reading_notes)),
             *notes(heads(stream), [head]),
             *notes(checkpoints(stream), published),
         ]
@@ -111,7 +116,17 @@ class _Signed(Signer):
 
 class _Given(Keyring):
     def __init__(self, signer: Signer, keys: Secrets) -> None:
-        self.signer, self.pepper, self._keys = signer, secrets.token_bytes(SIZE), _Lent(keys)
+        self._followed, self._store = (None, signer), None
+        self.pepper, self._keys = secrets.token_bytes(SIZE), _Lent(keys)
+
+    def of(self, store: Store) -> Keyring:
+        return self
+
+    def _follow(self) -> tuple[None, Signer]:
+        return None, self.signer
+
+    def signer_for_writing(self) -> Signer:
+        return self.signer
 
     def secrets(self, stream: str) -> Secrets:
         return self._keys

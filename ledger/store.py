@@ -80,7 +80,7 @@ class Store:
 
     def streams(self) -> dict[str, str]:
         """Each stream, the oldest first, with the kind of its first event."""
-        return {row.data.decode(): row.kind for row in self.read(_INDEX)}
+        return {row.data.decode(errors="replace"): row.kind for row in self.read(_INDEX)}
 
     def position(self) -> int:
         with translated():

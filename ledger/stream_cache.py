@@ -12,6 +12,7 @@ from domain.procedure import State
 from domain.refusals import Unusable
 from ledger.encoding import decode
 from ledger.keyring import Keyring
+from ledger.merkle import Tree
 from ledger.store import Conflict, Row, Store, StoreUnavailable
 from ledger.streams import MICROSECOND, Stamp, Stream, Written, checkpoints
 
@@ -29,8 +30,10 @@ def real_time() -> datetime:
 
 
 class StreamCache:
+    read_only = False
+
     def __init__(self, store: Store, keys: Keyring, clock: Callable[[], datetime] = real_time):
-        self.store, self.keys, self.clock = store, keys, clock
+        self.store, self.keys, self.clock = store, keys.of(store), clock
         self._streams: dict[str, Stream] = {}
 
     @contextmanager
@@ -62,8 +65,21 @@ class StreamCache:
             yield stream.state
 
     def records(self, name: str, after: int = 0) -> Iterator[Record]:
-        self.now(name)  # so that nothing is read from a stream that is missing or altered
-        return (decode(row.data) for row in self.store.read(name, after))
+        return map(decode, self.leaves(name, after))
+
+    def leaves(self, name: str, after: int = 0) -> Iterator[bytes]:
+        """The events as they stand, each held against the signed tree as it is read."""
+        with self.current(name) as stream:
+            return self._checked(stream, stream.tree, range(max(after, 0), stream.tree.size))
+
+    def _checked(self, stream: Stream, tree: Tree, indexes: range) -> Iterator[bytes]:
+        rows = self.store.read(stream.name, indexes.start)
+        for index in indexes:
+            row = next(rows, None)
+            if row is None or not tree.holds(index, row.data):
+                with self.current(stream.name):
+                    raise stream.disowned(index + 1)
+            yield row.data
 
     def now(self, name: str) -> datetime:
         with self.current(name) as stream:
@@ -88,7 +104,7 @@ class StreamCache:
 
     def append(self, stream: Stream, stamp: Stamp, decisions: list[Decision]) -> list[Written]:
         with self.marking_stages(stream):
-            return stream.append(self.store, self.keys.signer, (stamp, decisions))
+            return stream.append(self.store, self.keys.signer_for_writing(), (stamp, decisions))
 
     @contextmanager
     def marking_stages(self, stream: Stream) -> Iterator[None]:
@@ -101,14 +117,16 @@ class StreamCache:
                 self.publish(stream)
 
     def publish(self, stream: Stream) -> str:
-        note = stream.sign(self.keys.signer, self.clock())
+        note = stream.sign(self.keys.latest_signer(), self.clock())
         with suppress(Conflict):
             row = Row(checkpoints(stream.name), stream.tree.size, "checkpoint", note.encode())
             self.store.append([row])
         return note
 
     def leaf(self, stream: Stream, number: int) -> bytes:
-        row = self.store.get(stream.name, number) if 0 < number <= stream.tree.size else None
-        if row is None:
+        if not 0 < number <= stream.tree.size:
             raise NotFound(f"{stream.name} has no event {number}.")
+        row = self.store.get(stream.name, number)
+        if row is None or not stream.tree.holds(number - 1, row.data):
+            raise stream.disowned(number)
         return row.data

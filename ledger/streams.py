@@ -17,6 +17,15 @@ from ledger.merkle import Tree
 from ledger.store import Row, Store
 
 MICROSECOND = timedelta(microseconds=1)
+_MISFITS = (
+    LookupError,
+    ValueError,
+    TypeError,
+    ArithmeticError,
+    AttributeError,
+    AssertionError,
+    Refused,
+)
 
 
 def heads(stream: str) -> str:
@@ -82,7 +91,7 @@ class Stream:
         self.tree = Tree()
         self.answered: dict[str, Answered] = {}
         self.offset: int | None = None
-        self._head = self._last = b""
+        self.head = self._last = b""
 
     def catch_up(self, store: Store, signer: Signer) -> None:
         """Refuses to go on from, and so to sign, anything that the ledger did not write itself."""
@@ -90,22 +99,25 @@ class Stream:
         rows = store.read(self.name, after=max(size - 1, 0))
         # After a restore or a failover, the database can be behind this process.
         if size and [row.data for row in islice(rows, 1)] != [self._last]:
-            raise self._altered(f"the database no longer has event {size} as it was recorded")
+            raise self.altered(f"the database no longer has event {size} as it was recorded")
         for row in rows:
             self.tree.append(row.data)
             self._last = row.data
-            record = decode(row.data)
+            try:
+                record = decode(row.data)
+            except Unreadable:
+                raise self.altered(f"event {self.tree.size} is damaged") from None
             if (record.stream, record.number) != (self.name, self.tree.size):
-                raise self._altered(f"event {self.tree.size} is missing or out of place")
+                raise self.altered(f"event {self.tree.size} is missing or out of place")
             try:
                 self.apply(record)
-            except (LookupError, ValueError, AttributeError, AssertionError, Refused):
-                raise self._altered(f"event {record.number} does not follow the others") from None
+            except _MISFITS:
+                raise self.altered(f"event {record.number} does not follow the others") from None
         if self.tree.size > size:
             stored = store.get(heads(self.name), self.tree.size)
             if stored is None or not self._is_signed(stored.data, signer):
-                raise self._altered("its events are not those that this signing key signed")
-            self._head = stored.data
+                raise self.altered("its events are not those that this signing key signed")
+            self.head = stored.data
 
     def _is_signed(self, head: bytes, signer: Signer) -> bool:
         try:
@@ -114,7 +126,12 @@ class Stream:
             return False
         return signed == Checkpoint(self.name, self.tree.size, self.tree.root())
 
-    def _altered(self, why: str) -> Unreadable:
+    def disowned(self, number: int) -> Unreadable:
+        """Forget the stream, so that nothing more is built on it until its rows are put right."""
+        self.forget()
+        return self.altered(f"event {number} is not what was signed")
+
+    def altered(self, why: str) -> Unreadable:
         return Unreadable(f"{self.name} cannot be used: {why}. Run `strikebook audit verify`.")
 
     def sign(self, signer: Signer, real: datetime) -> str:
@@ -123,13 +140,13 @@ class Stream:
 
     def append(self, store: Store, signer: Signer, batch: Batch) -> list[Written]:
         """Store a command's events with a signed head over them: all of it, or none."""
-        size, head = self.tree.size, self._head
+        size, head = self.tree.size, self.head
         try:
             written, rows = self._draft(signer, batch)
             store.append(rows if size else [*rows, store.listing(self.name, rows[0].kind)])
         except BaseException:
             self.tree.truncate(size)
-            self._head = head
+            self.head = head
             raise
         self._last = written[-1].leaf
         for each in written:
@@ -161,9 +178,9 @@ class Stream:
             self.tree.append(leaf)
             written.append(Written(record, leaf))
             rows.append(Row(self.name, number, record.event.kind, leaf))
-        head = Checkpoint(self.name, self.tree.size, self.tree.root(), link_to(self._head))
-        self._head = signer.sign(head).encode()
-        return written, [*rows, Row(heads(self.name), head.size, "head", self._head)]
+        head = Checkpoint(self.name, self.tree.size, self.tree.root(), link_to(self.head))
+        self.head = signer.sign(head).encode()
+        return written, [*rows, Row(heads(self.name), head.size, "head", self.head)]
 
     def apply(self, record: Record) -> None:
         self.state = evolve(self.state, record)

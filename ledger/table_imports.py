@@ -50,7 +50,7 @@ def submit_all(streams: StreamCache, name: str, requests: Sequence[Request]) -> 
                 if identity.hashed in stream.answered:  # an earlier refusal stops the whole import
                     answer_again(streams, stream, identity)
             with streams.marking_stages(stream):
-                stream.append_all(streams.store, streams.keys.signer, batches(stream))
+                stream.append_all(streams.store, streams.keys.signer_for_writing(), batches(stream))
             return [answer_again(streams, stream, identity) for identity in identities]
 
     try:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ledger.bid_readings import Reading
-from ledger.checkpoints import NotProven, link_to
+from ledger.bid_readings import DAMAGED, stored_log
+from ledger.checkpoints import NotProven, Signer, link_to, open_checkpoint
 from ledger.ledger import STREAM_ID, Ledger, NotFound
 from ledger.merkle import Frontier
 from ledger.store import Row, Store
@@ -57,9 +57,8 @@ class StoredSource(Source):
             _is_note(row, "checkpoint") for row in self.store.read(checkpoints(self.stream))
         ):
             yield "The kind or number of a checkpoint's row is not that of its note."
-        log = enumerate(self.store.read(f"{self.stream}/readings"), 1)
-        if not all(_is_reading(row, number) for number, row in log):
-            yield "The log of readings is damaged, or has a gap in it."
+        if not stored_log(self.store, self.stream).is_sound(self.public_key):
+            yield DAMAGED
 
     def first_altered(self, public_key: str) -> tuple[int, int] | None:
         """The events between the last head that holds and the first that does not."""
@@ -85,15 +84,24 @@ def source_of(ledger: Ledger, stream: str) -> Source:
     last, head = store.get(stream), store.get(heads(stream))
     if not STREAM_ID.fullmatch(stream) or not (last or head or stream in _listed(store)):
         raise NotFound(f'"{stream}" is not recorded.')
+    signer = ledger.keys.latest_signer()
     return StoredSource(
         stream=stream,
-        public_key=ledger.keys.signer.public_key,
-        head=_text(head) if head else None,
+        public_key=signer.public_key,
+        head=_under_current_key(_text(head), signer) if head else None,
         checkpoints=notes,
         secrets=ledger.keys.secrets(stream),
         store=store,
         size=max(_number(row) if row else 0 for row in (last, head)),
     )
+
+
+def _under_current_key(head: str, signer: Signer) -> str:
+    """So that the newest key checks a stream that has not grown since the rotation."""
+    with suppress(NotProven):
+        if signer.handovers:
+            return signer.sign(open_checkpoint(head, signer.public_key))
+    return head
 
 
 def _number(row: Row) -> int:
@@ -110,18 +118,10 @@ def _is_note(row: Row, kind: str) -> bool:
     return row.kind == kind and sized and row.data.endswith(b"=\n")
 
 
-def _is_reading(row: Row, number: int) -> bool:
-    try:
-        Reading.model_validate_json(row.data)
-    except ValueError:
-        return False
-    return (row.number, row.kind) == (number, "bids-read")
-
-
 def _listed(store: Store) -> dict[str, str]:
     """Nothing, if the list of streams is damaged or is not numbered in order."""
     try:
         following, streams = store.listing("", "").number, store.streams()
-    except (UnicodeDecodeError, TypeError):
+    except TypeError:
         return {}
     return streams if following <= len(streams) + 1 else {}

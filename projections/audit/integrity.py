@@ -1,12 +1,13 @@
 """Are these the events that were signed? Every one is hashed again, in flat memory."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from domain.values import Frozen
 from ledger.bid_copies import Copy
-from ledger.checkpoints import Checkpoint, NotProven
+from ledger.checkpoints import Checkpoint, NotProven, keys_named_in
 from ledger.merkle import Frontier
 from ledger.receipts import Receipt
 from projections.audit.findings import Finding, Verification, spans
@@ -56,11 +57,17 @@ class Integrity:
         self._source, self._verification, self._held = source, verification, held
         findings = self._findings = list[Finding]()
         key = verification.public_key = (held.public_key or source.public_key).strip()
+        vouched = _vouched_for_by_successor(source, key)
+        if vouched:
+            key = source.public_key
+        self._key = key
         if key != source.public_key:
             message = "The record names another public key than the one that was given."
             findings.append(Finding("wrong-key", None, message, "It may be anyone's work."))
         notes = [*source.checkpoints, *([source.head] if source.head else [])]
         self._own = _signed(source, notes, key, findings)
+        if vouched:  # whoever pins a later key takes no retired key's word for further events
+            self._own = [each for each in self._own if each.size <= vouched.size]
         self._receipts = [each for each in held.receipts if _holds(source, each, key, findings)]
         notes = [*held.checkpoints, *(each.checkpoint for each in self._receipts)]
         self._earlier = _signed(source, notes, key, findings)
@@ -87,7 +94,7 @@ class Integrity:
         found.events, found.root = size, self.tree.root().hex()
         broken = _first_broken(self._own, self._roots)
         longest = max((each.size for each in self._own), default=0)
-        located = self._source.first_altered(found.public_key) if broken or longest > size else None
+        located = self._source.first_altered(self._key) if broken or longest > size else None
         alteration = Alteration(*located) if located else broken
         findings += _faults_in_length(size, longest, self._earlier)
         if not alteration:
@@ -100,6 +107,15 @@ class Integrity:
 
 def check_integrity(source: Source, verification: Verification, held: Held) -> Alteration | None:
     return Integrity(source, verification, held).conclude()
+
+
+def _vouched_for_by_successor(source: Source, key: str) -> Checkpoint | None:
+    """The head, if `key` took over from the record's first key, and stands behind that head."""
+    with suppress(NotProven):
+        named = keys_named_in(source.head or "")
+        if source.head and key in named[1:] and named[0] == source.public_key:
+            return source.opened(source.head, key)
+    return None
 
 
 def _signed(

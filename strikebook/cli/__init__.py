@@ -34,6 +34,7 @@ MODULES = {
     "operations": (
         "init",
         "doctor",
+        "rotate-key",
         "backup",
         "restore",
         "migrate",

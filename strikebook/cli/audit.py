@@ -142,11 +142,11 @@ def public_key_command(path: HomeOption = None, as_json: Json = False) -> None:
 
     Example: strikebook audit public-key > ledger.pub
     """
-    key = Home(path).ledger.keys.signer.public_key
+    signer = Home(path).ledger.keys.signer
     if as_json:
-        print_json({"public_key": key})
+        print_json({"public_key": signer.public_key, "current_key": signer.current_key})
     else:
-        say(key)
+        say(signer.public_key)
 
 
 @app.command("readings")

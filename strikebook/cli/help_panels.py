@@ -42,6 +42,7 @@ PANELS = {
         "user": "Say who may use the console and the API.",
         "init": "Make the database's table and the signing key.",
         "doctor": "Check the database, the keys and Temporal.",
+        "rotate-key": "Hand over to a new signing key.",
         "backup": "Copy the ledger, and verify the copy.",
         "restore": "Restore a backup to an empty ledger.",
         "migrate": "Move the ledger from SQLite to PostgreSQL.",

@@ -33,6 +33,21 @@ def init(path: HomeOption = None, as_json: Json = False) -> None:
         say(f"The ledger is {database}.\nPublish its public key: {key}")
 
 
+@app.command("rotate-key")
+def rotate_key(path: HomeOption = None, as_json: Json = False) -> None:
+    """Hand over to a new signing key. Servers can stay up, and earlier public keys still verify.
+
+    Example: strikebook rotate-key
+    """
+    signer = Home(path).ledger.keys.rotate()
+    if as_json:
+        print_json({"public_key": signer.public_key, "current_key": signer.current_key})
+    else:
+        say(f"The ledger signs with {signer.current_key}")
+        say(f"Its first public key checks old and new signatures alike: {signer.public_key}")
+        say("Take a backup, since no earlier one holds the new key.")
+
+
 @app.command()
 def doctor(
     worker: Annotated[

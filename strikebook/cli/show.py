@@ -20,7 +20,7 @@ from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, print_table, say
 from strikebook.installation.home import Home
 from strikebook.services.exhibits import Answer
-from strikebook.services.streams import inquire
+from strikebook.services.streams import inquire, listed
 
 app = typer.Typer()
 _OVERVIEW = "strikebook.cli.{}.overview"
@@ -72,10 +72,7 @@ def list_streams(path: HomeOption = None, as_json: Json = False) -> None:
 
     Example: strikebook list
     """
-    ledger, rows = Home(path).ledger, []
-    for stream in ledger.store.streams():
-        with ledger.reading(stream) as state:
-            rows.append([stream, state.scheme, state.name, state.stage, state.rehearsal])
+    rows = [[x.id, x.scheme, x.name, x.stage, x.rehearsal] for x in listed(Home(path))]
     keys = ["id", "scheme", "name", "stage", "rehearsal"]
     if as_json:
         print_json({"streams": [dict(zip(keys, row, strict=True)) for row in rows]})

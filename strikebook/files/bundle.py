@@ -4,6 +4,8 @@ import json
 import os
 import zipfile
 import zlib
+from base64 import b64decode, b64encode
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -20,7 +22,7 @@ from domain.parties import Party
 from domain.refusals import Unusable
 from domain.values import Frozen
 from domain.vault import KeyUnavailable
-from ledger.bid_readings import record_reading
+from ledger.bid_readings import DAMAGED, Log, record_reading, stored_log
 from ledger.checkpoints import NotProven
 from ledger.disk import sync_folder
 from ledger.encoding import NewerFormat
@@ -31,7 +33,7 @@ from projections.audit import Finding, Source, source_of
 
 FORMAT = 1
 MANIFEST, EVENTS, HASHES = "bundle.json", "events.jsonl", "hashes.txt"
-KEYS, READINGS = "keys.json", "readings.jsonl"
+KEYS, READINGS, READING_NOTES = "keys.json", "readings.jsonl", "readings-signed.txt"
 _KEYS = TypeAdapter(dict[str, Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]])
 
 
@@ -64,10 +66,13 @@ def export(
         # After the events are fixed, so that no key goes out with a bid that is not yet opened.
         with ledger.reading(stream) as state:
             names = state.audit_keys()
+        deque(ledger.leaves(stream), 0)  # no key goes out with an altered event
     with _drafting(target) as folder:
         record_reading(ledger, stream, actor, "export" if with_keys else "export without keys")
         keys = _keys(source, names)
-        _write(folder / READINGS, (row.data for row in ledger.store.read(f"{stream}/readings")))
+        log = stored_log(ledger.store, stream)
+        _write(folder / READINGS, log.readings)
+        _write(folder / READING_NOTES, map(b64encode, log.notes))
         if with_keys and (keys or not names):
             _write(folder / KEYS, [json.dumps(keys, indent=2).encode()])
         manifest = Manifest(
@@ -157,6 +162,17 @@ class Bundle(Source):
     def readings(self) -> Iterator[bytes]:
         return (line.removesuffix(b"\n") for line in self._lines(READINGS))
 
+    def reading_notes(self) -> Iterator[bytes]:
+        return map(b64decode, self._lines(READING_NOTES))
+
+    def _readings_are_sound(self) -> bool:
+        try:
+            notes = list(self.reading_notes())
+        except ValueError:
+            return False
+        log = Log(self.stream, next(self.leaves(), b""), list(self.readings()), notes)
+        return log.is_sound(self.public_key)
+
     def promises_keys(self) -> bool:
         return (self.root / KEYS).is_file()
 
@@ -167,6 +183,8 @@ class Bundle(Source):
                 message = f"{EVENTS} stops before the end of line {number}."
                 findings.append(Finding("truncated", number, message, "It has been cut short."))
             yield leaf
+        if not self._readings_are_sound():
+            findings.append(Finding("altered-row", None, DAMAGED, "It may hide who has read bids."))
 
     def first_altered(self, public_key: str) -> tuple[int, int] | None:
         """The list of hashes counts only if it leads to the signed root."""

@@ -146,7 +146,7 @@ class Users:
 
     def _write(self, decide: Callable[[datetime], _Change]) -> _Change:
         # Once the store has a row no key is made, so the signing key must exist before this one.
-        _ = self._ledger.keys.signer
+        self._ledger.keys.signer_for_writing()
 
         def attempt() -> _Change:
             with self._lock:

@@ -59,6 +59,7 @@ def _copy_of(path: Path, held: Held) -> ReadOnlyLedger:
             head=bundle.head,
             published=bundle.checkpoints,
             readings=bundle.readings(),
+            reading_notes=bundle.reading_notes(),
             public_key=bundle.public_key,
             keys=bundle.secrets,
             made_at=bundle.exported_at,
@@ -86,7 +87,7 @@ def locate(
     if round is None or bundle is not None:
         raise Unusable("Name a round, or give a bundle, but not both.")
     place = Home(home)
-    if key and key != place.ledger.keys.signer.public_key:
+    if key and key not in place.ledger.keys.signer.public_keys:
         message = "This ledger signs with another public key than the one that was given."
         raise refuse("wrong-key", _RULE, message)
     return place, stream_id(place, round)

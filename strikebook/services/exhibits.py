@@ -8,7 +8,6 @@ from typing import NamedTuple
 from ledger.checkpoints import open_checkpoint
 from ledger.merkle import leaf_hash
 from ledger.read_only import ReadOnlyLedger
-from ledger.streams import heads
 from projections.inquiry import Inquiry
 from projections.investigation import investigation_of
 from projections.log import Filter, Line, log
@@ -51,9 +50,8 @@ def exhibit(inquiry: Inquiry, asked: Asked, answer: Answer) -> str:
     from strikebook.output.html import shown  # slow to import
 
     ledger, private = inquiry.ledger, answer.as_applicant
-    head = ledger.store.get(heads(inquiry.stream), ledger.size(inquiry.stream))
-    assert head, "a ledger reads nothing that its head does not sign"
-    note, key = head.data.decode(), ledger.keys.signer.public_key
+    with ledger.current(inquiry.stream) as stream:
+        note, key = stream.head.decode(), ledger.keys.signer.public_key
     signed = open_checkpoint(note, key)
     return render(
         "exhibit.html",

@@ -8,12 +8,18 @@ from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
 
+import structlog
+
 from domain.procedure import State
+from ledger.encoding import NewerFormat, Unreadable
+from ledger.ledger import NotFound
 from projections.history import AsOf, replay
 from projections.inquiry import Inquiry
 from strikebook.installation.home import Home
 from strikebook.services.identity import operator
 from strikebook.services.typed_dates import read_moment
+
+log = structlog.get_logger()
 
 
 class View(NamedTuple):
@@ -21,6 +27,33 @@ class View(NamedTuple):
     state: State
     events: int
     at: datetime
+
+
+UNREADABLE = "unreadable"
+
+
+class Listed(NamedTuple):
+    id: str
+    scheme: str
+    name: str
+    stage: str
+    rehearsal: bool | None
+    as_of: datetime | None
+
+
+def listed(home: Home) -> list[Listed]:
+    """Every stream, the oldest first. One that cannot be read has the stage `unreadable`."""
+    ledger, found = home.ledger, []
+    for stream, first_kind in ledger.store.streams().items():
+        try:
+            with ledger.reading(stream) as state:
+                stage, now = str(state.stage), ledger.now(stream)
+                found.append(Listed(stream, state.scheme, state.name, stage, state.rehearsal, now))
+        except (Unreadable, NewerFormat, NotFound) as error:
+            log.error("a stream is unreadable", stream=stream, cause=str(error))
+            scheme = str(first_kind).partition(".")[0]
+            found.append(Listed(stream, scheme, stream, UNREADABLE, None, None))
+    return found
 
 
 def read_as_of(text: str | None, option: str = "--as-of") -> AsOf:

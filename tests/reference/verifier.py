@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from base64 import b64decode
+from base64 import b64decode, b64encode
 from collections import Counter
 from hashlib import sha256
 
@@ -60,7 +60,28 @@ def root_by_proof(event, index, size, proof):
     return node_hash(sibling, root_by_proof(event, index - split, size - split, rest))
 
 
+def spelled(key):
+    key_id = sha256(b"strikebook\n\1" + key).hexdigest()[:8]
+    return f"strikebook+{key_id}+" + b64encode(b"\1" + key).decode()
+
+
+def succession(note):
+    keys = []
+    for line in note.rsplit("\n\n", 1)[1].split("\n"):
+        if line.startswith("\u2014 strikebook-handover "):
+            raw = b64decode(line.split(" ")[2])
+            old, new = spelled(raw[:32]), spelled(raw[32:64])
+            text = f"strikebook handover\n{old}\n{new}\n".encode()
+            Ed25519PublicKey.from_public_bytes(raw[:32]).verify(raw[64:128], text)
+            Ed25519PublicKey.from_public_bytes(raw[32:64]).verify(raw[128:], text)
+            require(keys[-1:] in ([], [old]), "handover")
+            keys = [*(keys or [old]), new]
+    return keys
+
+
 def open_checkpoint(note, public_key, stream):
+    if public_key in (keys := succession(note)):
+        public_key = keys[-1]
     name, key_id, encoded = public_key.split("+", 2)
     key = b64decode(encoded)
     expected = sha256(b"strikebook\n" + key).digest()[:4]
@@ -129,6 +150,16 @@ def open_step(stream, label, sealed, key):
     return json.loads(AESSIV(bytes.fromhex(key)).decrypt(b64decode(sealed), [place]))
 
 
+def check_readings(files, stream, public_key, opening_version):
+    unsigned, before = dict(enumerate(files["readings.jsonl"].split(b"\n")[:-1], 1)), b""
+    for note in map(b64decode, files.get("readings-signed.txt", b"").split()):
+        number, signed = open_checkpoint(note.decode(), public_key, f"{stream}/readings")
+        require(number in unsigned and leaf_hash(unsigned.pop(number)) == signed, "reading")
+        require(note.split(b"\n")[3].decode() == f"after {sha256(before).hexdigest()}", "reading")
+        before = note
+    require(opening_version == 1 or not unsigned, "reading")
+
+
 def check_bundle(path, public_key):
     """The bids by event number, and what each run sealed by its key's name and label."""
     with zipfile.ZipFile(path) as archive:
@@ -138,6 +169,9 @@ def check_bundle(path, public_key):
     require(manifest["format"] == 1, "format")
     head = open_checkpoint(manifest["head"], public_key, stream)
     require(head == (len(stored), root(stored)), "head")
+    if public_key in (named := succession(manifest["head"])):
+        public_key = named[0]
+    check_readings(files, stream, public_key, json.loads(stored[0])["version"])
     for note in manifest["checkpoints"]:
         size, signed = open_checkpoint(note, public_key, stream)
         require(size <= len(stored) and root(stored[:size]) == signed, "checkpoint")

@@ -14,7 +14,7 @@ from domain.procedure import KeyDestroyed, KeyIssued
 from domain.refusals import Unusable
 from domain.values import Frozen
 from ledger.disk import create_once, make_folder, sync_folder
-from ledger.encoding import NewerFormat, decode
+from ledger.encoding import NewerFormat
 from ledger.ledger import Ledger
 from ledger.store import Store, retried
 from strikebook.installation.home import Home
@@ -137,20 +137,18 @@ def read_manifest(folder: Path) -> Manifest:
     return manifest
 
 
-def holding_destroyed_keys(store: Store) -> list[Taken]:
+def holding_destroyed_keys(ledger: Ledger, streams: list[str]) -> list[Taken]:
     """The backups that were taken between the issue of a key and its destruction."""
-    taken = [Taken.model_validate_json(row.data) for row in store.read(_CATALOGUE)]
-    lives = [(name, life) for name in store.streams() if taken for life in _lives(store, name)]
+    taken = [Taken.model_validate_json(row.data) for row in ledger.store.read(_CATALOGUE)]
+    lives = [(name, life) for name in streams if taken for life in _lives(ledger, name)]
     return [each for each in taken if any(each.events.get(name, 0) in x for name, x in lives)]
 
 
-def _lives(store: Store, stream: str) -> Iterator[range]:
+def _lives(ledger: Ledger, stream: str) -> Iterator[range]:
     """For each key that has been destroyed, the sizes of the stream while it existed."""
     issued: dict[str, int] = {}
-    for row in store.read(stream):
-        if row.kind in (KeyIssued.kind, KeyDestroyed.kind):
-            event = decode(row.data).event
-            if isinstance(event, KeyIssued):
-                issued[event.name] = row.number
-            elif isinstance(event, KeyDestroyed):
-                yield range(issued.get(event.name, 1), row.number)
+    for record in ledger.records(stream):
+        if isinstance(event := record.event, KeyIssued):
+            issued[event.name] = record.number
+        elif isinstance(event, KeyDestroyed):
+            yield range(issued.get(event.name, 1), record.number)

@@ -75,9 +75,9 @@ class _Doctor:
         return _each("failed", database.faults(), f"{database.name} is durable and append-only.")
 
     def signing_key(self) -> Results:
-        keys = Keyring(self.home.signing_keys, None, create=False)
+        keys = Keyring(self.home.signing_keys, None, create=False, store=self.home.store)
         keys.load()
-        yield "ok", keys.signer.public_key
+        yield "ok", keys.signer.current_key
 
     def streams(self) -> Results:
         faults = [f"{each.stream}: {fault}" for each in self.surveyed for fault in each.faults]
@@ -110,10 +110,11 @@ class _Doctor:
         return _each("failed", late, "No live round has a late task.")
 
     def backups(self) -> Results:
+        sound = [each.stream for each in self.surveyed if not each.faults]
         old = [
             f"{each.path}, of {each.at:%Y-%m-%d}, was taken with a key that is now destroyed. "
             "If any copy is left, take a new backup and erase that one."
-            for each in holding_destroyed_keys(self.home.store)
+            for each in holding_destroyed_keys(self.home.ledger, sound)
         ]
         return _each("warning", old, "None on record holds a destroyed key.")
 

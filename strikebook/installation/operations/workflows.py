@@ -1,12 +1,17 @@
 """Start workflows again from the ledger, which holds all that they know."""
 
+import structlog
 from temporalio.client import Client
 from temporalio.service import RPCError, RPCStatusCode
 
 from domain.refusals import Unusable
+from ledger.encoding import NewerFormat, Unreadable
+from ledger.ledger import NotFound
 from strikebook.installation.home import Home
 from workers.follower import wake
 from workflows.payloads import Matter
+
+log = structlog.get_logger()
 
 
 async def restart_workflows(home: Home, *, afresh: bool = False) -> list[str]:
@@ -14,8 +19,12 @@ async def restart_workflows(home: Home, *, afresh: bool = False) -> list[str]:
     restarted = []
     async with home.temporal() as client:
         for stream, first_kind in home.ledger.store.streams().items():
-            with home.ledger.reading(stream) as state:
-                matters = sorted(state.matters())  # the whole first, so that it starts no part
+            try:
+                with home.ledger.reading(stream) as state:
+                    matters = sorted(state.matters())  # the whole first, so that it starts no part
+            except (Unreadable, NewerFormat, NotFound) as error:
+                log.error("a stream is unreadable", stream=stream, cause=str(error))
+                continue
             try:
                 for name in matters if afresh else ():
                     await _terminate(client, Matter(stream, name))

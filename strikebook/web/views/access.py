@@ -10,6 +10,7 @@ from projections.history import AsOf
 from projections.inquiry import Inquiry
 from strikebook.files.faults import UnusableInput
 from strikebook.installation.home import Home
+from strikebook.services.streams import UNREADABLE, listed
 from strikebook.services.typed_dates import read_moment
 from strikebook.web.failures import Rejected, not_found, not_signed_in
 from strikebook.web.views.definitions import OVERSEERS, Audience, Look, Shown, View, among
@@ -64,12 +65,11 @@ def glancing(home: Home, stream: str, party: Party | None) -> Iterator[Look]:
 
 def list_streams(home: Home) -> list[Shown]:
     """What anyone may know of each stream, the oldest first."""
-    found = []
-    for stream in home.ledger.store.streams():
-        with glancing(home, stream, None) as look:
-            if look.state.scheme in SCHEMES:
-                found.append(_heading(look))
-    return found
+    return [
+        each._asdict() | {"as_of": each.as_of and each.as_of.astimezone(LONDON)}
+        for each in listed(home)
+        if each.scheme in SCHEMES or each.stage == UNREADABLE
+    ]
 
 
 def _heading(look: Look) -> Shown:
