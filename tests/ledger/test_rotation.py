@@ -96,14 +96,16 @@ def test_a_handover_needs_both_keys_and_works_only_forwards():
 
 
 @pytest.mark.parametrize("made_by", ["this release", "0.1.0"])
-def test_a_swapped_key_file_writes_nothing_even_to_a_new_stream(cli, default_home, made_by):
+def test_a_swapped_key_file_writes_nothing_even_to_a_new_stream(
+    cli, default_home, tmp_path, made_by
+):
     if made_by == "0.1.0":
         shutil.copytree(RELEASED, default_home, dirs_exist_ok=True)
     else:
         LiveRound(default_home)
     (default_home / FIRST_KEY).write_bytes(bytes(32))
     home = Home()
-    command = opening(LiveRound(default_home / "other").notice, load_framework("ar7"))
+    command = opening(LiveRound(tmp_path).notice, load_framework("ar7"))
     home.ledger.clock = Clock(london("2025-07-01T09:00"))
     before = home.store.position()
     with pytest.raises(KeyUnavailable, match="rotate-key"):
