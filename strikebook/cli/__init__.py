@@ -42,6 +42,7 @@ MODULES = {
         "restart-workflows",
     ),
     "users": ("user",),
+    "mail": ("mail",),
     "audit": ("audit",),
     "errata": ("errata",),
     "receipts": ("receipt",),

@@ -40,6 +40,7 @@ PANELS = {
         "serve": "Run the console, the API and the worker.",
         "worker": "Run only the worker.",
         "user": "Say who may use the console and the API.",
+        "mail": "See which messages were delivered, and which failed.",
         "init": "Make the database's table and the signing key.",
         "doctor": "Check the database, the keys and Temporal.",
         "rotate-key": "Hand over to a new signing key.",

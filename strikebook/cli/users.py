@@ -30,6 +30,7 @@ def add(
     organisation: Annotated[
         str | None, typer.Option(help="An applicant's, exactly as its applications have it.")
     ] = None,
+    email: Annotated[str | None, typer.Option(help="Where to tell them of notices.")] = None,
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
@@ -43,11 +44,32 @@ def add(
         raise Unusable("Give --organisation: an applicant sees only that organisation's affairs.")
     who = {"name": name, "role": role, "organisation": organisation or Role(role).in_words}
     party = validate(who, Party, "user add")
-    Users(Home(path).ledger).add(party)
+    Users(Home(path).ledger).add(party, email)
     if as_json:
         print_json(party)
     else:
         say(f"Added {party.name} ({party.role.in_words}, {party.organisation}).")
+
+
+@app.command("email")
+def set_email(
+    name: NameArgument,
+    address: Annotated[str | None, typer.Argument(help="Their email address.")] = None,
+    remove: Annotated[bool, typer.Option("--remove", help="Send them no more mail.")] = False,
+    path: HomeOption = None,
+    as_json: Json = False,
+) -> None:
+    """Set or remove the address at which a user is told of notices and deadlines.
+
+    Example: strikebook user email bid-desk bids@example.org
+    """
+    if remove == (address is not None):
+        raise Unusable("Give either an address or --remove.")
+    Users(Home(path).ledger).set_email(name, address)
+    if as_json:
+        print_json({"name": name, "email": address})
+    else:
+        say(f"Mail for {name} goes to {address}." if address else f"{name} gets no mail.")
 
 
 @app.command("list")
@@ -58,19 +80,21 @@ def list_users(path: HomeOption = None, as_json: Json = False) -> None:
     """
     users = Users(Home(path).ledger)
     held = {party: users.grants(party.name) for party in users.all()}
+    emails = users.addresses()
     if as_json:
         tokens = {
             party: [{"id": g.id, "use": g.use, "expires": g.expires} for g in grants]
             for party, grants in held.items()
         }
-        print_json({"users": [dict(party, tokens=tokens[party]) for party in held]})
+        listed = [dict(party, email=emails.get(party), tokens=tokens[party]) for party in held]
+        print_json({"users": listed})
     elif held:
         rows = [
-            [party.name, party.role.in_words, party.organisation, token]
+            [party.name, party.role.in_words, party.organisation, emails.get(party), token]
             for party, grants in held.items()
             for token in [f"{g.id} ({g.use}, to {shown(g.expires)})" for g in grants] or ["none"]
         ]
-        print_table("Users", ["Name", "Role", "Organisation", "Token"], rows)
+        print_table("Users", ["Name", "Role", "Organisation", "Email", "Token"], rows)
     else:
         say("There are no users. Add one with `strikebook user add`.")
 

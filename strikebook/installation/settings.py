@@ -32,3 +32,15 @@ class Settings(BaseSettings):
     temporal_tls_ca: Path | None = None
     temporal_tls_cert: Path | None = None
     temporal_tls_key: Path | None = None
+
+    mailbox: Path | None = None
+    """The folder that takes mail when there is no SMTP server."""
+    mail_from: str | None = None
+    console_url: str | None = None
+    """Where a message tells its reader to sign in."""
+    smtp_host: str | None = Field(None, pattern=r"^([\w-]{1,63}\.?)+$|^[0-9a-fA-F:]+$")
+    smtp_port: int | None = Field(None, ge=1, le=65535)
+    smtp_security: Literal["starttls", "tls", "none"] = "starttls"
+    smtp_tls_ca: Path | None = None
+    smtp_user: str | None = None
+    smtp_password: SecretStr | None = None

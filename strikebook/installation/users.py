@@ -1,6 +1,7 @@
 """Named users and their tokens, in a side stream that every web process follows."""
 
 import hmac
+import re
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,6 +21,10 @@ from ledger.store import Row, retried
 STREAM = "/users"
 SESSION_LIFETIME = timedelta(hours=8)
 LONGEST_LIFETIME = timedelta(days=366)
+
+# Narrower than RFC 5322: nothing that a header could read as a second address or an encoded word.
+_ADDRESS = re.compile(r"[\w+'&-]+(\.[\w+'&-]+)*@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)*", re.ASCII)
+_LONGEST_ADDRESS = 254
 
 Use = Literal["api", "sign-in", "session"]
 
@@ -44,6 +49,8 @@ class _Change(Frozen):
     added: Party | None = None
     granted: Grant | None = None
     revoked: tuple[str, ...] = ()
+    email: tuple[str, str | None] | None = None
+    """A user's name, and their address from now on."""
 
 
 class _Spent(Exception):
@@ -55,18 +62,36 @@ class Users:
         self._ledger, self._lock, self._read = ledger, RLock(), 0
         self._parties: dict[str, Party] = {}
         self._grants: dict[str, Grant] = {}
+        self._emails: dict[str, str | None] = {}
 
-    def add(self, party: Party) -> None:
+    def add(self, party: Party, email: str | None = None) -> None:
         """Adding the same user again changes nothing."""
         if party.role is Role.SYSTEM:
             raise Unusable("Nobody may act as the system. Choose another role.")
+        if email is not None:
+            require_address(email)
 
         def change(now: datetime) -> _Change:
             if self._parties.get(party.name, party) != party:
                 raise Unusable(f'There is already a user called "{party.name}".')
-            return _Change(at=now, added=party)
+            return _Change(at=now, added=party, email=(party.name, email) if email else None)
 
         self._write(change)
+
+    def set_email(self, name: str, email: str | None) -> None:
+        if email is not None:
+            require_address(email)
+
+        def change(now: datetime) -> _Change:
+            self._require(name)
+            return _Change(at=now, email=(name, email))
+
+        self._write(change)
+
+    def addresses(self) -> dict[Party, str]:
+        """Of the users who have one."""
+        with self._lock:
+            return {party: at for party in self.all() if (at := self._emails.get(party.name))}
 
     def all(self) -> list[Party]:
         with self._lock:
@@ -170,7 +195,7 @@ class Users:
             if not genuine or row.number != self._read + 1:
                 # What was altered or removed may have been a revocation, so nothing earlier stands.
                 log.error("the record of users was altered; add them again", row=row.number)
-                self._parties, self._grants = {}, {}
+                self._parties, self._grants, self._emails = {}, {}, {}
             if genuine:
                 self._apply(_Change.model_validate_json(text))
             self._read = row.number
@@ -178,10 +203,17 @@ class Users:
     def _apply(self, change: _Change) -> None:
         if change.added:
             self._parties[change.added.name] = change.added
+        if change.email:
+            self._emails[change.email[0]] = change.email[1]
         if change.granted:
             self._grants[change.granted.digest] = change.granted
         for digest in change.revoked:
             self._grants.pop(digest, None)
+
+
+def require_address(email: str, what: str = "The email address") -> None:
+    if len(email) > _LONGEST_ADDRESS or not _ADDRESS.fullmatch(email):
+        raise Unusable(f"{what} must be one plain address, such as bids@example.org.")
 
 
 def _new_token() -> str:

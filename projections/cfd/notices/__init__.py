@@ -34,6 +34,7 @@ from projections.cfd.notices.notice import (
 # Importing each module registers its writers.
 __all__ = [
     "Notice",
+    "NoticeWriter",
     "allocation",
     "announcements",
     "appeals",
@@ -49,20 +50,28 @@ __all__ = [
 
 def notices(records: Iterable[Record]) -> list[Notice]:
     """In order. Each is worded as things stood when it was given, so later events change none."""
-    found: list[Notice] = []
-    state: State | None = None
-    batch: list[Event] = []
-    history: dict[type[Event], list[Event]] = defaultdict(list)
-    for record in records:
-        state = evolve(state, record)
+    writer = NoticeWriter()
+    return [notice for record in records for notice in writer.given_by(record)]
+
+
+class NoticeWriter:
+    """It must be given every event, in order."""
+
+    def __init__(self) -> None:
+        self.state: State | None = None
+        self._batch: list[Event] = []
+        self._history: dict[type[Event], list[Event]] = defaultdict(list)
+
+    def given_by(self, record: Record) -> list[Notice]:
+        state = self.state = evolve(self.state, record)
         if record.batch == record.number:
-            batch = []
-        batch.append(record.event)
-        history[type(record.event)].append(record.event)
-        if isinstance(state, Round):
-            letters = enumerate(_letters(Scene(state, record, batch, history)), 1)
-            found += (_notice(state, record, place, *each) for place, each in letters)
-    return found
+            self._batch = []
+        self._batch.append(record.event)
+        self._history[type(record.event)].append(record.event)
+        if not isinstance(state, Round):
+            return []
+        letters = enumerate(_letters(Scene(state, record, self._batch, self._history)), 1)
+        return [_notice(state, record, place, *each) for place, each in letters]
 
 
 def renumbered(own: Iterable[Notice]) -> Iterator[Notice]:
