@@ -119,10 +119,14 @@ class Outbox(TrackingRecorder):
             self._attempts.setdefault(attempt.message, {})[attempt.user] = attempt, entry.at
         for number in entry.closed:
             self.waiting.pop(number, None)
+            self._keep(number, "sent", "failed")
         for number in entry.reopened:
             self.waiting[number] = self._messages[number - 1][0]
-            held = self._attempts.get(number, {})
-            self._attempts[number] = {u: x for u, x in held.items() if x[0].status == "sent"}
+            self._keep(number, "sent")
+
+    def _keep(self, number: int, *statuses: Status) -> None:
+        held = self._attempts.get(number, {})
+        self._attempts[number] = {user: x for user, x in held.items() if x[0].status in statuses}
 
     def _write(self, kind: str, **fields: object) -> None:
         """Raises `Conflict` if another process has written since this one caught up."""

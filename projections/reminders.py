@@ -38,22 +38,21 @@ def reminders(
             times = _times(london_date(duty.due))
             later += (at for at in times.values() if now < at)
             if passed := [days for days, at in times.items() if at <= now]:
-                whose = {"role": duty.role, "organisation": _organisation(state, duty)}
-                about = {"kind": "reminder", "due": duty.due, "working_days": min(passed)}
-                messages.append(Message.model_validate(whose | about))
+                reminder = Message(
+                    kind="reminder",
+                    role=duty.role,
+                    organisation=duty.organisation,
+                    due=duty.due,
+                    working_days=min(passed),
+                )
+                messages.append(reminder)
     return messages, min(later, default=None)
 
 
 def _escalation(state: State, duty: Duty) -> Iterator[Message]:
-    organisation = _organisation(state, duty)
-    yield Message(kind="overdue", role=duty.role, organisation=organisation, due=duty.due)
+    yield Message(kind="overdue", role=duty.role, organisation=duty.organisation, due=duty.due)
     for overseer in [role for role in _OVERSEERS[state.scheme] if role is not duty.role][:1]:
         yield Message(kind="escalation", role=overseer, due=duty.due, late=duty.role)
-
-
-def _organisation(state: State, duty: Duty) -> str | None:
-    """A regime has one licensee, so its duties do not name it."""
-    return duty.organisation or (state.licensee if duty.role is Role.LICENSEE else None)
 
 
 @lru_cache(maxsize=4096)

@@ -1,13 +1,15 @@
 """Wire up mail from the settings."""
 
 import ssl
+from collections.abc import Iterable
 
 from domain.refusals import Unusable
+from ledger.outbox import Outbox
 from strikebook.installation.home import Home
 from strikebook.installation.users import Users, require_address
 from workers.mail.carriers import Carrier, Mailbox, Smtp
 from workers.mail.emails import Letterhead
-from workers.mail.postroom import Postroom
+from workers.mail.postroom import LOOK_BACK, Postroom
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 
@@ -17,6 +19,20 @@ def postroom(home: Home) -> Postroom:
     require_address(sender, "STRIKEBOOK_MAIL_FROM")
     letterhead = Letterhead(sender, home.settings.console_url)
     return Postroom(home.ledger, Users(home.ledger).addresses, _carrier(home), letterhead)
+
+
+def mail_faults(home: Home, streams: Iterable[str]) -> list[str]:
+    """Settings that cannot work are an error. No server is contacted."""
+    ledger, found = postroom(home).ledger, []
+    recent = ledger.clock() - LOOK_BACK
+    for stream in streams:
+        unsent = sum(
+            each.status == "deferred" or (each.status == "failed" and each.at >= recent)
+            for each in Outbox(ledger, stream).deliveries()
+        )
+        if unsent:
+            found.append(f"{stream}: {unsent:,} not sent. See `strikebook mail {stream} --unsent`.")
+    return found
 
 
 def _carrier(home: Home) -> Carrier:

@@ -38,7 +38,7 @@ class Settings(BaseSettings):
     mail_from: str | None = None
     console_url: str | None = None
     """Where a message tells its reader to sign in."""
-    smtp_host: str | None = Field(None, pattern=r"^([\w-]{1,63}\.?)+$|^[0-9a-fA-F:]+$")
+    smtp_host: str | None = Field(None, pattern=r"^([A-Za-z0-9_-]{1,63}(\.|$))+$|^[0-9a-fA-F:]+$")
     smtp_port: int | None = Field(None, ge=1, le=65535)
     smtp_security: Literal["starttls", "tls", "none"] = "starttls"
     smtp_tls_ca: Path | None = None

@@ -54,11 +54,19 @@ async def work(home: Home, ready: Callable[[], None]) -> None:
 
 def _worker(home: Home, ui_port: int | None = None) -> AbstractAsyncContextManager[None]:
     """It starts again with the embedded server, and so wakes every stream that was lost."""
+    from strikebook.installation.mail import postroom
+    from workers.mail.worker import mailing
     from workers.worker import working  # a web process never loads Temporal
+
+    post = postroom(home)
 
     @asynccontextmanager
     async def once() -> AsyncIterator[None]:
-        async with home.temporal(ui_port=ui_port) as client, working(client, home.ledger):
+        async with (
+            home.temporal(ui_port=ui_port) as client,
+            working(client, home.ledger),
+            mailing(client, post),
+        ):
             yield
 
     return kept_running(once)

@@ -20,7 +20,7 @@ from workers.mail.carriers import Carrier, Outage, Rejected, Undelivered
 from workers.mail.emails import Letterhead
 
 LOOK_BACK = timedelta(days=14)
-"""From when mail began. It covers five Working Days at Christmas, and spares an old ledger's past."""
+"""From when mail began. It covers five Working Days at Christmas, and no ledger's whole past."""
 _ADDRESSEES = "projections.{}.mail"
 
 log = structlog.get_logger()

@@ -12,6 +12,7 @@ from domain.refusals import Unusable
 from ledger.keyring import Keyring
 from projections.agenda import agenda
 from strikebook.installation.home import Home
+from strikebook.installation.mail import mail_faults
 from strikebook.installation.operations.backups import files_in, holding_destroyed_keys
 from strikebook.installation.operations.stream_checks import (
     CheckedStream,
@@ -41,7 +42,7 @@ def examine(home: Home) -> list[Check]:
     parts = [doctor.disk, doctor.temporal]
     if all(check.status != "failed" for check in found):
         stored = [doctor.streams, doctor.sealing_keys, doctor.documents]
-        parts = [*stored, doctor.timekeeping, doctor.backups, *parts]
+        parts = [*stored, doctor.timekeeping, doctor.backups, doctor.mail, *parts]
     return found + [check for part in parts for check in _checks(part)]
 
 
@@ -117,6 +118,10 @@ class _Doctor:
             for each in holding_destroyed_keys(self.home.ledger, sound)
         ]
         return _each("warning", old, "None on record holds a destroyed key.")
+
+    def mail(self) -> Results:
+        streams = [each.stream for each in self.surveyed]
+        return _each("warning", mail_faults(self.home, streams), "No recent message has failed.")
 
     def documents(self) -> Results:
         names = list(files_in(self.home.documents.folder))
