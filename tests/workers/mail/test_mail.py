@@ -126,7 +126,7 @@ def undetermined(folder):
             Role.DELIVERY_BODY,
             Role.SETTLEMENT_BODY,
         ),
-        (lambda folder: LiveRegime(folder).on("2027-01-05"), Role.LICENSEE, Role.AUTHORITY),
+        (lambda folder: LiveRegime(folder, "2021-01-04T09:00").on("2022-01-05"), Role.LICENSEE, Role.AUTHORITY),
     ],
     ids=["cfd", "capacity", "capfloor"],
 )
@@ -156,7 +156,7 @@ def test_an_upgraded_ledger_does_not_mail_its_past(default_home):
     assert Outbox(round.ledger, "round").deliveries() == []
 
 
-def test_a_rehearsal_sends_nothing(round):
+def test_a_rehearsal_sends_nothing(cli, round):
     opened, start = round.events()[0], london("2025-08-26T09:00")
     round.ledger.submit("small", opened, party(Role.DELIVERY_BODY), rehearsed_at=start)
     post = post_for(round)
