@@ -117,6 +117,12 @@ def undetermined(folder):
     return round.at("2025-08-28T09:00")
 
 
+def in_outage(folder):
+    regime = LiveRegime(folder, "2021-01-02T09:00")
+    regime.do("record-outage", started="2021-01-01", expected_days=30)
+    return regime
+
+
 @pytest.mark.parametrize(
     ("opened", "role", "overseer"),
     [
@@ -126,7 +132,7 @@ def undetermined(folder):
             Role.DELIVERY_BODY,
             Role.SETTLEMENT_BODY,
         ),
-        (lambda folder: LiveRegime(folder, "2021-01-04T09:00").on("2022-01-05"), Role.LICENSEE, Role.AUTHORITY),
+        (in_outage, Role.LICENSEE, Role.AUTHORITY),
     ],
     ids=["cfd", "capacity", "capfloor"],
 )
