@@ -13,6 +13,7 @@ from ledger.outbox import Outbox
 from ledger.store import StoreUnavailable
 from strikebook.installation.home import Home
 from strikebook.installation.mail import postroom
+from strikebook.web.server import _worker
 from tests.domain.capacity.market import LiveMarket
 from tests.domain.capacity.test_auctions_and_cover import prequalified
 from tests.domain.capfloor.regimes import LiveRegime
@@ -322,3 +323,15 @@ async def test_the_workflow_retries_through_an_outage_and_then_waits_to_remind(r
         history = await client.get_workflow_handle("mail:round").fetch_history()
     stored = b"".join(event.SerializeToString() for event in history.events)
     assert (b"Send the next reminder" in stored, b"example.org" in stored) == (True, False)
+
+
+async def test_the_servers_worker_puts_mail_in_the_folder_by_default(round, default_home):
+    async def delivered():
+        return len(list(default_home.glob("mailbox/*.eml"))) == 3
+
+    home = Home()
+    home.ledger = round.ledger
+    async with _worker(home):
+        await eventually(delivered)
+    emails = [message_from_bytes(x.read_bytes()) for x in default_home.glob("mailbox/*.eml")]
+    assert {(x["To"], x["Subject"]) for x in emails} == {(A, NOTICE), (B, NOTICE), (B, REMINDER)}
