@@ -71,11 +71,18 @@ def submit(
     moved_to = command.to if isinstance(command, ClockMoved) and actor == SYSTEM else None
 
     def attempt() -> Accepted:
-        with streams.current(name, new=isinstance(command, Opening)) as stream:
+        with streams.current(name, new=isinstance(command, Opening), writing=True) as stream:
             if identity.hashed in stream.answered:
                 return answer_again(streams, stream, identity)
             stamp, decision = judge(
-                streams, stream, request, identity, arrived, rehearsed_at, moved_to
+                streams,
+                stream,
+                request,
+                identity,
+                streams.checked_time(),
+                arrived,
+                rehearsed_at,
+                moved_to,
             )
             [written] = streams.append(stream, stamp, [decision])
             return answer(streams, stream, identity, *written)
@@ -99,11 +106,12 @@ def judge(
     stream: Stream,
     request: Request,
     identity: Identity,
+    now: datetime,
     received: datetime,
     rehearsed_at: datetime | None = None,
     moved_to: datetime | None = None,
 ) -> tuple[Stamp, Decision]:
-    stamp = stream.stamp(request.actor, streams.clock(), received, rehearsed_at, moved_to)
+    stamp = stream.stamp(request.actor, now, received, rehearsed_at, moved_to)
     stamp = replace(stamp, key=identity.hashed, digest=identity.digest)
     return stamp, _decide(streams, stream, request.command, stamp, identity.salt)
 
@@ -157,6 +165,7 @@ def answer_again(streams: StreamCache, stream: Stream, identity: Identity) -> Ac
     earlier = stream.answered[identity.hashed]
     if earlier.digest != identity.digest:
         raise key_reused()
+    streams.confirm(stream)
     leaf = streams.leaf(stream, earlier.number)
     return answer(streams, stream, identity, decode(leaf), leaf)
 

@@ -1,8 +1,9 @@
 """What the store asks of a database, and how one fails."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Protocol
 
 from eventsourcing.domain import EventSourcingError
@@ -12,6 +13,8 @@ from domain.refusals import Unusable
 
 APPEND_ONLY = "the ledger is append-only"
 RETIRED = "This ledger has moved to PostgreSQL. Set STRIKEBOOK_DATABASE_URL and start again."
+
+Clock = Callable[[], datetime]
 
 
 class Conflict(Exception):
@@ -32,6 +35,18 @@ class Database(Protocol):
 
     def faults(self) -> list[str]:
         """Whatever could let it lose or change a row that it has acknowledged."""
+
+    def checked_time(self, clock: Clock) -> datetime:
+        """The time by `clock`. Raises `WrongClock` if the database has reason to doubt it."""
+
+    def accept_clock(self) -> None:
+        """Take the operator's word that this machine's clock is right."""
+
+    def confirm(self, stream: str, number: int, data: bytes) -> None:
+        """Raises unless a row that was read is as safe as one whose commit was acknowledged."""
+
+    def require_writable(self) -> None:
+        """Raises unless a commit would go through now. It adds no row."""
 
     def close(self) -> None: ...
 

@@ -9,7 +9,8 @@ from ledger.streams import checkpoints as published
 
 def checkpoint(streams: StreamCache, name: str) -> str:
     """Sign the stream as it stands, and keep the note."""
-    with streams.current(name) as stream:
+    with streams.current(name, writing=True) as stream:
+        streams.confirm(stream)
         return streams.publish(stream)
 
 
@@ -40,4 +41,7 @@ def receipt(streams: StreamCache, name: str, number: int, size: int | None = Non
         leaf, size = streams.leaf(stream, number), size or stream.tree.size
         if not number <= size <= stream.tree.size:
             raise NotFound(f"{name} has no checkpoint of size {size} with event {number} in it.")
-        return issue_receipt(streams.keys.latest_signer(), stream.tree, name, number, leaf, size)
+        last = name, stream.tree.size, stream.last_leaf
+        issued = issue_receipt(streams.keys.latest_signer(), stream.tree, name, number, leaf, size)
+    streams.store.confirm(*last)  # with the stream let go, since this can hang
+    return issued

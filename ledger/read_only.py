@@ -10,6 +10,8 @@ from domain.refusals import Unusable
 from domain.vault import KeyUnavailable
 from ledger.bid_readings import log_of, signatures_of
 from ledger.checkpoints import Checkpoint, Signer, open_checkpoint
+from ledger.clocks import real_time
+from ledger.database import Clock
 from ledger.keyring import Keyring
 from ledger.keys import SIZE, Secrets
 from ledger.ledger import Ledger
@@ -96,6 +98,18 @@ class _Held(Store):
 
     def position(self) -> int:
         return sum(map(len, self._rows.values()))
+
+    def confirm(self, stream: str, number: int, data: bytes) -> None:
+        """A copy has no standby to wait for."""
+
+    def stalled(self) -> bool:
+        return False
+
+    def checked_time(self, clock: Clock) -> datetime:
+        return clock()
+
+    def require_ready(self, clock: Clock = real_time) -> None:
+        """A copy is only ever read."""
 
     def close(self) -> None:
         """There is no database."""

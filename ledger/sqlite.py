@@ -2,8 +2,10 @@
 
 import fcntl
 import os
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +16,11 @@ from eventsourcing.sqlite import (
     SQLiteDatastore,
 )
 
-from ledger.database import APPEND_ONLY, RETIRED, translated
+from ledger import clocks
+from ledger.database import APPEND_ONLY, RETIRED, Clock, StoreUnavailable, translated
 
 _WAIT_SECONDS = 30
+_PROBE_SECONDS = 5
 _FULL = 2
 _TABLE = "stored_events"
 _GUARDS = {
@@ -41,6 +45,7 @@ class _DurablePool(SQLiteConnectionPool):
 class SQLite:
     def __init__(self, path: Path) -> None:
         self.name, uri = f"SQLite at {path}", path.resolve().as_uri()
+        self._uri, self._own_mark = uri, clocks.mark()
         self._datastore = SQLiteDatastore(uri, originator_id_type="text")
         self._datastore.pool = _DurablePool(
             db_name=uri, lock_timeout=_WAIT_SECONDS, pool_timeout=_WAIT_SECONDS
@@ -79,6 +84,46 @@ class SQLite:
         if self._run("SELECT name FROM sqlite_master WHERE name = 'retired'"):
             found.append(RETIRED)
         return found
+
+    def checked_time(self, clock: Clock) -> datetime:
+        """There is no second clock to ask, so the machine's is checked against its uptime."""
+        now, stored, mark = clock(), self._stored_mark(), clocks.mark()
+        earlier = stored if stored and stored.boot == mark.boot else self._own_mark
+        mark.require_no_leap_since(earlier)
+        if earlier is not stored or abs(mark.leap_since(earlier)) > clocks.SKEW_SECONDS:
+            self._keep(mark)
+        return now
+
+    def accept_clock(self) -> None:
+        self._keep(clocks.mark())
+
+    def _stored_mark(self) -> clocks.ClockMark | None:
+        with translated(), self._datastore.transaction(commit=False) as cursor:
+            cursor.execute("SELECT 1 FROM sqlite_master WHERE name = 'clock_mark'")
+            if not cursor.fetchall():
+                return None
+            cursor.execute("SELECT boot, uptime, wall FROM clock_mark")
+            return next((clocks.ClockMark(*row) for row in cursor.fetchall()), None)
+
+    def _keep(self, mark: clocks.ClockMark) -> None:
+        """In the file, for a process that starts after a leap. Reading a ledger never writes it."""
+        if mark.boot:
+            with translated(), self._datastore.transaction(commit=True) as cursor:
+                cursor.execute("CREATE TABLE IF NOT EXISTS clock_mark (boot, uptime, wall)")
+                cursor.execute(
+                    "REPLACE INTO clock_mark (rowid, boot, uptime, wall) VALUES (1, ?, ?, ?)", mark
+                )
+        self._own_mark = mark
+
+    def confirm(self, stream: str, number: int, data: bytes) -> None:
+        """SQLite syncs a commit before it lets any reader see it."""
+
+    def require_writable(self) -> None:
+        uri = f"{self._uri}?mode=rw"
+        with translated(), closing(sqlite3.connect(uri, _PROBE_SECONDS, uri=True)) as probe:
+            probe.execute("BEGIN IMMEDIATE")
+            if probe.execute("SELECT 1 FROM sqlite_master WHERE name = 'retired'").fetchall():
+                raise StoreUnavailable(RETIRED)
 
     def close(self) -> None:
         self._datastore.close()

@@ -3,13 +3,17 @@
 import random
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
+from threading import Semaphore
 from typing import NamedTuple, Self, TypeVar
 
 from eventsourcing.persistence import StoredEvent
 
-from ledger.database import Conflict, Database, StoreUnavailable, translated
+from domain.procedure import LANDING_TIME
+from ledger.clocks import real_time
+from ledger.database import Clock, Conflict, Database, StoreUnavailable, translated
 from ledger.sqlite import SQLite
 
 __all__ = ["Conflict", "Row", "Store", "StoreUnavailable", "retried"]
@@ -18,6 +22,12 @@ T = TypeVar("T")
 _ATTEMPTS = 200
 _PAGE = 2000
 _INDEX = "/streams"
+# Half of a process's connections, so that commits which hang leave some for readers.
+_WRITERS = 4
+STALL_SECONDS = 1.0
+# Long enough for a command that is held up to be recorded as such.
+QUEUE_SECONDS = LANDING_TIME.total_seconds() + 30
+TOO_BUSY = "The ledger is too busy. Nothing was recorded; try again."
 
 
 class Row(NamedTuple):
@@ -37,21 +47,56 @@ class Store:
 
     def __init__(self, database: Database) -> None:
         self.database, self._recorder = database, database.recorder
+        self._writers = Semaphore(_WRITERS)
+        self._commits: dict[object, float] = {}
 
     @classmethod
     def sqlite(cls, path: Path) -> Self:
         return cls(SQLite(path))
 
     @classmethod
-    def postgres(cls, url: str) -> Self:
+    def postgres(cls, url: str, *, check_clock: bool = True) -> Self:
+        """Only a simulation, whose ledger has a made-up clock, should turn `check_clock` off."""
         from ledger.postgres import Postgres  # its driver is slow to import
 
-        return cls(Postgres(url))
+        return cls(Postgres(url, check_clock=check_clock))
 
     def append(self, rows: Sequence[Row]) -> None:
         """All of the rows or none. They are on disk when this returns."""
-        with translated():
+        self.checked_time(real_time)
+        with self._committing(), translated():
             self._recorder.insert_events([StoredEvent(*row) for row in rows])
+
+    def confirm(self, stream: str, number: int, data: bytes) -> None:
+        """Raises unless this row, and so every earlier one, would survive a failover."""
+        with self._committing():
+            self.database.confirm(stream, number, data)
+
+    @contextmanager
+    def _committing(self) -> Iterator[None]:
+        self._commits[commit := object()] = time.monotonic()
+        try:
+            if not self._writers.acquire(timeout=QUEUE_SECONDS):
+                raise StoreUnavailable(TOO_BUSY)
+            try:
+                yield
+            finally:
+                self._writers.release()
+        finally:
+            del self._commits[commit]
+
+    def stalled(self) -> bool:
+        """Whether one of this process's commits is taking too long for a reader to wait."""
+        now = time.monotonic()
+        return any(now - began > STALL_SECONDS for began in self._commits.copy().values())
+
+    def checked_time(self, clock: Clock) -> datetime:
+        return self.database.checked_time(clock)
+
+    def require_ready(self, clock: Clock = real_time) -> None:
+        """Raises, with the cause, unless a process with this clock could record something now."""
+        self.database.require_writable()
+        self.checked_time(clock)
 
     def read(self, stream: str, after: int = 0) -> Iterator[Row]:
         while _can_be_named(stream):
@@ -114,7 +159,7 @@ def retried(attempt: Callable[[], T]) -> T:
         with suppress(Conflict):
             return attempt()
         time.sleep(random.uniform(0, min(0.05, 0.002 * tries)))
-    raise StoreUnavailable("The ledger is too busy. Nothing was recorded; try again.")
+    raise StoreUnavailable(TOO_BUSY)
 
 
 def _can_be_named(stream: str) -> bool:

@@ -1,19 +1,29 @@
 """The streams that a process holds, each caught up and locked before it is read or added to."""
 
 import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 import structlog
 
 from domain.events import Context, Decision, Record
 from domain.procedure import State
 from domain.refusals import Unusable
+from ledger.clocks import real_time
 from ledger.encoding import decode
 from ledger.keyring import Keyring
 from ledger.merkle import Tree
-from ledger.store import Conflict, Row, Store, StoreUnavailable
+from ledger.store import (
+    QUEUE_SECONDS,
+    STALL_SECONDS,
+    TOO_BUSY,
+    Conflict,
+    Row,
+    Store,
+    StoreUnavailable,
+)
 from ledger.streams import MICROSECOND, Stamp, Stream, Written, checkpoints
 
 STREAM_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,79}")
@@ -25,26 +35,22 @@ class NotFound(Unusable):
     """There is no such stream."""
 
 
-def real_time() -> datetime:
-    return datetime.now(UTC)
-
-
 class StreamCache:
     read_only = False
 
     def __init__(self, store: Store, keys: Keyring, clock: Callable[[], datetime] = real_time):
         self.store, self.keys, self.clock = store, keys.of(store), clock
         self._streams: dict[str, Stream] = {}
+        self._spares: dict[str, Stream] = {}
 
     @contextmanager
-    def current(self, name: str, *, new: bool = False) -> Iterator[Stream]:
+    def current(self, name: str, *, new: bool = False, writing: bool = False) -> Iterator[Stream]:
         if name not in self._streams and not (
             STREAM_ID.fullmatch(name) and (new or self.store.get(name))
         ):
             problem = "is not an id: use letters, digits and hyphens" if new else "is not recorded"
             raise NotFound(f'"{name}" {problem}.')
-        stream = self._streams.setdefault(name, Stream(name))
-        with stream.lock:
+        with self._locked(name, writing) as stream:
             size = stream.tree.size
             try:
                 stream.catch_up(self.store, self.keys.signer)
@@ -56,6 +62,33 @@ class StreamCache:
             if stream.state is None and not new:
                 raise NotFound(f'"{name}" is not recorded.')
             yield stream
+
+    @contextmanager
+    def _locked(self, name: str, writing: bool) -> Iterator[Stream]:
+        """While a commit hangs with the stream in hand, readers share a second copy of it."""
+        stream = self._streams.setdefault(name, Stream(name))
+        limit = time.monotonic() + QUEUE_SECONDS
+        held = stream.lock.acquire(timeout=QUEUE_SECONDS if writing else 0)
+        while not held:
+            if writing or time.monotonic() > limit:
+                raise StoreUnavailable(TOO_BUSY)
+            if self.store.stalled():
+                stream = self._spares.setdefault(name, Stream(name))
+            held = stream.lock.acquire(timeout=STALL_SECONDS)
+        try:
+            yield stream
+        finally:
+            stream.lock.release()
+
+    def checked_time(self) -> datetime:
+        """The time to record. Raises `WrongClock` if this process's cannot be believed."""
+        return self.store.checked_time(self.clock)
+
+    def confirm(self, stream: Stream) -> None:
+        """Call this before vouching for events that were read, and not just now committed."""
+        if stream.durable < (size := stream.tree.size):
+            self.store.confirm(stream.name, size, stream.last_leaf)
+            stream.durable = size
 
     @contextmanager
     def reading(self, name: str) -> Iterator[State]:
@@ -111,13 +144,14 @@ class StreamCache:
         """Publish a checkpoint if the block takes the stream to a new stage."""
         stage = stream.state.stage if stream.state else None
         yield
+        self._spares.pop(stream.name, None)
         if stream.state and stream.state.stage != stage:
             log.info("stage reached", stream=stream.name, stage=str(stream.state.stage))
             with suppress(StoreUnavailable):  # the events are safe, and a checkpoint can wait
                 self.publish(stream)
 
     def publish(self, stream: Stream) -> str:
-        note = stream.sign(self.keys.latest_signer(), self.clock())
+        note = stream.sign(self.keys.latest_signer(), self.checked_time())
         with suppress(Conflict):
             row = Row(checkpoints(stream.name), stream.tree.size, "checkpoint", note.encode())
             self.store.append([row])

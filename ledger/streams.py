@@ -91,7 +91,13 @@ class Stream:
         self.tree = Tree()
         self.answered: dict[str, Answered] = {}
         self.offset: int | None = None
+        self.durable = 0
+        """How many of its events the database has confirmed."""
         self.head = self._last = b""
+
+    @property
+    def last_leaf(self) -> bytes:
+        return self._last
 
     def catch_up(self, store: Store, signer: Signer) -> None:
         """Refuses to go on from, and so to sign, anything that the ledger did not write itself."""

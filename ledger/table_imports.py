@@ -39,13 +39,15 @@ def submit_all(streams: StreamCache, name: str, requests: Sequence[Request]) -> 
         for request, identity in zip(requests, identities, strict=True):
             if identity.hashed in stream.answered:
                 continue
-            stamp, decision = judge(streams, stream, request, identity, received)
+            stamp, decision = judge(
+                streams, stream, request, identity, streams.checked_time(), received
+            )
             if isinstance(decision.event, CommandRefused):
                 raise _OneRefused(request, decision.event)
             yield stamp, [decision]
 
     def attempt() -> list[Accepted]:
-        with streams.current(name) as stream:
+        with streams.current(name, writing=True) as stream:
             for identity in identities:
                 if identity.hashed in stream.answered:  # an earlier refusal stops the whole import
                     answer_again(streams, stream, identity)
@@ -66,8 +68,10 @@ def _record_refusal(
     identity = identify(streams, one.request)
 
     def attempt() -> None:
-        with streams.current(name) as stream:
-            stamp, decision = judge(streams, stream, one.request, identity, received)
+        with streams.current(name, writing=True) as stream:
+            stamp, decision = judge(
+                streams, stream, one.request, identity, streams.checked_time(), received
+            )
             refused = isinstance(decision.event, CommandRefused)
             if refused and identity.hashed not in stream.answered:
                 answer(streams, stream, identity, *streams.append(stream, stamp, [decision])[0])

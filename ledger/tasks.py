@@ -13,9 +13,9 @@ def do_next_task(streams: StreamCache, name: str) -> list[Record]:
     """Do the system's earliest task, if one is due. Safe to repeat, and to race."""
 
     def attempt() -> list[Record]:
-        with streams.current(name) as stream:
+        with streams.current(name, writing=True) as stream:
             assert stream.state
-            now = streams.clock()
+            now = streams.checked_time()
             stamp = stream.stamp(SYSTEM, now, now)
             key = f"task {stream.tree.size + 1}"
             stamp = replace(stamp, received_at=stamp.at, key=key, arrived_at=None)

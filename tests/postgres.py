@@ -5,7 +5,7 @@ import secrets
 import shutil
 import signal
 import subprocess
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -25,7 +25,8 @@ def programs():
 
 
 class Cluster:
-    def __init__(self, folder):
+    def __init__(self, folder, primary=None):
+        """With a `primary`, it is that cluster's standby."""
         self.data, self.log = folder / "data", folder / "log"
         self.port, self.password = free_port(), secrets.token_hex(12)
         # PostgreSQL will not run as root.
@@ -35,6 +36,12 @@ class Cluster:
             self._as |= {"group": 65534, "extra_groups": []}
             for path in (folder, folder / "password"):
                 shutil.chown(path, "nobody")
+        if primary:
+            self.password = primary.password
+            options = ["-d", primary.url(), "-R", "--no-sync", "-c", "fast"]
+            command = [programs() / "pg_basebackup", "-D", self.data, *options]
+            subprocess.run(command, check=True, **self._as)
+            return
         options = ["-U", "strikebook", "-A", "scram-sha-256", "--pwfile", folder / "password"]
         options += ["--no-sync", "--no-locale", "-E", "UTF8"]
         command = [programs() / "initdb", "-D", self.data, *options]
@@ -42,6 +49,12 @@ class Cluster:
 
     def url(self):
         return f"postgresql://strikebook:{self.password}@127.0.0.1:{self.port}/postgres"
+
+    def ask(self, statement):
+        """The first value of each row."""
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            cursor = connection.execute(statement)
+            return [row[0] for row in cursor] if cursor.description else []
 
     def emptied(self):
         """Its URL. A new database for each test would take many times as long."""
@@ -79,11 +92,55 @@ class Cluster:
 
 
 @contextmanager
-def throwaway_cluster():
+def throwaway_cluster(primary=None, port=None):
     with TemporaryDirectory(prefix="strikebook-postgres-") as folder:
-        cluster = Cluster(Path(folder))
+        cluster = Cluster(Path(folder), primary)
+        cluster.port = port or cluster.port
         try:
             cluster.start()
             yield cluster
         finally:
             cluster.stop()
+
+
+class Replicated:
+    """A primary and its synchronous standby. `kill` and `start` either, or `fail_over`."""
+
+    def __init__(self, stack):
+        self._stack = stack
+        self.primary = stack.enter_context(throwaway_cluster())
+        self.standby = stack.enter_context(throwaway_cluster(self.primary))
+        self._ports = self.primary.port, self.standby.port
+        self._require_standby()
+
+    def url(self):
+        """Whichever of the two is the primary."""
+        hosts = ",".join(f"127.0.0.1:{port}" for port in self._ports)
+        login = f"strikebook:{self.primary.password}"
+        return f"postgresql://{login}@{hosts}/postgres?target_session_attrs=read-write"
+
+    def _require_standby(self):
+        self.primary.ask("ALTER SYSTEM SET synchronous_standby_names = '*'")
+        self.primary.ask("SELECT pg_reload_conf()")
+        state = "SELECT sync_state FROM pg_stat_replication WHERE state = 'streaming'"
+        eventually(lambda: "sync" in self.primary.ask(state))
+
+    def fail_over(self):
+        """Kill the primary, promote the standby, and give it a new standby on the freed port."""
+        old, self.primary = self.primary, self.standby
+        if old.process.poll() is None:
+            old.kill()
+        if self.primary.process.poll() is not None:
+            self.primary.start()
+        # Before it takes a commit, so that none is ever acknowledged with no copy.
+        self.primary.ask("ALTER SYSTEM SET synchronous_standby_names = '*'")
+        self.primary.ask("SELECT pg_reload_conf()")
+        assert self.primary.ask("SELECT pg_promote()") == [True]
+        self.standby = self._stack.enter_context(throwaway_cluster(self.primary, old.port))
+        self._require_standby()
+
+
+@contextmanager
+def replicated_cluster():
+    with ExitStack() as stack:
+        yield Replicated(stack)

@@ -55,12 +55,18 @@ def doctor(
     ] = True,
     path: HomeOption = None,
     as_json: Json = False,
+    accept_clock: Annotated[
+        bool, typer.Option("--accept-clock", help="The clock has leapt, and is right.")
+    ] = False,
 ) -> None:
-    """Check the database, keys, streams, documents and Temporal. It exits 1 if a check fails.
+    """Check the database, clock, keys, streams, documents and Temporal. It exits 1 if a check fails.
 
     Example: strikebook doctor
     """
-    checks = examine(Home(path, sealing=worker))
+    home = Home(path, sealing=worker)
+    if accept_clock and (home.settings.database_url or home.sqlite_file.exists()):
+        home.store.database.accept_clock()
+    checks = examine(home)
     passed = all(check.status != "failed" for check in checks)
     if as_json:
         print_json({"passed": passed, "checks": checks})

@@ -1,7 +1,9 @@
 """What a load balancer and Prometheus ask. Nothing here names a party or counts bids."""
 
+import asyncio
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import timedelta
 
 import structlog
@@ -23,6 +25,7 @@ from ledger.ledger import Ledger
 from ledger.store import StoreUnavailable
 from projections.agenda import agenda
 
+_READY_SECONDS = 6.0
 _STREAM = ("stream", "rehearsal")
 _GAUGES = {
     "database_up": ("Whether the ledger's database answered.", ()),
@@ -37,7 +40,7 @@ log = structlog.get_logger()
 
 
 def install(app: FastAPI, ledger: Ledger) -> None:
-    registry = CollectorRegistry()
+    registry, readiness = CollectorRegistry(), _Readiness(ledger)
     registry.register(_Gauges(ledger))
     ProcessCollector(registry=registry)
 
@@ -47,19 +50,40 @@ def install(app: FastAPI, ledger: Ledger) -> None:
         return {"status": "ok"}
 
     @app.get("/readyz", tags=["operations"], responses={503: {"description": "It cannot."}})
-    def readyz() -> JSONResponse:
-        """It can record a bid, which needs the database and the signing key but not Temporal."""
-        try:
-            ledger.keys.load()
-            ledger.store.position()
-        except Unusable as error:
-            log.error("not ready", cause=str(error))
+    async def readyz() -> JSONResponse:
+        """It can record a bid: that needs commits, a true clock and the key, but not Temporal."""
+        if cause := await readiness.fault():
+            log.error("not ready", cause=cause)
             return JSONResponse({"status": "unavailable"}, 503)
         return JSONResponse({"status": "ready"})
 
     @app.get("/metrics", include_in_schema=False)
     def metrics() -> Response:
         return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+
+
+class _Readiness:
+    """Anyone may ask, so those who ask together share one probe, on a thread of its own."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger, self._thread = ledger, ThreadPoolExecutor(1)
+        self._probe: Future[str | None] | None = None
+
+    async def fault(self) -> str | None:
+        if self._probe is None or self._probe.done():
+            self._probe = self._thread.submit(self._look)
+        answer = asyncio.wrap_future(self._probe)
+        await asyncio.wait([answer], timeout=_READY_SECONDS)
+        return answer.result() if answer.done() else "Commits are not going through."
+
+    def _look(self) -> str | None:
+        try:
+            self._ledger.keys.load()
+            self._ledger.store.position()
+            self._ledger.store.require_ready(self._ledger.clock)
+        except Unusable as error:
+            return str(error)
+        return None
 
 
 class _Gauges(Collector):

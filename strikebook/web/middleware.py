@@ -3,9 +3,11 @@
 import asyncio
 import logging
 import re
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from ipaddress import ip_address, ip_network
 
-from anyio import CapacityLimiter, to_thread
+from anyio import CapacityLimiter, move_on_after, to_thread
 from fastapi import Request
 from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect
@@ -14,6 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from domain.documents import LODGERS
 from domain.parties import Party
 from ledger.read_only import READ_ONLY
+from ledger.store import QUEUE_SECONDS, TOO_BUSY, StoreUnavailable
 from strikebook.web.auth import SAFE_METHODS, presented_token, users_of
 from strikebook.web.failures import Rejected, not_signed_in, respond
 from strikebook.web.limits import Limits, Throttle
@@ -47,6 +50,8 @@ class Guard:
         self._addresses = Throttle(limits.anonymous_requests_per_minute)
         # Threads of its own, so that slow pages cannot delay a bid's time of receipt.
         self._threads = CapacityLimiter(4)
+        # Half of the threads that routes share, so that commits which hang leave some for pages.
+        self._writers = CapacityLimiter(20)
         logging.getLogger("uvicorn.access").addFilter(_without_query)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -66,13 +71,28 @@ class Guard:
         try:
             if scope["path"] not in _PROBES or request.method != "GET":
                 receive = _replaying(await self._admit(request), receive)
-            await self._app(scope, receive, send_with_headers)
+            async with self._turn(request):
+                await self._app(scope, receive, send_with_headers)
         except ClientDisconnect:
             pass
         except Exception as error:
             response = respond(request, error)
             if not started:
                 await response(scope, receive, send_with_headers)
+
+    @asynccontextmanager
+    async def _turn(self, request: Request) -> AsyncIterator[None]:
+        if request.method in SAFE_METHODS:
+            yield
+            return
+        with move_on_after(QUEUE_SECONDS) as waiting:
+            await self._writers.acquire()
+        if waiting.cancelled_caught:
+            raise StoreUnavailable(TOO_BUSY)
+        try:
+            yield
+        finally:
+            self._writers.release()
 
     async def _admit(self, request: Request) -> bytes:
         self._require_known_host(request)

@@ -13,7 +13,8 @@ from tests.support import Clock, LiveRound, bidding_round, london
 def connect(request, tmp_path):
     """Opens one more connection to the test's database, as another process would."""
     if request.param == "postgres":
-        opener = partial(Store.postgres, request.getfixturevalue("postgres").emptied())
+        url = request.getfixturevalue("postgres").emptied()
+        opener = partial(Store.postgres, url, check_clock=False)
     else:
         opener = partial(Store.sqlite, tmp_path / "ledger.db")
     with ExitStack() as stack:

@@ -31,7 +31,7 @@ def url(postgres):
 
 @pytest.fixture
 def store(url):
-    with closing(Store.postgres(url)) as store:
+    with closing(Store.postgres(url, check_clock=False)) as store:
         yield store
 
 

@@ -9,6 +9,7 @@ from typing import Literal
 
 from domain.parties import Role
 from domain.refusals import Unusable
+from ledger.clocks import real_time
 from ledger.keyring import Keyring
 from projections.agenda import agenda
 from strikebook.installation.home import Home
@@ -42,7 +43,7 @@ def examine(home: Home) -> list[Check]:
     parts = [doctor.disk, doctor.temporal]
     if all(check.status != "failed" for check in found):
         stored = [doctor.streams, doctor.sealing_keys, doctor.documents]
-        parts = [*stored, doctor.timekeeping, doctor.backups, doctor.mail, *parts]
+        parts = [doctor.clock, *stored, doctor.timekeeping, doctor.backups, doctor.mail, *parts]
     return found + [check for part in parts for check in _checks(part)]
 
 
@@ -73,7 +74,13 @@ class _Doctor:
 
     def database(self) -> Results:
         database = self.home.store.database
-        return _each("failed", database.faults(), f"{database.name} is durable and append-only.")
+        if not (faults := database.faults()):
+            database.require_writable()
+        return _each("failed", faults, f"{database.name} is durable and append-only.")
+
+    def clock(self) -> Results:
+        now = self.home.store.checked_time(real_time)
+        yield "ok", f"It is {now:%Y-%m-%d %H:%M:%S} UTC, and no skew or leap is seen."
 
     def signing_key(self) -> Results:
         keys = Keyring(self.home.signing_keys, None, create=False, store=self.home.store)
