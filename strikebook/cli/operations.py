@@ -59,7 +59,7 @@ def doctor(
         bool, typer.Option("--accept-clock", help="The clock has leapt, and is right.")
     ] = False,
 ) -> None:
-    """Check the database, clock, keys, streams, documents and Temporal. It exits 1 if a check fails.
+    """Check the database, clock, keys, streams, documents and Temporal. It exits 1 on a failure.
 
     Example: strikebook doctor
     """

@@ -85,10 +85,9 @@ def test_a_new_database_is_durable_and_guarded(store):
 )
 def test_sqlite_itself_refuses_to_change_a_row(tmp_path, change):
     Store.sqlite(tmp_path / "ledger.db").append(rows("a", 1))
-    with closing(sqlite3.connect(tmp_path / "ledger.db")) as database:
-        [(table,)] = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
-        with pytest.raises(sqlite3.IntegrityError, match="append-only"):
-            database.execute(change.format(table))
+    refused = pytest.raises(sqlite3.IntegrityError, match="append-only")
+    with closing(sqlite3.connect(tmp_path / "ledger.db")) as database, refused:
+        database.execute(change.format("stored_events"))
 
 
 def test_sqlite_syncs_each_commit_even_where_that_is_not_its_default(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 import asyncio
 import logging
+import threading
 from datetime import timedelta
 
 import httpx
@@ -175,3 +176,32 @@ def test_an_access_log_never_holds_a_sign_in_token(site):
     record = logging.makeLogRecord({"msg": '%s - "%s %s HTTP/%s" %d', "args": line})
     assert logging.getLogger("uvicorn.access").filter(record)
     assert record.getMessage() == '127.0.0.1:1 - "GET /sign-in HTTP/1.1" 200'
+
+
+def test_more_hung_commands_than_threads_block_no_page(site):
+    app, hung, release = guarded(site), [], threading.Event()
+
+    @app.post("/hang")
+    def hang():
+        hung.append(True)
+        release.wait(30)
+
+    @app.get("/page")
+    def page():
+        return release.is_set()
+
+    async def crowd():
+        transport = httpx.ASGITransport(app)
+        async with httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
+            commands = asyncio.gather(*(client.post("/hang") for _ in range(45)))
+            for _ in range(3000):
+                if len(hung) >= 20:
+                    break
+                await asyncio.sleep(0.01)
+            try:
+                assert (await asyncio.wait_for(client.get("/page"), 10)).json() is False
+            finally:
+                release.set()
+            assert {each.status_code for each in await commands} == {200}
+
+    asyncio.run(crowd())

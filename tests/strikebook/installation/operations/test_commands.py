@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from domain.vault import KeyUnavailable
-from ledger.store import StoreUnavailable
+from ledger.store import Store, StoreUnavailable
 from strikebook.installation.home import Home
 from tests.support import LiveRound, bidding_round
 
@@ -117,7 +117,9 @@ def test_a_migration_keeps_every_row_and_receipt_and_closes_the_old_file(
     with pytest.raises(StoreUnavailable, match="moved to PostgreSQL"):
         round.bid("B", "77.19")
 
-    moved = Home().ledger
+    home = Home()
+    home.store = Store.postgres(home.settings.database_url.get_secret_value(), check_clock=False)
+    moved = home.ledger
     assert (list(moved.store.rows()), moved.checkpoints("round")) == (rows, checkpoints)
     moved.clock, round.ledger = round.ledger.clock, moved
     assert round.bid("A", "61.37", key="k").receipt == receipt
