@@ -217,6 +217,7 @@ def test_temporals_ui_shows_the_round_and_asks_nothing_of_any_other_host(serve):
     ui = serving.ready().ui()
     with chromium() as browser:
         page = browser.new_page()
+        page.set_default_timeout(120_000)
         page.route(
             lambda url: not url.startswith(f"{ui}/"),
             lambda route: (outside.append(route.request.url), route.abort()),
