@@ -19,6 +19,8 @@ class Sent:
     price: str
     earliest: datetime
     """The round's clock read no less than this when it was first sent."""
+    latest: datetime | None = None
+    """What it read when the answer came."""
     attempts: int = 0
     accepted: bool = False
     receipt: Receipt | None = None
@@ -42,7 +44,7 @@ class Bidder:
         response = eventually(lambda: self._attempt(sent, key=f"bid {len(self.sent)}"), 300)
         answer, sent.accepted = response.json(), response.status_code == 201
         assert sent.accepted or answer["reasons"][0]["code"] == "too-late", answer
-        sent.receipt = Receipt(**answer["receipt"])
+        sent.receipt, sent.latest = Receipt(**answer["receipt"]), self.clock()
         self.sent.append(sent)
 
     def _attempt(self, sent, key):

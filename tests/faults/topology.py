@@ -6,11 +6,17 @@ import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 
-from tests.postgres import throwaway_cluster
+from tests.postgres import replicated_cluster, throwaway_cluster
 from tests.processes import eventually, free_port
 from workers.embedded import server_program
 
 STRIKEBOOK = [sys.executable, "-m", "strikebook"]
+_SKEWED = """
+import datetime, runpy, ledger.clocks
+true = ledger.clocks.real_time
+ledger.clocks.real_time = lambda: true() + datetime.timedelta(seconds={})
+runpy.run_module("strikebook", run_name="__main__")
+"""
 
 
 class Service:
@@ -62,11 +68,10 @@ class Temporal(Service):
         super().__init__(folder / "temporal.log", command, settings, "Temporal Server:")
 
 
-def web_server(log, settings, *options):
+def web_server(log, settings, *options, skew_seconds=0):
     port = free_port()
-    server = Service(
-        log, [*STRIKEBOOK, "serve", "--port", str(port), *options], settings, "Serving"
-    )
+    program = [sys.executable, "-c", _SKEWED.format(skew_seconds)] if skew_seconds else STRIKEBOOK
+    server = Service(log, [*program, "serve", "--port", str(port), *options], settings, "Serving")
     server.url = f"http://127.0.0.1:{port}"
     return server
 
@@ -76,7 +81,7 @@ class Topology:
 
     def __init__(self, folder, postgres, temporal, stack):
         self.folder, self.postgres, self.temporal, self._stack = folder, postgres, temporal, stack
-        self.webs, self.workers = [], []
+        self.webs, self.workers, self.skewed = [], [], []
         self.web_settings = {
             "STRIKEBOOK_DATABASE_URL": postgres.url(),
             "STRIKEBOOK_SIGNING_KEYS": str(folder / "signing"),
@@ -88,11 +93,13 @@ class Topology:
             "STRIKEBOOK_TEMPORAL_NAMESPACE": "auctions",
         }
 
-    def add_web(self):
-        home = self.folder / f"web-{len(self.webs)}"
+    def add_web(self, skew_seconds=0):
+        home = self.folder / f"web-{len(self.webs + self.skewed)}"
         settings = self.web_settings | {"STRIKEBOOK_HOME": str(home)}
-        self.webs.append(web_server(home.with_suffix(".log"), settings, "--no-worker"))
-        self._stack.callback(self.webs[-1].kill)
+        log = home.with_suffix(".log")
+        web = web_server(log, settings, "--no-worker", skew_seconds=skew_seconds)
+        (self.skewed if skew_seconds else self.webs).append(web)
+        self._stack.callback(web.kill)
 
     def add_worker(self):
         home = self.folder / f"worker-{len(self.workers)}"
@@ -101,13 +108,18 @@ class Topology:
         self.workers.append(Service(home.with_suffix(".log"), command, settings, "Working on"))
         self._stack.callback(self.workers[-1].kill)
 
+    @property
+    def primary(self):
+        return getattr(self.postgres, "primary", self.postgres)
+
     def logs(self):
-        return "".join(each.log.read_text() for each in (*self.webs, *self.workers))
+        return "".join(each.log.read_text() for each in (*self.webs, *self.skewed, *self.workers))
 
 
 @contextmanager
-def topology(folder):
+def topology(folder, standby=False):
     with ExitStack() as stack:
         temporal = Temporal(folder, "auctions")
         stack.callback(temporal.kill)
-        yield Topology(folder, stack.enter_context(throwaway_cluster()), temporal, stack)
+        postgres = stack.enter_context(replicated_cluster() if standby else throwaway_cluster())
+        yield Topology(folder, postgres, temporal, stack)
