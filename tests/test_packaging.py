@@ -7,6 +7,7 @@ import sys
 import sysconfig
 import venv
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 
@@ -43,15 +44,23 @@ def environment_in(folder):
     return folder / "bin"
 
 
-@pytest.mark.parametrize("source", [a_wheel, a_git_url])
-def test_an_installation_runs_the_demo_outside_the_checkout(source, tmp_path):
-    requirement, programs = source(tmp_path), environment_in(tmp_path / "venv")
+def installed(requirement, folder):
+    programs = environment_in(folder / "venv")
     python = programs / "python"
-    run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", requirement, cwd=tmp_path)
-
+    run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", requirement, cwd=folder)
     where = f"for name in {PACKAGES}: print(__import__(name).__file__)"
-    files = run(python, "-c", where, cwd=tmp_path).splitlines()
-    assert [Path(each).is_relative_to(tmp_path) for each in files] == [True] * len(PACKAGES)
+    files = run(python, "-c", where, cwd=folder).splitlines()
+    assert [Path(each).is_relative_to(folder) for each in files] == [True] * len(PACKAGES)
+    return programs / "strikebook"
 
-    demo = json.loads(run(programs / "strikebook", "demo", "--json", cwd=tmp_path))
+
+def test_a_wheel_runs_the_demo_outside_the_checkout(tmp_path):
+    demo = json.loads(run(installed(a_wheel(tmp_path), tmp_path), "demo", "--json", cwd=tmp_path))
     assert (demo["stage"], len(demo["awards"]), demo["findings"]) == ("notified", 189, [])
+
+
+def test_a_git_url_installs_every_file_that_the_wheel_has(tmp_path):
+    installed(a_git_url(tmp_path), tmp_path)
+    [libraries] = tmp_path.glob("venv/lib/*/site-packages")
+    with ZipFile(a_wheel(tmp_path)) as wheel:
+        assert [name for name in wheel.namelist() if not (libraries / name).exists()] == []

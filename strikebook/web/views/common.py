@@ -83,4 +83,5 @@ def verification(look: Look, _: NoParameters) -> Shown:
         found = verify_ledger(home.ledger, look.stream, look.party)
     report = report_of(found)
     # The findings here are the Auditor's own, which name applications. The report's do not.
-    return vars(report) | {"findings": found.findings, "notes": found.notes, "report": report}
+    own = {"findings": found.findings, "notes": found.notes, "report": report}
+    return vars(report) | own | {"unreceipted": [{"event": each} for each in found.unreceipted]}

@@ -78,6 +78,8 @@ class Players:
             verb = random.choice(UNPROMPTED[stage])
         else:
             verb = random.choice(sorted(COMMANDS))
+        if verb == "extend" and state.held_up and random.random() < 0.5:
+            verb = "decline-extension"
         if verb == "decide-appeal" and name in state.entries:
             timetable = state.entries[name].timetable.name
             if random.random() < 0.1:
@@ -121,6 +123,7 @@ class Players:
             "second_director": random.choice(["Another", "Another", "Text", None]),
             "sole_director": random.random() < 0.2,
             "edition": 2,
+            "up_to": max((each.number for each in round.state.held_up), default=1),
             "pots": self.part(verb, timetable),
             "outcome": random.choice(["dismissed", "remitted", "qualified"]),
             "course": random.choice(["proceed", "re-run", "proceed", "re-run", "halt"]),

@@ -34,8 +34,12 @@ class Simulation:
         self.ledger, self.players = self.round.ledger, Players(self.round, self.random)
 
     def submit(self, command, actor, key=None):
+        stalled = self.ledger.size(self.round.id) % 7 == 0
+        received = self.ledger.clock() - timedelta(days=3 * stalled)
         try:
-            return self.ledger.submit(self.round.id, command, actor, key).record.number
+            return self.ledger.submit(
+                self.round.id, command, actor, key, received=received
+            ).record.number
         except Refused as refused:
             return refused.refusals
 

@@ -76,7 +76,8 @@ def test_a_late_bid_is_refused_with_a_receipt(bidding, tmp_path, default_home):
     said = bidding.attempt("bid", bidding.folder / "bids.csv", "--receipts", kept, "--json")
 
     assert (said.code, said.json["refusals"][0]["code"]) == (1, "too-late")
-    [file] = kept.iterdir()
+    copy, file = sorted(kept.iterdir())
+    assert copy.suffix == ".copy"
     receipt = Receipt.model_validate_json(file.read_text())
     assert receipt == Receipt.model_validate(said.json["receipt"])
     assert receipt.verify().size == len(bidding.events())
