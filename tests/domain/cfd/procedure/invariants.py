@@ -45,7 +45,7 @@ class Law:
 
     def check(self, record):
         event, kind = record.event, record.event.kind.removeprefix("cfd.")
-        self.now, self.actor = record.received_at, record.actor
+        self.now, self.recorded, self.actor = record.received_at, record.at, record.actor
         name = getattr(event, "application", None)
         self.unit = unit = self.units[name] if name else Facts()
         self.table = unit.table or self.tables.get(getattr(event, "timetable", None), Facts())
@@ -309,7 +309,7 @@ class Law:
 
     @on("draw-value-revealed")
     def reveal(self, event):
-        assert self.now >= self.table.sealed_until
+        assert self.recorded >= self.table.sealed_until
         assert self.now > self.bids_close()
         self.table.revealed = True
 

@@ -37,9 +37,8 @@ class Simulation:
         stalled = self.ledger.size(self.round.id) % 7 == 0
         received = self.ledger.clock() - timedelta(days=3 * stalled)
         try:
-            return self.ledger.submit(
-                self.round.id, command, actor, key, received=received
-            ).record.number
+            answer = self.ledger.submit(self.round.id, command, actor, key, received=received)
+            return answer.record.number
         except Refused as refused:
             return refused.refusals
 
