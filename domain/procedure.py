@@ -37,6 +37,9 @@ class Task:
     due: datetime
     work: Work
     matter: str = WHOLE
+    rule: str = field(kw_only=True)
+    watches: Duty | None = None
+    """The duty that it would record as overdue."""
 
 
 @dataclass(kw_only=True)
@@ -232,7 +235,14 @@ def tasks(state: State) -> list[Task]:
                 yield Decision(missed, duty.rule)
 
     watches = [
-        Task("Record what is overdue", duty.due + LANDING_TIME, record_overdue, duty.matter)
+        Task(
+            "Record what is overdue",
+            duty.due + LANDING_TIME,
+            record_overdue,
+            duty.matter,
+            duty,
+            rule=duty.rule,
+        )
         for duty in duties
         if duty.due
     ]

@@ -1,30 +1,54 @@
-"""The one activity: do whatever is due, and say when to come back. It is safe to repeat."""
+"""Look at the ledger, or do a task that is due. Each is safe to repeat."""
 
 import asyncio
+from collections.abc import Callable
+from dataclasses import replace
 
 import structlog
 from temporalio import activity
+from temporalio.client import Client
 from temporalio.exceptions import ApplicationError, ApplicationErrorCategory
 
-from domain.duties import WHOLE
-from domain.procedure import Task, tasks
 from domain.refusals import Unusable
 from ledger.ledger import Ledger
-from workflows.payloads import ATTEND, Matter, Progress
+from workers.progress import progress_of
+from workers.search_attributes import SearchAttributes
+from workflows.payloads import ATTEND, DO_TASK, LOOK, Enquiry, Matter, Progress
 
 _HEARTBEAT_SECONDS = 2
+
+Job = Callable[[Ledger, Matter], Progress]
 
 log = structlog.get_logger()
 
 
 class Activities:
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
+    def __init__(self, ledger: Ledger, client: Client) -> None:
+        self._ledger, self._search_attributes = ledger, SearchAttributes(client)
+        self.all: list[Callable[..., object]] = [self.look, self.do_task, self.attend]
+
+    @activity.defn(name=LOOK)
+    async def look(self, enquiry: Enquiry) -> Progress:
+        return await self._answer(progress_of, enquiry)
+
+    @activity.defn(name=DO_TASK)
+    async def do_task(self, enquiry: Enquiry) -> Progress:
+        """A child acts only if its parent has not, and then earlier tasks may be waiting too."""
+        return await self._answer(attend if enquiry.name else do_task, enquiry)
 
     @activity.defn(name=ATTEND)
     async def attend(self, matter: Matter) -> Progress:
+        """A run of version 0.1.0 may have been waiting for this when its worker stopped."""
+        return await self._run(attend, matter)
+
+    async def _answer(self, job: Job, enquiry: Enquiry) -> Progress:
+        progress = await self._run(job, enquiry)
+        parts = {} if progress.digest == enquiry.digest else progress.parts
+        return replace(progress, parts=parts, searchable=await self._search_attributes.exist())
+
+    async def _run(self, job: Job, matter: Matter) -> Progress:
         # A large auction takes a while. Heartbeats tell that apart from a worker that has died.
-        work = asyncio.ensure_future(asyncio.to_thread(attend, self._ledger, matter))
+        work = asyncio.ensure_future(asyncio.to_thread(job, self._ledger, matter))
         while not (await asyncio.wait([work], timeout=_HEARTBEAT_SECONDS))[0]:
             activity.heartbeat()
         try:
@@ -34,25 +58,19 @@ class Activities:
             raise ApplicationError(str(error), category=ApplicationErrorCategory.BENIGN) from None
 
 
+def do_task(ledger: Ledger, matter: Matter) -> Progress:
+    _did_next_task(ledger, matter.stream)
+    return progress_of(ledger, matter)
+
+
 def attend(ledger: Ledger, matter: Matter) -> Progress:
-    """Tasks are done in the stream's order, whichever matter's timer fired."""
-    while done := ledger.do_next_task(matter.stream):
-        log.debug("task done", stream=matter.stream, kind=done[-1].event.kind, events=len(done))
-    with ledger.reading(matter.stream) as state:
-        stages, waiting = state.matters(), tasks(state)
-        offset = ledger.offset(matter.stream)
-    first: dict[str, Task] = {}
-    for task in waiting:
-        first.setdefault(task.matter if task.matter in stages else WHOLE, task)
+    """All that is due, in the stream's order, whichever matter's timer fired."""
+    while _did_next_task(ledger, matter.stream):
+        pass
+    return progress_of(ledger, matter)
 
-    def progress(name: str) -> Progress:
-        due = first[name].due if name in first else None
-        stage = str(stages[name]) if name in stages else None
-        return Progress(stage, due - offset if due else None, due)
 
-    own = progress(matter.name)
-    if matter.name != WHOLE:
-        return own
-    parts = {name: progress(name) for name in stages if name != WHOLE}
-    marks = {name: f"{part.stage} {part.wake_at}" for name, part in parts.items()}
-    return Progress(own.stage, own.wake_at, own.due, marks)
+def _did_next_task(ledger: Ledger, stream: str) -> bool:
+    if done := ledger.do_next_task(stream):
+        log.debug("task done", stream=stream, kind=done[-1].event.kind, events=len(done))
+    return bool(done)

@@ -1,6 +1,7 @@
 """Follow the ledger, and wake the workflow of each stream that changes."""
 
 import asyncio
+import time
 from collections.abc import Collection
 from datetime import timedelta
 
@@ -13,6 +14,7 @@ from ledger.store import StoreUnavailable
 from workflows.payloads import TASK_QUEUE, WAKE, Matter
 
 _PAUSE_AFTER_FAILURE = 1
+_LONGEST_PAUSE = 10
 
 log = structlog.get_logger()
 
@@ -38,7 +40,7 @@ async def follow(
     while True:
         try:
             await _follow(client, ledger, poll_seconds, only)
-        except (RPCError, StoreUnavailable) as error:
+        except StoreUnavailable as error:
             log.warning("cannot follow the ledger; trying again", cause=str(error))
             await asyncio.sleep(_PAUSE_AFTER_FAILURE)
 
@@ -49,11 +51,39 @@ async def _follow(
     position = await asyncio.to_thread(ledger.store.position)
     streams = await asyncio.to_thread(ledger.store.streams)
     changed = set(streams)
+    refused = _Refusals()
     while True:
-        for stream in sorted(changed):
+        for stream in refused.turns(changed):
             if only is None or stream in only:
-                await wake(client, stream, streams[stream])
+                try:
+                    await wake(client, stream, streams[stream])
+                except RPCError as error:
+                    refused.add(stream, error)
+                else:
+                    if stream in refused:  # Temporal may have been away, and lost the others
+                        return
         await asyncio.sleep(poll_seconds)
         position, rows = await asyncio.to_thread(ledger.store.since, position)
         streams |= {row.stream: row.kind for row in rows if row.number == 1 and row.is_event}
         changed = {row.stream for row in rows if row.is_event}
+
+
+class _Refusals:
+    """A stream that Temporal did not take is tried again later, and holds up no other."""
+
+    def __init__(self) -> None:
+        self._pauses: dict[str, float] = {}
+        self._again_at: dict[str, float] = {}
+
+    def turns(self, changed: set[str]) -> list[str]:
+        again = [stream for stream, at in self._again_at.items() if at <= time.monotonic()]
+        return [*sorted(changed - self._again_at.keys()), *again]
+
+    def add(self, stream: str, error: RPCError) -> None:
+        log.warning("cannot wake a workflow; trying again", stream=stream, cause=str(error))
+        pause = self._pauses.get(stream, _PAUSE_AFTER_FAILURE)
+        self._again_at[stream] = time.monotonic() + pause
+        self._pauses[stream] = min(2 * pause, _LONGEST_PAUSE)
+
+    def __contains__(self, stream: str) -> bool:
+        return stream in self._again_at

@@ -6,16 +6,14 @@ from contextlib import asynccontextmanager
 from temporalio.client import Client
 from temporalio.worker import Worker
 
-from domain.schemes import SCHEMES
 from ledger.ledger import Ledger
 from workers.activities import Activities
 from workers.follower import follow
 from workers.supervision import supervised
 from workflows.payloads import TASK_QUEUE
+from workflows.procedure import Procedure
 
-WORKFLOWS: list[type] = [
-    each for scheme in SCHEMES.values() for each in scheme.part("workflows.{}").WORKFLOWS
-]
+WORKFLOWS: list[type] = [Procedure]
 
 
 @asynccontextmanager
@@ -23,7 +21,7 @@ async def working(
     client: Client, ledger: Ledger, poll_seconds: float = 0.5, only: Collection[str] | None = None
 ) -> AsyncIterator[None]:
     """Carry streams forward for as long as the block runs."""
-    activities = [Activities(ledger).attend]
+    activities = Activities(ledger, client).all
     worker = Worker(client, task_queue=TASK_QUEUE, workflows=WORKFLOWS, activities=activities)
     async with worker, supervised(follow(client, ledger, poll_seconds, only)):
         yield

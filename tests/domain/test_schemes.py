@@ -10,7 +10,6 @@ ROOT = Path(__file__).parents[2]
 PARTS = (
     "domain.{}.procedure",
     "projections.{}.investigation",
-    "workflows.{}",
     "strikebook.files.{}.folder",
     "strikebook.services.{}.starter",
     "strikebook.web.views.{}",

@@ -46,7 +46,8 @@ class ServerClock:
         self.now = now
 
     def __call__(self):
-        return activity.info().started_time if activity.in_activity() else self.now
+        on_server = activity.in_activity() and not activity.info().is_local
+        return activity.info().started_time if on_server else self.now
 
 
 class Live:
@@ -55,11 +56,11 @@ class Live:
         self.ledger = ledger_in(folder, ServerClock(on("08-01T09:00")))
         window = (f"{YEAR}-08-07", f"{YEAR}-08-27")
         self.round = LiveRound(folder, window=window, ledger=self.ledger)
-        self._attend, self._seen = activities.attend, 0
+        self._progress_of, self._seen = activities.progress_of, 0
 
-    def attend(self, ledger, matter):
+    def progress_of(self, ledger, matter):
         size = ledger.size(matter.stream)
-        progress = self._attend(ledger, matter)
+        progress = self._progress_of(ledger, matter)
         if not matter.name:
             self._seen = size
         return progress
@@ -119,6 +120,6 @@ async def live_round(folder):
         with server.auto_time_skipping_disabled():
             await server.sleep(on("08-01T09:00") - await server.get_current_time())
             live = Live(server, folder)
-            with patch.object(activities, "attend", live.attend):
+            with patch.object(activities, "progress_of", live.progress_of):
                 async with working(server.client, live.ledger, poll_seconds=0.02):
                     yield live

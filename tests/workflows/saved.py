@@ -1,7 +1,7 @@
 """Histories that today's workflows must still replay, since rounds in progress hold ones like them.
 
-To save them again: STRIKEBOOK_SAVE_HISTORIES=1 pytest tests/workflows
-Keep a history that version 0.1.0 recorded, as it did those of cap and floor except `surplus`.
+To add any that is missing: STRIKEBOOK_SAVE_HISTORIES=1 pytest tests/workflows
+None is ever replaced. Those whose names do not start with "named-" are of the workflows of 0.1.0.
 """
 
 import json
@@ -25,10 +25,10 @@ def _pruned(fields):
     return {name: value for name, value in fields.items() if name not in _LEFT_OUT}
 
 
-def save_if_asked(history):
+def save_if_asked(history, name=None):
     if os.environ.get("STRIKEBOOK_SAVE_HISTORIES"):
         events = json.loads(history.to_json(), object_hook=_pruned)["events"]
         kind = history.events[0].workflow_execution_started_event_attributes.workflow_type.name
         text = json.dumps({"id": history.workflow_id, "events": events}, separators=(",", ":"))
-        FOLDER.mkdir(exist_ok=True)
-        (FOLDER / f"{kind}.json").write_text(f"{text}\n")
+        if not (file := FOLDER / f"named-{name or kind}.json").exists():
+            file.write_text(f"{text}\n")

@@ -12,10 +12,10 @@ from workers.worker import working
 
 
 async def test_each_matter_has_a_workflow_that_follows_it_to_its_end(tmp_path, monkeypatch):
-    regime, stages, attend = LiveRegime(tmp_path, OPENED, {}), {}, activities.attend
+    regime, stages, look = LiveRegime(tmp_path, OPENED, {}), {}, activities.progress_of
 
     def watched(ledger, matter):
-        progress = attend(ledger, matter)
+        progress = look(ledger, matter)
         stages[matter.name] = progress.stage
         return progress
 
@@ -24,7 +24,7 @@ async def test_each_matter_has_a_workflow_that_follows_it_to_its_end(tmp_path, m
             due = [task for task in tasks(state) if task.due <= regime.ledger.clock()]
             return not due and state.matters() == {name: at for name, at in stages.items() if at}
 
-    monkeypatch.setattr(activities, "attend", watched)
+    monkeypatch.setattr(activities, "progress_of", watched)
     async with embedded_server(None) as client, working(client, regime.ledger, poll_seconds=0.02):
         await eventually(caught_up)
         for day, acts in DAYS.items():
@@ -39,7 +39,6 @@ async def test_each_matter_has_a_workflow_that_follows_it_to_its_end(tmp_path, m
             return {(await each.describe()).status.name for each in handles} == {"COMPLETED"}
 
         await eventually(completed)
-        for each in (*handles, client.get_workflow_handle("ifa2")):
-            save_if_asked(await each.fetch_history())
+        save_if_asked(await handles[0].fetch_history())
     assert regime.state.stage == "closing"
     assert [each.amount_gbp for each in regime.events("capfloor.income-event-deemed")] == [0]

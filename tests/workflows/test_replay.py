@@ -5,9 +5,9 @@ from temporalio import workflow
 from temporalio.client import WorkflowHistory
 from temporalio.worker import Replayer, UnsandboxedWorkflowRunner
 
+from domain.capfloor.procedure.state import Kind
 from tests.workflows.saved import FOLDER
 from workers.worker import WORKFLOWS
-from workflows import capfloor
 from workflows.payloads import Matter
 
 
@@ -23,7 +23,7 @@ async def test_a_saved_history_still_replays(kind):
 
 
 def test_every_cap_and_floor_workflow_has_a_saved_history():
-    names = {getattr(each, "__temporal_workflow_definition").name for each in capfloor.WORKFLOWS}
+    names = {"capfloor", *Kind}
     assert names - {path.stem for path in FOLDER.iterdir()} == set()
 
 

@@ -52,7 +52,7 @@ def agenda(state: Market) -> Agenda:
         if not account.outstanding and bears_interest(account):
             if (day := base_rate_day(account.bill.due)) in state.base_rates:
                 work = partial(_charge_interest, state, account)
-                yield Task(f"Charge interest on {name}", state.latest, work)
+                yield Task(f"Charge interest on {name}", state.latest, work, rule=_INTEREST.rule)
             else:
                 what = f"Record the base rate of {in_words(day)}, for interest on {name}"
                 yield BaseRateRecorded.duty(name, what, None)

@@ -84,4 +84,9 @@ def _refund(state: Market, account: Account, context: Context) -> Iterator[Decis
 def agenda(state: Market) -> Agenda:
     for name, account in state.live_accounts.items():
         if account.cancelled_at and account.awaits_refund:
-            yield Task(f"Refund {name}", account.cancelled_at, partial(_refund, state, account))
+            yield Task(
+                f"Refund {name}",
+                account.cancelled_at,
+                partial(_refund, state, account),
+                rule=_REFUND.rule,
+            )

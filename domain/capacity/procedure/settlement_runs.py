@@ -156,7 +156,9 @@ def _settlement(state: Market, period: Period) -> Iterator[Task]:
     if not period.runs:
         if _ready(state, period):
             work = partial(_run, state, period, rule)
-            yield Task(f"Settle {period.in_words}", start_of(run_on), work, period.matter)
+            yield Task(
+                f"Settle {period.in_words}", start_of(run_on), work, period.matter, rule=rule
+            )
     elif Step.INVOICED not in period.done:
         work = partial(_invoice, state, period)
         yield step(Step.INVOICED, "Invoice providers", rule, period.runs[0].at, work)
@@ -188,7 +190,7 @@ def _next_reconciliation(state: Market, period: Period, changed: date) -> Iterat
     day = next((each for each in days if each > changed), state.calendar.after(changed, 1))
     if day <= period.last_chance:
         work = partial(_run, state, period, "SP 18")
-        yield Task(f"Reconcile {period.in_words}", start_of(day), work, period.matter)
+        yield Task(f"Reconcile {period.in_words}", start_of(day), work, period.matter, rule="SP 18")
 
 
 def agenda(state: Market) -> Agenda:

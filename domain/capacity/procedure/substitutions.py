@@ -190,4 +190,6 @@ def _substitute(state: Market, name: str, context: Context) -> Iterator[Decision
 def agenda(state: Market) -> Agenda:
     for name in state.substitutes:
         work = partial(_substitute, state, name)
-        yield Task(f"Bill the difference on {name}", state.latest, work)
+        yield Task(
+            f"Bill the difference on {name}", state.latest, work, rule=state.substitutes[name].rule
+        )

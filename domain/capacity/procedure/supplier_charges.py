@@ -138,7 +138,7 @@ def step_task(
     def take(context: Context) -> list[Decision]:
         return [*work(context), step_taken(period, step, rule)]
 
-    return Task(f"{what} for {period.in_words}", due, take, period.matter)
+    return Task(f"{what} for {period.in_words}", due, take, period.matter, rule=rule)
 
 
 def _cover_duties(state: Market, period: Period, month: Month) -> Iterator[Duty]:
@@ -203,7 +203,11 @@ def agenda(state: Market) -> Agenda:
         if data.estimates is None:
             due, work = start_of(add_months(first_day(year), -3)), partial(_estimate, state, year)
             yield Task(
-                f"Estimate suppliers' charges for {name}", due, work, state.periods[name].matter
+                f"Estimate suppliers' charges for {name}",
+                due,
+                work,
+                state.periods[name].matter,
+                rule="SP 4 and 27",
             )
             continue
         for period in state.months(year):

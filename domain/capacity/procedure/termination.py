@@ -291,4 +291,4 @@ def agenda(state: Market) -> Agenda:
     for place, claim in enumerate(state.claims):
         if _can_be_priced(state, claim):
             what = f"Invoice {claim.basis} on {claim.obligation}"
-            yield Task(what, claim.at, partial(_invoice, state, place))
+            yield Task(what, claim.at, partial(_invoice, state, place), rule=claim.formula.rule)

@@ -107,10 +107,17 @@ class CapAndFloor(Regime):
         if (coming := self.year + 1) in licence.years:
             began = Decision(YearBegan(year=coming), rule)
             due = start_of(licence.first_day(coming))
-            yield Task(f"Begin the Relevant Year {year_name(coming)}", due, lambda _: [began])
+            yield Task(
+                f"Begin the Relevant Year {year_name(coming)}", due, lambda _: [began], rule=rule
+            )
         elif self.year in licence.years:
             due = start_of(licence.last_day(self.year) + ONE_DAY)
-            yield Task("End the Regime Duration", due, lambda _: [Decision(RegimeExpired(), rule)])
+            yield Task(
+                "End the Regime Duration",
+                due,
+                lambda _: [Decision(RegimeExpired(), rule)],
+                rule=rule,
+            )
 
     def run_in_hand(self) -> str | None:
         """An assessment is in hand until the sum that it gives has been notified."""

@@ -202,7 +202,9 @@ def agenda(case: Case) -> Iterator[Duty | Task]:
         yield TrialResumed.duty(name, "Record when normal operation began again", None, name)
     elif not trial.completed:
         done = Decision(TrialCompleted(matter=name, at=trial.ends), "Condition 2.7(b)")
-        yield Task("Complete the commissioning trial", trial.ends, lambda _: [done], name)
+        yield Task(
+            "Complete the commissioning trial", trial.ends, lambda _: [done], name, rule=done.rule
+        )
     elif trial.confirmation_requested:
         yield CommissioningDirected.duty(name, "Direct the Full Commissioning Date", None, name)
     else:

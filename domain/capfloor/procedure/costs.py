@@ -315,7 +315,7 @@ def deeming(case: Case) -> Iterator[Task]:
         rule = "Condition 7.24(d)" if case.insufficient else "Condition 7.24(b) and (c)"
         deemed = Decision(IncomeEventDeemed(matter=case.id, amount_gbp=value), rule)
         what = f"Settle {case.id} at £{value:,f}, if it is not determined"
-        yield Task(what, end_of(case.due) + LANDING_TIME, lambda _: [deemed], case.id)
+        yield Task(what, end_of(case.due) + LANDING_TIME, lambda _: [deemed], case.id, rule=rule)
 
 
 @corrected(errata.INCOME_EVENT_THRESHOLD)
@@ -331,7 +331,7 @@ def lapses(regime: Regime) -> Iterator[Task]:
 def _lapse(regime: Regime, case: Case) -> Task:
     lapsed = Decision(IncomeEventLapsed(matter=case.id), "Conditions 7.17(b) and 7.24(d)")
     what = f"Settle {case.id} at zero, since its costs do not exceed the threshold"
-    return Task(what, regime.latest, lambda _: [lapsed])
+    return Task(what, regime.latest, lambda _: [lapsed], rule=lapsed.rule)
 
 
 def rights(regime: Regime, year: int) -> Iterator[Duty]:

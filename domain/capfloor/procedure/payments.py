@@ -99,7 +99,7 @@ def assessment(regime: Regime, number: int, span: range) -> Task:
 
     due = end_of(max(notice_closes(regime, year) for year in span)) + LANDING_TIME
     what = f"{'Reassess' if number in regime.assessed else 'Assess'} period {number}"
-    return Task(what, max(due, regime.latest), work)
+    return Task(what, max(due, regime.latest), work, rule="Condition 3.25")
 
 
 class TrueUpProposed(YearAction):

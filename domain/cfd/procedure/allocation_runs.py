@@ -157,4 +157,4 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if awaited := awaited_until(round, timetable):
         times.append(awaited + 2 * LANDING_TIME)  # after the Auditor is recorded as overdue
     work = partial(_run, round, timetable, process)
-    yield Task("Run the allocation", max(filter(None, times)), work, timetable.matter)
+    yield Task("Run the allocation", max(filter(None, times)), work, timetable.matter, rule=RULE)

@@ -165,11 +165,13 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
         yield Decision(BidInformationPrepared(timetable=name, sealed=sealed), rule)
 
     if not briefing.sealed:
-        yield Task("Prepare anonymised information", process.concluded, prepare, matter)
+        yield Task("Prepare anonymised information", process.concluded, prepare, matter, rule=rule)
     elif not briefing.assured:
         timed = days is not None and not briefing.estimate
         due = round.calendar.deadline(process.bids_closed, days or 0) if timed else None
         yield BidInformationAssured.duty(name, "Assure the anonymised information", due, matter)
     else:
         sent = [Decision(BidInformationSent(timetable=name), rule)]
-        yield Task("Send anonymised information", process.bids_closed, lambda _: sent, matter)
+        yield Task(
+            "Send anonymised information", process.bids_closed, lambda _: sent, matter, rule=rule
+        )

@@ -223,10 +223,15 @@ def round_agenda(round: Round) -> Iterator[Duty | Task]:
 
     if not round.opened:
         opened = [Decision(ApplicationsOpened(), "Regulation 16")]
-        yield Task("Open applications", deadlines.applications_open(round), lambda _: opened)
+        yield Task(
+            "Open applications",
+            deadlines.applications_open(round),
+            lambda _: opened,
+            rule="Regulation 16",
+        )
     if not round.closed:
         yield ApplicationSubmitted.right("", "Apply, or withdraw an application", closes)
-        yield Task("Close applications", closes + LANDING_TIME, close)
+        yield Task("Close applications", closes + LANDING_TIME, close, rule="Regulation 16")
 
 
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:

@@ -169,7 +169,13 @@ def _commencement(round: Round, timetable: Timetable, ready: datetime) -> Iterat
     if all(waits):
         starts.append(max(filter(None, waits), default=ready))
     if starts:
-        yield Task("Commence allocation", max(ready, min(starts)), commence, timetable.matter)
+        yield Task(
+            "Commence allocation",
+            max(ready, min(starts)),
+            commence,
+            timetable.matter,
+            rule="Regulation 33",
+        )
 
 
 def _assessment(round: Round, timetable: Timetable, process: Process, ready: datetime) -> Task:
@@ -191,7 +197,13 @@ def _assessment(round: Round, timetable: Timetable, process: Process, ready: dat
             yield Decision(SecretCommitted(name=key, sha256=context.vault.commit(key)), rule)
         yield Decision(AuctionsAssessed(timetable=timetable.name, plans=plans, seed_key=key), rule)
 
-    return Task("Assess whether an auction is needed", ready, assess, timetable.matter)
+    return Task(
+        "Assess whether an auction is needed",
+        ready,
+        assess,
+        timetable.matter,
+        rule=round.framework.cite("assessment"),
+    )
 
 
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:

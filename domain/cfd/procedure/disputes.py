@@ -275,7 +275,7 @@ def _destruction(entry: Entry, due: datetime, matter: str) -> Task:
         context.vault.destroy(entry.key)
         yield Decision(KeyDestroyed(name=entry.key), "Regulation 50(3)")
 
-    return Task(f"Destroy the bids of {entry.id}", due, destroy, matter)
+    return Task(f"Destroy the bids of {entry.id}", due, destroy, matter, rule="Regulation 50(3)")
 
 
 def _ending(round: Round, entry: Entry) -> Iterator[Task]:
@@ -286,7 +286,7 @@ def _ending(round: Round, entry: Entry) -> Iterator[Task]:
     elif (entry.appealed or entry.pending) and (due := lapses(round, entry)):
         rule = "Regulation 53" if entry.pending else "Regulation 47"
         refused = [Decision(FinallyRefused(application=entry.id), rule)]
-        yield Task(f"Close the dispute over {entry.id}", due, lambda _: refused, matter)
+        yield Task(f"Close the dispute over {entry.id}", due, lambda _: refused, matter, rule=rule)
 
 
 @corrected(errata.TERMINATION)

@@ -139,10 +139,10 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if timetable.results is None:
         if due := takes_effect(round, run, "proceed"):
             work = partial(_notify, round, timetable, run)
-            yield Task("Give CFD Notifications", due, work, matter)
+            yield Task("Give CFD Notifications", due, work, matter, rule=RULE)
         return
     for entry in timetable.live():
         if entry.qualified_late and not (entry.notifications or entry.unsuccessful):
             offer, work = invitation(round, entry), partial(_decide_alone, round, entry, run)
             due = offer[0] + LANDING_TIME if offer else entry.qualified_late
-            yield Task(f"Decide {entry.id} alone", due, work, matter)
+            yield Task(f"Decide {entry.id} alone", due, work, matter, rule="Regulation 51")

@@ -105,6 +105,6 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if due := run.superseded or takes_effect(round, run, "re-run"):
         rule = "Regulation 51" if run.superseded else "Regulation 39"
         set_aside = [Decision(RunSetAside(timetable=name), rule)]
-        yield Task(f"Set aside run {run.number}", due, lambda _: set_aside, matter)
+        yield Task(f"Set aside run {run.number}", due, lambda _: set_aside, matter, rule=rule)
     elif run.report and not run.course and round.latest > deadlines.delay_period(round, timetable):
         yield FullRerunOrdered.duty(name, "Order a full re-run", None, matter)

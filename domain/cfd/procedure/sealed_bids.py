@@ -306,7 +306,13 @@ def _declarations(round: Round, entry: Entry, window: Window) -> Iterator[Duty |
     description = f"Lodge the Director's declaration for {entry.id}, or it is withdrawn"
     yield DeclarationMade.right(entry.id, description, due, matter, entry.application.applicant)
     withdrawn = [Decision(DeemedWithdrawn(application=entry.id), DeclarationMade.basis)]
-    yield Task(f"Treat {entry.id} as withdrawn", due + LANDING_TIME, lambda _: withdrawn, matter)
+    yield Task(
+        f"Treat {entry.id} as withdrawn",
+        due + LANDING_TIME,
+        lambda _: withdrawn,
+        matter,
+        rule=DeclarationMade.basis,
+    )
 
 
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
@@ -314,7 +320,13 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if process and process.close_recorded and process.bids_closed and not process.concluded:
         due = deadlines.opening_of_bids(round, process.close_recorded)
         concluded = [Decision(BiddingConcluded(timetable=name), round.framework.cite("extension"))]
-        yield Task("Conclude bidding, unless it is extended", due, lambda _: concluded, matter)
+        yield Task(
+            "Conclude bidding, unless it is extended",
+            due,
+            lambda _: concluded,
+            matter,
+            rule=concluded[0].rule,
+        )
     if not (process and process.window and process.bidding):
         return
     closes = deadlines.bids_close(round, timetable, process.window)
@@ -327,8 +339,16 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
         opened = [
             Decision(BiddingOpened(timetable=name), round.framework.cite("notice of auction"))
         ]
-        yield Task("Open bidding", deadlines.bids_open(process.window), lambda _: opened, matter)
-    yield Task("Close bidding", closes + LANDING_TIME, close, matter)
+        yield Task(
+            "Open bidding",
+            deadlines.bids_open(process.window),
+            lambda _: opened,
+            matter,
+            rule=opened[0].rule,
+        )
+    yield Task(
+        "Close bidding", closes + LANDING_TIME, close, matter, rule=round.framework.cite("late bid")
+    )
     for entry in timetable.live():
         if may_bid(entry, process):
             description = f"{'Replace the' if entry.bids else 'Submit'} sealed bids for {entry.id}"

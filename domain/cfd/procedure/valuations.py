@@ -132,7 +132,13 @@ def valuation(round: Round, timetable: Timetable, occasion: Occasion, due: datet
         )
         yield Decision(valued, rule)
 
-    return Task(f"Value the applications ({occasion})", due, work, timetable.matter)
+    return Task(
+        f"Value the applications ({occasion})",
+        due,
+        work,
+        timetable.matter,
+        rule=round.framework.cite("valuation dates"),
+    )
 
 
 @corrected(errata.REPORTS_TO_THE_SECRETARY_OF_STATE)
@@ -145,7 +151,13 @@ def further_reports(round: Round, timetable: Timetable) -> Iterator[Task]:
         count = [
             Decision(ReviewsCounted(timetable=timetable.name, reviews=reviews), "Regulation 32")
         ]
-        yield Task("Count the reviews", due + LANDING_TIME, lambda _: count, timetable.matter)
+        yield Task(
+            "Count the reviews",
+            due + LANDING_TIME,
+            lambda _: count,
+            timetable.matter,
+            rule="Regulation 32",
+        )
     if "final" in timetable.valued and timetable.budget_effective and not timetable.valued_by_limit:
         yield valuation(round, timetable, "budget", timetable.budget_effective)
 

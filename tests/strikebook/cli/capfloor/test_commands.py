@@ -4,7 +4,6 @@ import shutil
 import pytest
 from python_calamine import CalamineWorkbook
 
-from domain.capfloor.procedure.state import Kind
 from domain.months import Month
 from domain.values import rounded
 from projections.capfloor.terms import TERMS
@@ -13,7 +12,6 @@ from strikebook.files.capfloor.folder import LICENCES, read_folder
 from strikebook.installation.home import Home
 from strikebook.services.examples import example
 from workers.activities import attend
-from workers.worker import WORKFLOWS
 from workflows.payloads import Matter
 
 ABOVE_CAP, WHOLE = example("capfloor-above-cap"), example("capfloor-25-years")
@@ -160,11 +158,6 @@ def test_files_of_evidence_are_lodged_with_a_submission_or_a_notice(cli, tmp_pat
     rows = cli("show", "latest", "--view", "documents", "--json").json["documents"]
     assert [each["act"] for each in rows] == ["notify-conflict", *["submit-year"] * 5]
     assert Home().documents.get(rows[0]["sha256"]) == b"Accounts"
-
-
-def test_each_kind_of_matter_has_a_workflow_of_its_own():
-    names = [getattr(each, "__temporal_workflow_definition").name for each in WORKFLOWS]
-    assert [names.count(kind) for kind in Kind] == [1] * len(Kind)
 
 
 def test_all_25_years_go_through_temporal_agree_with_the_files_and_pass_audit(cli):
