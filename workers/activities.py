@@ -50,7 +50,8 @@ class Activities:
         # A large auction takes a while. Heartbeats tell that apart from a worker that has died.
         work = asyncio.ensure_future(asyncio.to_thread(job, self._ledger, matter))
         while not (await asyncio.wait([work], timeout=_HEARTBEAT_SECONDS))[0]:
-            activity.heartbeat()
+            if not activity.info().is_local:
+                activity.heartbeat()
         try:
             return work.result()
         except Unusable as error:  # such as an outage: it is tried again, and needs no traceback
@@ -59,6 +60,11 @@ class Activities:
 
 
 def do_task(ledger: Ledger, matter: Matter) -> Progress:
+    """A rehearsal does all that is due at once, since each activity is a trip to the server."""
+    with ledger.reading(matter.stream) as state:
+        rehearsal = state.rehearsal
+    if rehearsal:
+        return attend(ledger, matter)
     _did_next_task(ledger, matter.stream)
     return progress_of(ledger, matter)
 

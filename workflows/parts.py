@@ -11,6 +11,7 @@ from workflows.payloads import WAKE, Matter, Progress
 
 # Temporal limits the signals and children that one run may have pending.
 _AT_ONCE = 100
+MOST_HISTORY = 2000
 
 Ended = Callable[["asyncio.Future[None]"], None]
 
@@ -49,6 +50,11 @@ class Parts:
     def _fall_behind(self) -> None:
         self.digest = ""
         self._look_again()
+
+
+def history_is_full() -> bool:
+    info = workflow.info()
+    return info.get_current_history_length() > MOST_HISTORY or info.is_continue_as_new_suggested()
 
 
 async def wake_part(

@@ -14,21 +14,23 @@ from datetime import timedelta
 from temporalio import workflow
 from temporalio.common import RawValue, RetryPolicy
 
-from workflows.parts import Parts
-from workflows.payloads import (
-    DO_TASK,
-    LOOK,
-    NEXT_DEADLINE,
-    STAGE,
-    STANDING,
-    WAKE,
-    Enquiry,
-    Matter,
-    Progress,
-    Resumed,
-    Standing,
-)
-from workflows.superseded import Superseded
+# Or the sandbox would import them again for every run.
+with workflow.unsafe.imports_passed_through():
+    from workflows.parts import Parts, history_is_full
+    from workflows.payloads import (
+        DO_TASK,
+        LOOK,
+        NEXT_DEADLINE,
+        STAGE,
+        STANDING,
+        WAKE,
+        Enquiry,
+        Matter,
+        Progress,
+        Resumed,
+        Standing,
+    )
+    from workflows.superseded import Superseded
 
 # The database may be down for hours, and a round must outlast that.
 _RETRY = RetryPolicy(maximum_interval=timedelta(seconds=30))
@@ -37,7 +39,7 @@ _SHORTEST_SLEEP = timedelta(seconds=1)
 _PARENTS_TURN = timedelta(seconds=30)
 # A child whose parent was lost may never be told that its matter has closed.
 _SLEEP_WITH_NO_DEADLINE = timedelta(days=7)
-_MOST_HISTORY = 2000
+_LOOKING = "Look at the ledger"
 
 
 @workflow.defn(dynamic=True)
@@ -70,17 +72,12 @@ class Procedure(Superseded):
         self._parts = Parts(stream, self._matter.marks, self.wake)
         await self._look()
         while self._progress.stage or self._progress.task or self.woken:
-            if self._history_is_full():
+            if history_is_full():
                 workflow.continue_as_new(Resumed(stream, name, self._parts.marks))
             if (self._progress.is_due and not name) or await self._deadline_comes():
-                await self._do_task()
+                await self._ask(DO_TASK, self._progress.task)
             else:
                 await self._look()
-
-    def _history_is_full(self) -> bool:
-        info = workflow.info()
-        too_long = info.get_current_history_length() > _MOST_HISTORY
-        return too_long or info.is_continue_as_new_suggested()
 
     async def _deadline_comes(self) -> bool:
         """False if the ledger must be looked at first. A timer runs on until its deadline moves."""
@@ -112,7 +109,12 @@ class Procedure(Superseded):
         return Enquiry(self._matter.stream, self._matter.name, self._parts.digest)
 
     async def _look(self) -> None:
-        """It only reads, so it runs in this worker and adds one event to the history."""
+        """A stream's look is local, so that it adds one event to the history. A child's is not,
+        since hundreds may look at once, and a slow local activity holds up its workflow's task.
+        """
+        if self._matter.name:
+            await self._ask(LOOK, _LOOKING)
+            return
         enquiry = self._enquiry()
         progress = await workflow.execute_local_activity(
             LOOK,
@@ -121,20 +123,20 @@ class Procedure(Superseded):
             start_to_close_timeout=timedelta(minutes=10),
             retry_policy=_RETRY,
             local_retry_threshold=timedelta(seconds=2),
-            summary="Look at the ledger",
+            summary=_LOOKING,
         )
         await self._note(progress, enquiry)
 
-    async def _do_task(self) -> None:
+    async def _ask(self, activity: str, summary: str | None) -> None:
         enquiry = self._enquiry()
         progress = await workflow.execute_activity(
-            DO_TASK,
+            activity,
             enquiry,
             result_type=Progress,
             start_to_close_timeout=timedelta(hours=1),
             heartbeat_timeout=timedelta(seconds=10),
             retry_policy=_RETRY,
-            summary=self._progress.task,
+            summary=summary,
         )
         await self._note(progress, enquiry)
 

@@ -17,13 +17,14 @@ from domain.procedure import tasks
 from tests.support import LiveRound, ledger_in, london
 from workers import activities
 from workers.worker import working
-from workflows import procedure
+from workflows import parts
 from workflows.payloads import Matter
 
 # The server's clock starts today, so the round is set in the next year with 2025's calendar.
 YEAR = next(y for y in count(datetime.now(UTC).year + 1) if date(y, 8, 7).weekday() == 3)
 _ASLEEP = (
     EventType.EVENT_TYPE_TIMER_STARTED,
+    EventType.EVENT_TYPE_MARKER_RECORDED,  # it looked, and its timer runs on
     EventType.EVENT_TYPE_WORKFLOW_TASK_COMPLETED,  # it had nothing to do, as when a child ends
     EventType.EVENT_TYPE_WORKFLOW_EXECUTION_COMPLETED,
 )
@@ -76,7 +77,7 @@ class Live:
 
     async def fill_history(self):
         """Lengthen the round's history with signals that do not wake it. Return the run's id."""
-        for _ in range(procedure._MOST_HISTORY // 100):
+        for _ in range(parts.MOST_HISTORY // 100):
             await asyncio.gather(*(self.handle().signal("padding") for _ in range(100)))
         return (await self.handle().describe()).run_id
 

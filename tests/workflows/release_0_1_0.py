@@ -8,6 +8,10 @@ from temporalio import workflow
 from temporalio.common import RetryPolicy
 from temporalio.exceptions import ApplicationError, WorkflowAlreadyStartedError
 
+from domain.duties import WHOLE
+from domain.procedure import Task, tasks
+from ledger.ledger import Ledger
+
 ATTEND = "attend"
 WAKE = "wake"
 
@@ -171,3 +175,27 @@ class AppealWorkflow(Procedure):
 
 
 WORKFLOWS = (RoundWorkflow, TimetableWorkflow, ReviewWorkflow, AppealWorkflow)
+
+
+def attend(ledger: Ledger, matter: Matter) -> Progress:
+    """Tasks are done in the stream's order, whichever matter's timer fired."""
+    while ledger.do_next_task(matter.stream):
+        pass
+    with ledger.reading(matter.stream) as state:
+        stages, waiting = state.matters(), tasks(state)
+        offset = ledger.offset(matter.stream)
+    first: dict[str, Task] = {}
+    for task in waiting:
+        first.setdefault(task.matter if task.matter in stages else WHOLE, task)
+
+    def progress(name: str) -> Progress:
+        due = first[name].due if name in first else None
+        stage = str(stages[name]) if name in stages else None
+        return Progress(stage, due - offset if due else None, due)
+
+    own = progress(matter.name)
+    if matter.name != WHOLE:
+        return own
+    parts = {name: progress(name) for name in stages if name != WHOLE}
+    marks = {name: f"{part.stage} {part.wake_at}" for name, part in parts.items()}
+    return Progress(own.stage, own.wake_at, own.due, marks)

@@ -1,6 +1,5 @@
 """A round with open reviews, on the embedded server. Its own clock stands still unless moved."""
 
-import asyncio
 from contextlib import suppress
 from datetime import timedelta
 
@@ -49,10 +48,6 @@ class Reviews:
 
     def handle(self, name="", run=None):
         return self.client.get_workflow_handle(Matter("round", name).workflow_id, run_id=run)
-
-    async def pad(self, signals):
-        """Lengthen the round's history with signals that do not wake it."""
-        await asyncio.gather(*(self.handle().signal("padding") for _ in range(signals)))
 
     async def events(self, name=""):
         return (await self.handle(name).fetch_history()).events

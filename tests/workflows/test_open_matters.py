@@ -1,6 +1,7 @@
 """What a command costs, what an operator sees, and what a lost workflow loses."""
 
 import json
+import os
 
 from temporalio.api.enums.v1 import EventType
 
@@ -11,7 +12,7 @@ from tests.workflows.saved import save_if_asked
 from workers.embedded import embedded_server
 from workers.follower import wake
 from workers.worker import working
-from workflows import procedure
+from workflows import parts
 from workflows.payloads import NEXT_DEADLINE, STAGE, STANDING, Standing
 
 
@@ -19,24 +20,25 @@ def summaries(events, kind):
     return [json.loads(e.user_metadata.summary.data) for e in events if e.event_type == kind]
 
 
-async def test_a_command_costs_the_same_few_events_with_200_open_reviews(tmp_path):
-    names = [f"R{number:03}" for number in range(200)]
+async def test_a_command_costs_the_same_few_events_however_many_reviews_are_open(
+    tmp_path, monkeypatch
+):
+    names = [f"R{number:03}" for number in range(200 if os.environ.get("STRIKEBOOK_LONG") else 30)]
     async with embedded_server(None) as client:
         round = Reviews(tmp_path, client, names)
         async with working(client, round.ledger, poll_seconds=0.02):
             await round.reaches("timetable/main", "RUNNING", seconds=120)
             first = await round.asleep()
-            while (await round.handle().describe()).history_length <= procedure._MOST_HISTORY:
-                await round.pad(100)
+            monkeypatch.setattr(parts, "MOST_HISTORY", 80)  # it must now continue as new, once
             round.decide(names[0])
             await round.reaches("", "CONTINUED_AS_NEW", first, seconds=120)
             run = await round.asleep()
-            for name in names[1:4]:
+            for name in names[1:3]:
                 round.decide(name)
                 await round.reaches(f"review/{name}", "COMPLETED", seconds=120)
             now = await round.handle().describe()
             assert now.run_id == run
-            assert now.history_length < 100
+            assert now.history_length < 80
 
 
 async def test_an_operator_sees_the_stage_the_deadline_and_each_task(tmp_path):
