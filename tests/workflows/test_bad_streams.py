@@ -1,8 +1,5 @@
 """A stream that Temporal refuses, or that cannot be read, holds up no other."""
 
-import pytest
-
-from domain.refusals import Unusable
 from strikebook.installation.operations.workflows import restart_streams
 from tests.workflows.reviews import Reviews
 from workers.embedded import embedded_server
@@ -17,8 +14,7 @@ async def test_later_streams_still_get_a_workflow(tmp_path, monkeypatch):
         round = Reviews(tmp_path, client, "A")
         streams = BAD | round.ledger.store.streams()
         monkeypatch.setattr(round.ledger.store, "streams", lambda: dict(streams))
-        with pytest.raises(Unusable, match=r"(?s)b-unreadable.*Restarted: round"):
-            await restart_streams(client, round.ledger)
+        assert await restart_streams(client, round.ledger) == ["round"]
         await round.handle().terminate()
 
         async with working(client, round.ledger, poll_seconds=0.02):

@@ -20,9 +20,7 @@ def summaries(events, kind):
     return [json.loads(e.user_metadata.summary.data) for e in events if e.event_type == kind]
 
 
-async def test_a_command_costs_the_same_few_events_however_many_reviews_are_open(
-    tmp_path, monkeypatch
-):
+async def test_a_command_costs_a_few_events_however_many_reviews_are_open(tmp_path, monkeypatch):
     names = [f"R{number:03}" for number in range(200 if os.environ.get("STRIKEBOOK_LONG") else 30)]
     async with embedded_server(None) as client:
         round = Reviews(tmp_path, client, names)
