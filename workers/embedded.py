@@ -16,7 +16,7 @@ from temporalio.client import Client
 
 from domain.refusals import Unusable
 from workers.embedded_file import TemporalFile
-from workers.search_attributes import SERVER_OPTIONS
+from workers.search_attributes import register
 from workers.supervision import Outage, supervised
 
 LOOPBACK = "127.0.0.1"
@@ -51,7 +51,6 @@ async def embedded_server(
     command = [str(server_program(program)), "server", "start-dev", "--ip", LOOPBACK]
     ui = ["--ui-ip", LOOPBACK, "--ui-port", str(ui_port), "--ui-disable-news-fetch"]
     command += ui if ui_port else ["--headless"]
-    command += SERVER_OPTIONS
     file = TemporalFile(folder) if folder else None
     with ExitStack() as stack:
         log: IO[bytes] | int = subprocess.DEVNULL
@@ -76,6 +75,7 @@ async def embedded_server(
         )
         try:
             client = await _connect(server, f"{LOOPBACK}:{port}", file)
+            await register(client)
             async with supervised(_watch(server, file, file.identity() if file else None)):
                 yield client
         finally:

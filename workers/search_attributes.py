@@ -4,21 +4,33 @@ import time
 from datetime import timedelta
 
 import structlog
+from temporalio.api.enums.v1 import IndexedValueType
+from temporalio.api.operatorservice.v1 import AddSearchAttributesRequest
 from temporalio.client import Client
-from temporalio.service import RPCError
+from temporalio.service import RPCError, RPCStatusCode
 
 from workflows.payloads import NEXT_DEADLINE, STAGE
-
-SERVER_OPTIONS = (
-    *("--search-attribute", f"{STAGE.name}=Keyword"),
-    *("--search-attribute", f"{NEXT_DEADLINE.name}=Datetime"),
-)
-"""For `temporal server start-dev`. Someone else's service is never changed."""
 
 _PROBE = f"{STAGE.name} = 'none' AND {NEXT_DEADLINE.name} < '2000-01-01T00:00:00Z'"
 _ASK_EVERY_SECONDS = 60
 
 log = structlog.get_logger()
+
+
+async def register(client: Client) -> None:
+    """For the embedded server, whose file may have none. Someone else's is never changed."""
+    request = AddSearchAttributesRequest(
+        namespace=client.namespace,
+        search_attributes={
+            STAGE.name: IndexedValueType.INDEXED_VALUE_TYPE_KEYWORD,
+            NEXT_DEADLINE.name: IndexedValueType.INDEXED_VALUE_TYPE_DATETIME,
+        },
+    )
+    try:
+        await client.operator_service.add_search_attributes(request, timeout=timedelta(seconds=10))
+    except RPCError as error:
+        if error.status != RPCStatusCode.ALREADY_EXISTS:
+            log.warning("cannot register the search attributes", cause=str(error))
 
 
 class SearchAttributes:

@@ -78,6 +78,9 @@ class Procedure(Superseded):
                 await self._ask(DO_TASK, self._progress.task)
             else:
                 await self._look()
+        if timer := self._timer:  # so that the history shows that the deadline has gone
+            timer.cancel()
+            await workflow.wait_condition(timer.done)
 
     async def _deadline_comes(self) -> bool:
         """False if the ledger must be looked at first. A timer runs on until its deadline moves."""

@@ -58,6 +58,7 @@ class Live:
         window = (f"{YEAR}-08-07", f"{YEAR}-08-27")
         self.round = LiveRound(folder, window=window, ledger=self.ledger)
         self._progress_of, self._seen = activities.progress_of, 0
+        self._opened = set()
 
     def progress_of(self, ledger, matter):
         size = ledger.size(matter.stream)
@@ -97,6 +98,11 @@ class Live:
             size, matters = self.ledger.size("round"), ["", *filter(None, state.matters())]
         if self._seen < size or any(due <= self.ledger.clock.now for due in self._next_due()):
             return False
+        # The test server can stick if time is skipped while a workflow is ending.
+        self._opened.update(matters)
+        for name in self._opened.difference(matters):
+            if await self.status(name) == "RUNNING":
+                return False
         return all([await self._asleep(name) for name in matters])
 
     async def at(self, text=None):
