@@ -63,7 +63,7 @@ async def test_a_live_round_runs_for_months_with_no_help(tmp_path):
         assert closed_once_at(live, "cfd.bidding-closed", "11-24T17:00")
         round.do("report-audit", correct=True, report="No errors.")
         round.do("give-proceed-notice", on=f"{YEAR}-11-28")
-        await live.at("11-28T09:00")
+        await live.at("11-28T00:00")  # the test server skips no time once the workflows have ended
 
         state = round.state
         assert (state.stage, state.rehearsal) == ("notified", False)
