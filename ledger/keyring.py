@@ -49,6 +49,11 @@ class Keyring:
         """As last seen. Its `public_key` is the ledger's first, which no rotation changes."""
         return (self._followed or self._follow())[1]
 
+    def recorded_public_key(self) -> str:
+        """The ledger's first, even while the key's file is lost or swapped."""
+        row = self._store.get(RECORD) if self._store else None
+        return row.data.decode(errors="replace").split("\n")[0] if row else self.signer.public_key
+
     def latest_signer(self) -> Signer:
         return self._follow()[1]
 

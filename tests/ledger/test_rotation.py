@@ -12,6 +12,7 @@ from domain.vault import KeyUnavailable
 from ledger.checkpoints import Checkpoint, NotProven, Signer, keys_named_in, open_checkpoint
 from ledger.store import StoreUnavailable
 from strikebook.installation.home import Home
+from strikebook.installation.operations.backups import read_manifest
 from tests.reference import verifier
 from tests.support import (
     Clock,
@@ -113,3 +114,21 @@ def test_a_swapped_key_file_writes_nothing_even_to_a_new_stream(
     assert "not the one" in cli("rotate-key").err
     assert "not the one" in cli("doctor").out
     assert home.store.position() == before
+
+
+@pytest.mark.parametrize("fault", ["swapped", "lost"])
+def test_a_ledger_without_its_signing_key_is_still_backed_up(cli, default_home, tmp_path, fault):
+    first = LiveRound(default_home).ledger.keys.signer.public_key
+    good, damaged, new = (tmp_path / name for name in ("good", "damaged", "new"))
+    assert cli("backup", good).code == 0
+    (default_home / FIRST_KEY).unlink()
+    if fault == "swapped":
+        (default_home / FIRST_KEY).write_bytes(bytes(32))
+    taken = cli("backup", damaged)
+    assert (taken.code, "in keys/signing" in taken.err) == (1, True)
+    assert read_manifest(damaged).public_key == first
+
+    assert cli("restore", damaged, "--home", new).code == 1
+    (new / FIRST_KEY).unlink(missing_ok=True)
+    assert cli("restore", good, "--files-only", "--home", new).code == 0
+    assert Home(new).ledger.keys.signer.public_key == first

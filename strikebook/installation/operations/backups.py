@@ -19,6 +19,7 @@ from ledger.ledger import Ledger
 from ledger.store import Store, retried
 from strikebook.installation.home import Home
 from strikebook.installation.operations.stream_checks import (
+    CheckedStream,
     check_streams,
     faults_in,
     missing_documents,
@@ -95,12 +96,17 @@ def _draft(home: Home, folder: Path) -> Manifest:
     manifest = Manifest(
         at=at,
         events={each.stream: each.events for each in surveyed},
-        public_key=home.ledger.keys.signer.public_key,
-        faults=faults_in(surveyed) + missing,
+        public_key=home.ledger.keys.recorded_public_key(),
+        faults=faults_of_backup(folder, surveyed) + missing,
         files=_digests(folder),
     )
     create_once(folder / MANIFEST, manifest.model_dump_json(indent=2).encode())
     return manifest
+
+
+def faults_of_backup(folder: Path, surveyed: list[CheckedStream]) -> list[str]:
+    """In words that stay the same when the backup is moved."""
+    return [fault.replace(str(folder / SIGNING), SIGNING) for fault in faults_in(surveyed)]
 
 
 def files_in(folder: Path) -> Iterator[Path]:

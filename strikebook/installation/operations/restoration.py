@@ -18,6 +18,7 @@ from strikebook.installation.operations.backups import (
     LEDGER,
     SEALING,
     SIGNING,
+    faults_of_backup,
     places,
     read_manifest,
 )
@@ -67,7 +68,8 @@ def _opened(backup: Path) -> Iterator[tuple[Store, Restored]]:
         copy = Path(shutil.copyfile(backup / LEDGER, Path(scratch, LEDGER)))
         with closing(Store.sqlite(copy)) as store:
             streams = check_streams(store, backup / SIGNING, backup / SEALING)
-            if faults := [each for each in faults_in(streams) if each not in manifest.faults]:
+            found = faults_of_backup(backup, streams)
+            if faults := [each for each in found if each not in manifest.faults]:
                 raise _refusal("The backup does not verify.", faults)
             yield store, Restored(manifest.at, streams)
 
