@@ -155,8 +155,10 @@ class Outbox(TrackingRecorder):
             self._write("mail-attempted", attempts=new, closed=closed)
 
     def queue_failures_again(self) -> int:
+        """Not those for a body that can have no user, which would only fail again."""
         self.catch_up()
-        failed = sorted({each.number for each in self.deliveries() if each.status == "failed"})
+        failures = (each for each in self.deliveries() if each.status == "failed")
+        failed = sorted({each.number for each in failures if each.message.role})
         if failed:
             self._write(QUEUED_AGAIN, reopened=failed)
         return len(failed)

@@ -9,6 +9,7 @@ from ledger.store import retried
 from strikebook.cli.options import HomeOption
 from strikebook.cli.terminal import Json, note, print_json, print_table, say
 from strikebook.installation.home import Home
+from strikebook.services.streams import stream_id
 
 app = typer.Typer()
 
@@ -25,7 +26,8 @@ def mail(
 
     Example: strikebook mail ar7 --unsent
     """
-    ledger = Home(path).ledger
+    home = Home(path)
+    ledger, stream = home.ledger, stream_id(home, stream)
     with ledger.reading(stream) as state:
         rehearsal = state.rehearsal
     outbox = Outbox(ledger, stream)

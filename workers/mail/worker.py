@@ -16,7 +16,7 @@ from temporalio.service import RPCError
 from temporalio.worker import Worker
 
 from domain.refusals import Unusable
-from ledger.encoding import decode
+from ledger.encoding import NewerFormat, Unreadable, decode
 from ledger.outbox import QUEUED_AGAIN
 from ledger.store import Store
 from workers.mail.postroom import Postroom
@@ -103,6 +103,8 @@ async def _woken(client: Client, store: Store, stream: str) -> bool:
                 start_signal="wake",
                 rpc_timeout=timedelta(seconds=10),
             )
+    except (Unreadable, NewerFormat) as error:  # it waits for the hourly round, not the next poll
+        log.error("a stream is unreadable", stream=stream, cause=str(error))
     except (RPCError, Unusable) as error:
         log.warning("cannot start on mail; trying again", stream=stream, cause=str(error))
         return False

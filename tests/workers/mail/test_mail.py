@@ -10,7 +10,7 @@ from domain.duties import Duty
 from domain.parties import Role
 from domain.refusals import Unusable
 from ledger.outbox import Outbox
-from ledger.store import StoreUnavailable
+from ledger.store import Row, StoreUnavailable
 from strikebook.installation.home import Home
 from strikebook.installation.mail import postroom
 from strikebook.web.server import _worker
@@ -21,7 +21,7 @@ from tests.support import LiveRound, ledger_in, london, notified_round, party
 from tests.workers.mail.post import MailServer, add_user, certified, deliver, deliveries, post_for
 from tests.workflows.live import eventually
 from workers.embedded import embedded_server
-from workers.mail.worker import mailing
+from workers.mail.worker import _woken, mailing
 
 A, B = "a@example.org", "b@example.org"
 NOTICE, REMINDER = "round: a notice is waiting", "round: a deadline is near"
@@ -335,3 +335,19 @@ async def test_the_servers_worker_puts_mail_in_the_folder_by_default(round, defa
         await eventually(delivered)
     emails = [message_from_bytes(x.read_bytes()) for x in default_home.glob("mailbox/*.eml")]
     assert {(x["To"], x["Subject"]) for x in emails} == {(A, NOTICE), (B, NOTICE), (B, REMINDER)}
+
+
+def test_latest_is_understood_and_what_can_have_no_user_is_not_queued_again(cli, default_home):
+    deliver(LiveRound(default_home))
+    assert cli("mail", "latest", "--retry").code == 0
+    shown = cli("mail", "latest", "--json").json["mail"]
+    found = {(each["message"]["role"] is None, each["status"]) for each in shown}
+    assert found == {(True, "failed"), (False, "waiting")}
+
+
+def test_an_unreadable_stream_is_not_tried_at_every_poll(tmp_path):
+    store = Home(tmp_path).store
+    store.append([Row("broken", 1, "cfd.round-opened", b"not an event")])
+    with capture_logs() as logs:
+        assert asyncio.run(_woken(None, store, "broken"))
+    assert [each["event"] for each in logs] == ["a stream is unreadable"]
