@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from domain.editions import Erratum
+from domain.parties import Role
 
 
 class Scheme(NamedTuple):
@@ -20,6 +21,8 @@ class Scheme(NamedTuple):
     purpose: str
     tables: frozenset[str]
     """The tables that its folders can hold."""
+    overseers: tuple[Role, ...]
+    """The law names nobody to be told of a missed duty. It goes to the first whose it was not."""
     subjects: str | None = None
     """What its duties are about, if that is always one kind of thing."""
 
@@ -44,6 +47,7 @@ SCHEMES = {
             command="round",
             purpose="Act in a live round.",
             tables=frozenset({"applications", "bids"}),
+            overseers=(Role.DELIVERY_BODY, Role.SECRETARY_OF_STATE),
             subjects="applications",
         ),
         Scheme(
@@ -54,12 +58,14 @@ SCHEMES = {
                 {"agreements", "weighting_factors", "cpi", "stress"}
                 | {"corrections", "transfers", "suppliers"}
             ),
+            overseers=(Role.SETTLEMENT_BODY, Role.AUTHORITY),
         ),
         Scheme(
             name="capfloor",
             command="capfloor",
             purpose="Assess an interconnector's cap and floor.",
             tables=frozenset({"years", "rpi"}),
+            overseers=(Role.AUTHORITY,),
         ),
     )
 }

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from domain.refusals import Unusable
 from domain.vault import KeyUnavailable
-from ledger.bid_readings import log_of, signatures_of
+from ledger.bid_readings import READ, log_of, signatures_of
 from ledger.checkpoints import Checkpoint, Signer, open_checkpoint
 from ledger.clocks import real_time
 from ledger.database import Clock
@@ -44,12 +44,12 @@ class ReadOnlyLedger(Ledger):
             rows = (Row(name, open_checkpoint(n, public_key).size, "", n.encode()) for n in given)
             return sorted(rows, key=_number)
 
-        def numbered(name: str, lines: Iterable[bytes]) -> list[Row]:
-            return [Row(name, number, "", line) for number, line in enumerate(lines, 1)]
+        def numbered(name: str, lines: Iterable[bytes], kind: str = "") -> list[Row]:
+            return [Row(name, number, kind, line) for number, line in enumerate(lines, 1)]
 
         rows = [
             *numbered(stream, leaves),
-            *numbered(log_of(stream), readings),
+            *numbered(log_of(stream), readings, READ),
             *notes(signatures_of(stream), (note.decode() for note in reading_notes)),
             *notes(heads(stream), [head]),
             *notes(checkpoints(stream), published),

@@ -5,19 +5,13 @@ from datetime import date, datetime, time
 from functools import lru_cache
 
 from domain.duties import Duty
-from domain.parties import Role
 from domain.procedure import State
+from domain.schemes import SCHEMES
 from domain.working_days import LONDON, Calendar, bank_holidays, london_date
 from ledger.outbox import Message
 
 WORKING_DAYS_AHEAD = (5, 1)
 _MORNING = time(9)
-# The law names nobody to be told. A missed duty goes to the first of these whose duty it was not.
-_OVERSEERS = {
-    "cfd": (Role.DELIVERY_BODY, Role.SECRETARY_OF_STATE),
-    "capacity": (Role.SETTLEMENT_BODY, Role.AUTHORITY),
-    "capfloor": (Role.AUTHORITY,),
-}
 
 
 def reminders(
@@ -51,7 +45,8 @@ def reminders(
 
 def _escalation(state: State, duty: Duty) -> Iterator[Message]:
     yield Message(kind="overdue", role=duty.role, organisation=duty.organisation, due=duty.due)
-    for overseer in [role for role in _OVERSEERS[state.scheme] if role is not duty.role][:1]:
+    overseers = SCHEMES[state.scheme].overseers
+    for overseer in [role for role in overseers if role is not duty.role][:1]:
         yield Message(kind="escalation", role=overseer, due=duty.due, late=duty.role)
 
 
