@@ -12,7 +12,7 @@ from ledger.checkpoints import Checkpoint, NotProven, link_to, open_checkpoint
 from ledger.encoding import canonical
 from ledger.ledger import Ledger
 from ledger.merkle import leaf_hash
-from ledger.store import Row, Store, retried
+from ledger.store import Row, Store, number_of, retried
 
 DAMAGED = "The log of readings is damaged, has a gap in it, or is not as it was signed."
 READ, SIGNED = "bids-read", "reading-signed"
@@ -72,16 +72,11 @@ def stored_log(store: Store, stream: str) -> Log:
     """As at one moment: a note that arrives after the readings were read is left out."""
     last, opening = store.get(signatures_of(stream)), store.get(stream, 1)
     rows = list(store.read(log_of(stream)))
-    end = max(len(rows), _number(last))
-    notes = [row for row in store.read(signatures_of(stream)) if _number(row) <= end]
+    end = max(len(rows), number_of(last))
+    notes = [row for row in store.read(signatures_of(stream)) if number_of(row) <= end]
     in_order = all((row.number, row.kind) == (n, READ) for n, row in enumerate(rows, 1))
     first = opening.data if opening else b""
     return Log(stream, first, [row.data for row in rows], [row.data for row in notes], in_order)
-
-
-def _number(row: Row | None) -> int:
-    """SQLite lets any column of an edited row hold anything."""
-    return row.number if row and type(row.number) is int else 0
 
 
 def record_reading(ledger: Ledger, stream: str, actor: Party, purpose: str) -> None:
@@ -94,10 +89,10 @@ def record_reading(ledger: Ledger, stream: str, actor: Party, purpose: str) -> N
     def attempt() -> None:
         signer, last = ledger.keys.signer_for_writing(), store.get(log_of(stream))
         before = store.get(signatures_of(stream))
-        if _number(before) > _number(last):
+        if number_of(before) > number_of(last):
             # A rival has just written, or a reading was removed: its place is never filled.
             last = before
-        number = _number(last) + 1
+        number = number_of(last) + 1
         note = signer.sign(_covering(stream, number, data, before.data if before else b""))
         signature = Row(signatures_of(stream), number, SIGNED, note.encode())
         store.append([Row(log_of(stream), number, READ, data), signature])

@@ -16,7 +16,7 @@ from ledger.clocks import real_time
 from ledger.database import Clock, Conflict, Database, StoreUnavailable, translated
 from ledger.sqlite import SQLite
 
-__all__ = ["Conflict", "Row", "Store", "StoreUnavailable", "retried"]
+__all__ = ["Conflict", "Row", "Store", "StoreUnavailable", "number_of", "retried"]
 
 T = TypeVar("T")
 _ATTEMPTS = 200
@@ -40,6 +40,11 @@ class Row(NamedTuple):
     def is_event(self) -> bool:
         """Rather than a row of a side stream."""
         return "/" not in self.stream
+
+
+def number_of(row: Row | None) -> int:
+    """Zero if there is none. SQLite lets any column of an edited row hold anything."""
+    return row.number if row and type(row.number) is int else 0
 
 
 class Store:

@@ -8,7 +8,7 @@ from ledger.bid_readings import DAMAGED, stored_log
 from ledger.checkpoints import NotProven, Signer, link_to, open_checkpoint
 from ledger.ledger import STREAM_ID, Ledger, NotFound
 from ledger.merkle import Frontier
-from ledger.store import Row, Store
+from ledger.store import Row, Store, number_of
 from ledger.streams import checkpoints, heads
 from projections.audit.findings import Finding
 from projections.audit.source import Source
@@ -22,7 +22,7 @@ class StoredSource(Source):
     size: int
 
     def _rows(self, stream: str) -> Iterator[Row]:
-        return (row for row in self.store.read(stream) if _number(row) <= self.size)
+        return (row for row in self.store.read(stream) if number_of(row) <= self.size)
 
     def leaves(self) -> Iterator[bytes]:
         return (row.data for row in self._rows(self.stream))
@@ -33,8 +33,8 @@ class StoredSource(Source):
             # In canonical JSON, no later member of an event can hold this text.
             label = f'"kind":"{row.kind}","number":{row.number!r},'.encode()
             if sound and not row.data.startswith(label, row.data.rfind(b'"kind":"')):
-                message = f"The kind or number of row {_number(row)} is not that of its event."
-                findings.append(Finding("altered-row", _number(row) or None, message, _EDITED))
+                message = f"The kind or number of row {number_of(row)} is not that of its event."
+                findings.append(Finding("altered-row", number_of(row) or None, message, _EDITED))
                 sound = False
             opening = opening or row.kind
             yield row.data
@@ -47,7 +47,7 @@ class StoredSource(Source):
         before, reached = b"", 0
         for row in self._rows(heads(self.stream)):
             if not (_is_note(row, "head") and link_to(before).encode() in row.data):
-                yield f"The signed heads up to event {_number(row)} are not those that were made."
+                yield f"The signed heads up to event {number_of(row)} are not those that were made."
                 break
             before, reached = row.data, row.number
         else:
@@ -92,7 +92,7 @@ def source_of(ledger: Ledger, stream: str) -> Source:
         checkpoints=notes,
         secrets=ledger.keys.secrets(stream),
         store=store,
-        size=max(_number(row) if row else 0 for row in (last, head)),
+        size=max(number_of(row) for row in (last, head)),
     )
 
 
@@ -104,17 +104,12 @@ def _under_current_key(head: str, signer: Signer) -> str:
     return head
 
 
-def _number(row: Row) -> int:
-    """SQLite lets any column of an edited row hold anything."""
-    return row.number if type(row.number) is int else 0
-
-
 def _text(row: Row) -> str:
     return row.data.decode(errors="replace")
 
 
 def _is_note(row: Row, kind: str) -> bool:
-    sized = row.data.startswith(b"\n%d\n" % _number(row), row.data.find(b"\n"))
+    sized = row.data.startswith(b"\n%d\n" % number_of(row), row.data.find(b"\n"))
     return row.kind == kind and sized and row.data.endswith(b"=\n")
 
 
