@@ -19,9 +19,12 @@ class Fault:
     message: str
     row: int | None = None
     column: str | None = None
+    sheet: str | None = None
 
     def __str__(self) -> str:
         place = [self.file]
+        if self.sheet is not None:
+            place.append(f"sheet {quoted(self.sheet)}")
         if self.row is not None:
             place.append(f"row {self.row}")
         if self.column is not None:

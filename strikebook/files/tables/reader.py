@@ -7,6 +7,7 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from strikebook.files.faults import Fault, UnusableInput, quoted
+from strikebook.files.reading import Reading
 from strikebook.files.tables.cells import Cell, DecimalMark, fold, marks_used, parse_text
 from strikebook.files.tables.columns import Column, Columns, heading_faults, is_blank
 from strikebook.files.tables.delimited import read_delimited
@@ -44,7 +45,12 @@ def read_grid(path: Path) -> Grid:
 
 
 def read_table(
-    path: Path, model: type[M], *, secret: Collection[str] = (), ignore_unknown: bool = False
+    path: Path,
+    model: type[M],
+    *,
+    secret: Collection[str] = (),
+    ignore_unknown: bool = False,
+    reading: Reading | None = None,
 ) -> list[tuple[int, M]]:
     """Each row's number and model, or `UnusableInput` with all the faults.
 

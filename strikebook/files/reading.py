@@ -1,0 +1,49 @@
+"""What reading a user's tables turned up, and how the user has settled what was in doubt."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from domain.values import Frozen
+from strikebook.files.faults import Fault, UnusableInput
+from strikebook.files.toml_files import read_toml
+
+SETTLED_FILE = "reading.toml"
+
+
+class Settled(Frozen):
+    """`reading.toml`, which lies beside the tables and says how they are meant."""
+
+    dates: Literal["day-first", "month-first"] | None = None
+    percentages: Literal["as-written", "fractions"] | None = None
+    formulas: Literal["as-saved"] | None = None
+    merged_cells: Literal["repeat"] | None = None
+    pass_over: tuple[str, ...] = ()
+    """Files, or sheets as `book.xlsx:Sheet2`, that are no part of the input."""
+    pass_over_columns: tuple[str, ...] = ()
+
+
+@dataclass
+class Reading:
+    """Goes with one command's input through every reader."""
+
+    settled: Settled = field(default_factory=Settled)
+    notes: list[Fault] = field(default_factory=list)
+    """What was passed over or converted, which the user should know."""
+    doubts: list[Fault] = field(default_factory=list)
+    """Suspected misreads. Each message says how to settle it."""
+
+    @classmethod
+    def beside(cls, path: Path) -> "Reading":
+        """For a folder, or for the folder that holds a file."""
+        file = (path if path.is_dir() else path.parent) / SETTLED_FILE
+        return cls(read_toml(file, Settled)) if file.exists() else cls()
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(map(str, [*self.doubts, *self.notes])))
+
+    def require_settled(self) -> None:
+        """What a live ledger records cannot be taken back, so there a doubt is a refusal."""
+        if self.doubts:
+            raise UnusableInput(*dict.fromkeys(self.doubts))
