@@ -3,24 +3,26 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from pathlib import Path
 
 from domain.months import Index, Month, parse_month
-from strikebook.files.faults import Fault, UnusableInput, quoted
+from strikebook.files.faults import UnusableInput, quoted
+from strikebook.files.reading import Reading
 from strikebook.files.tables.cells import Cell, CellError, parse_decimal, parse_text
-from strikebook.files.tables.reader import read_grid
+from strikebook.files.tables.reader import read_grid, table_in
+from strikebook.files.tables.table import Source
 
 _YEAR_OR_QUARTER = re.compile(r"[0-9]{4}( ?Q[1-4])?", re.IGNORECASE)
 
 
-def read_index(path: Path, series: str | None = None) -> Index:
+def read_index(source: Source, series: str | None = None, reading: Reading | None = None) -> Index:
     """The monthly figures of a time-series download, or of two plain columns: month and figure.
 
     A download that names a series other than `series` (a CDID, such as "D7BT") is refused.
     """
+    table = table_in(source)
     figures: dict[Month, Decimal] = {}
     faults, month_second = [], False
-    for number, row in enumerate(read_grid(path), start=1):
+    for number, row in enumerate(read_grid(table, reading), start=1):
         first, figure, *rest = [*row, None, None]
         month_second = month_second or parse_text(figure).casefold() == "month"
         if month_second:
@@ -34,13 +36,13 @@ def read_index(path: Path, series: str | None = None) -> Index:
                 if figures.setdefault(month, value) != value:
                     raise CellError(f"{month.in_words} has a different figure in an earlier row")
         except CellError as error:
-            faults.append(Fault(path.name, str(error), number))
+            faults.append(table.fault(str(error), number))
     if not figures and not faults:
         message = 'there are no monthly figures; give rows such as "2023 OCT","132.0"'
-        faults.append(Fault(path.name, message))
+        faults.append(table.fault(message))
     if faults:
         raise UnusableInput(*faults)
-    return Index(path.name, figures)
+    return Index(table.file, figures)
 
 
 def _check_series(found: str, wanted: str | None) -> None:

@@ -21,7 +21,9 @@ from domain.values import Frozen, Name
 from domain.years import year_name
 from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
 from strikebook.files.price_index import read_index
-from strikebook.files.tables.reader import find_table, read_table
+from strikebook.files.reading import Reading
+from strikebook.files.tables.reader import find_table, read_table, table_in
+from strikebook.files.tables.table import Table
 
 M = TypeVar("M", bound=BaseModel)
 CPI_SERIES = "D7BT"
@@ -52,6 +54,7 @@ class CapacityFolder:
     corrections: list[Output] = field(default_factory=list)
     suppliers: list[Demand] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    reading: Reading = field(default_factory=Reading)
 
     def corrected_outputs(self) -> list[Output]:
         replaced = set(map(_period, self.corrections))
@@ -72,7 +75,9 @@ def read_capacity(path: Path, year: int | None = None) -> CapacityFolder:
     stress, corrections = reader.rows("stress", Output), reader.rows("corrections", Output)
     suppliers = reader.rows("suppliers", Demand)
     reader.stop_if_faulty()
-    folder = CapacityFolder(path, _year(reader, [each for _, each in agreements], year))
+    folder = CapacityFolder(
+        path, _year(reader, [each for _, each in agreements], year), reading=reader.reading
+    )
     for row, agreement in agreements:
         with reader.placing("agreements", row):
             folder.register.check_agreement(agreement)
@@ -99,23 +104,28 @@ class _Reader:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.faults: list[Fault] = []
-        self._names: dict[str, str] = {}
+        self.reading = Reading.beside(path)
+        self._tables: dict[str, Table] = {}
 
-    def find(self, stem: str, *, needed: bool) -> Path | None:
+    def find(self, stem: str, model: type[BaseModel] | None, *, needed: bool) -> Table | None:
         if found := find_table(self.path, stem):
-            self._names[stem] = found.name
+            with gathering(self.faults):
+                self._tables[stem] = table_in(found, model)
         elif needed:
             self.fault(stem, f"this file is missing from {self.path}")
-        return found
+        return self._tables.get(stem)
 
     def rows(self, stem: str, model: type[M], *, needed: bool = False) -> list[tuple[int, M]]:
-        if path := self.find(stem, needed=needed):
+        if table := self.find(stem, model, needed=needed):
             with gathering(self.faults):
-                return read_table(path, model)
+                return read_table(table, model, reading=self.reading)
         return []
 
     def fault(self, stem: str, message: str, row: int | None = None) -> None:
-        self.faults.append(Fault(self._names.get(stem, f"{stem}.csv"), message, row))
+        table = self._tables.get(stem)
+        self.faults.append(
+            table.fault(message, row) if table else Fault(f"{stem}.csv", message, row)
+        )
 
     @contextmanager
     def placing(self, stem: str, row: int | None = None) -> Iterator[None]:
@@ -189,13 +199,13 @@ def _add_factors(
 def _add_cpi(reader: _Reader, folder: CapacityFolder) -> None:
     agreements = folder.register.in_force(folder.year)
     bases = {each.base_period for each in agreements if each.auction.indexed and each.base_period}
-    if bases and (path := reader.find("cpi", needed=True)):
+    if bases and (table := reader.find("cpi", None, needed=True)):
         with gathering(reader.faults):
-            cpi = read_index(path, CPI_SERIES)
+            cpi = read_index(table, CPI_SERIES, reader.reading)
             used = [m for year in sorted({*bases, folder.year - 1}) for m in winter(year)]
             if missing := [month.in_words for month in used if month not in cpi]:
                 reader.fault("cpi", f"there is no figure for {', '.join(missing)}")
-            folder.cpi = Index(path.name, {month: cpi[month] for month in used if month in cpi})
+            folder.cpi = Index(table.file, {month: cpi[month] for month in used if month in cpi})
 
 
 def _outputs(

@@ -14,8 +14,9 @@ from domain.capacity.years import delivery_year
 from domain.values import Frozen
 from domain.years import Day
 from strikebook.files.faults import Fault, UnusableInput, quoted
+from strikebook.files.reading import Reading
 from strikebook.files.tables.cells import CellError, fold, parse_date
-from strikebook.files.tables.reader import missing_columns, read_table
+from strikebook.files.tables.reader import missing_columns, read_table, table_in
 from strikebook.files.toml_files import validate
 
 _AUCTION = re.compile(r"(\d{4})\W+\d+\s*\((T-\d|TR)\)", re.IGNORECASE)
@@ -87,11 +88,14 @@ class _Unclear(Exception):
     """A row does not say enough to be settled on."""
 
 
-def read_edition(register: Path, auction_data: Path, published_on: date) -> Edition:
+def read_edition(
+    register: Path, auction_data: Path, published_on: date, reading: Reading | None = None
+) -> Edition:
     """A row for each CMU that was awarded an agreement. Prices are in the auction data."""
-    listed = read_table(auction_data, _AuctionRow, ignore_unknown=True)
+    listed = read_table(auction_data, _AuctionRow, ignore_unknown=True, reading=reading)
     auctions = {fold(each.auction_name): each for _, each in listed}
-    rows, edition = read_table(register, _CmuRow, ignore_unknown=True), Edition(register.name)
+    table, edition = table_in(register, _CmuRow), Edition(register.name)
+    rows = read_table(table, _CmuRow, ignore_unknown=True, reading=reading)
     faults: dict[str, Fault] = {}
     for number, row in rows:
         auction = auctions.get(fold(row.auction_name))
@@ -99,7 +103,7 @@ def read_edition(register: Path, auction_data: Path, published_on: date) -> Edit
             edition.without_agreement += 1
         elif auction is None or auction.price is None:
             message = f"{auction_data.name} has no clearing price for {quoted(row.auction_name)}"
-            faults.setdefault(row.auction_name, Fault(register.name, message, number))
+            faults.setdefault(row.auction_name, table.fault(message, number))
         else:
             try:
                 fields = _fields(row, auction) | {"published_on": published_on}
@@ -112,11 +116,11 @@ def read_edition(register: Path, auction_data: Path, published_on: date) -> Edit
                 edition.passed_over.append(PassedOver(number, row.agreement, reason))
     if edition.without_agreement == len(rows):
         message = "no row has Capacity Agreement Awarded set to Yes"
-        raise UnusableInput(Fault(register.name, message))
+        raise UnusableInput(table.fault(message))
     if faults:
         raise UnusableInput(*faults.values())
     if _FIELD_OF_COLUMN.keys() - set().union(*(row.model_fields_set for _, row in rows)):
-        absent = _FIELD_OF_COLUMN.keys() & missing_columns(register, _CmuRow)
+        absent = _FIELD_OF_COLUMN.keys() & missing_columns(table, _CmuRow)
         edition.unstated = {_FIELD_OF_COLUMN[name] for name in absent}
     return edition
 

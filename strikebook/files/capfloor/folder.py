@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
@@ -27,7 +27,9 @@ from domain.years import year_name
 from projections.reports import listed
 from strikebook.files.faults import Fault, UnusableInput, closest, gathering, quoted
 from strikebook.files.price_index import read_index
-from strikebook.files.tables.reader import find_table, read_table, unknown_headings
+from strikebook.files.reading import Reading
+from strikebook.files.tables.reader import find_table, read_table, table_in, unknown_headings
+from strikebook.files.tables.table import Table
 from strikebook.files.toml_files import read_toml
 
 M = TypeVar("M", bound=Frozen)
@@ -82,6 +84,7 @@ class RegimeFolder(Regulated):
     uplifts: dict[int, Decimal]
     index: Index
     passed_over: list[str]
+    reading: Reading = field(default_factory=Reading)
 
     def warnings(self) -> Iterator[str]:
         if self.passed_over:
@@ -124,30 +127,34 @@ def read_folder(folder: Path, *, any_items: bool = False) -> RegimeFolder:
     if not folder.is_dir():
         message = f"there is no such folder; give one with {REGIME_FILE}, years.csv and rpi.csv"
         raise UnusableInput(Fault(str(folder), message))
+    reading = Reading.beside(folder)
     faults: list[Fault] = []
     with gathering(faults):
         regime = read_regime_file(folder)
     with gathering(faults):
-        table = _table(folder, "years")
+        table = table_in(_table(folder, "years"), YearRow)
         further = _further_items(table) if any_items else []
-        rows = read_table(table, _TotalsRow if further else YearRow, ignore_unknown=bool(further))
+        rows = read_table(
+            table, _TotalsRow if further else YearRow, ignore_unknown=bool(further), reading=reading
+        )
     with gathering(faults):
-        index = read_index(_table(folder, "rpi"), SERIES)
-    if faults := faults or list(_faults_in_rows(regime, table.name, rows)):
+        rpi = table_in(_table(folder, "rpi"))
+        index = read_index(rpi, SERIES, reading)
+    if faults := faults or list(_faults_in_rows(regime, table, rows)):
         raise UnusableInput(*faults)
     ordered = sorted((row for _, row in rows), key=lambda row: row.year)
     licence, directions = regime.licence, regime.directions
-    if faults := list(_missing(licence, table.name, [row.year for row in ordered], index)):
+    if faults := list(_missing(licence, table, [row.year for row in ordered], rpi, index)):
         raise UnusableInput(*faults)
     years = [
         RelevantYear(licence, directions, index, part(row, Figures), part(row, Determined))
         for row in ordered
     ]
     uplifts = {row.year: row.payment_uplift for row in ordered if row.payment_uplift}
-    return RegimeFolder(regime.name, licence, directions, years, uplifts, index, further)
+    return RegimeFolder(regime.name, licence, directions, years, uplifts, index, further, reading)
 
 
-def _further_items(table: Path) -> list[str]:
+def _further_items(table: Table) -> list[str]:
     """The unknown headings, unless one may be meant to change the result and so must be refused."""
     headings, terms = unknown_headings(table, YearRow), YearRow.model_fields.keys() - ITEMS
     doubtful = any(_NOT_AN_ITEM.search(each) or closest(each, terms, 0.9) for each in headings)
@@ -161,29 +168,31 @@ def _table(folder: Path, stem: str) -> Path:
 
 
 def _faults_in_rows(
-    regime: Regulated, file: str, rows: list[tuple[int, YearRow]]
+    regime: Regulated, table: Table, rows: list[tuple[int, YearRow]]
 ) -> Iterator[Fault]:
     if not rows:
-        yield Fault(file, "there are no years; give a row for each Relevant Year")
+        yield table.fault("there are no years; give a row for each Relevant Year")
     seen: dict[int, int] = {}
     for number, row in rows:
         if (first := seen.setdefault(row.year, number)) != number:
-            yield Fault(file, f"{year_name(row.year)} is in row {first} too", number, "year")
+            yield table.fault(f"{year_name(row.year)} is in row {first} too", number, "year")
         for refusal in (
             *faults_in_figures(regime.licence, row, row),
             *faults_in_levels(regime.licence, regime.directions, row),
         ):
-            yield Fault(file, str(refusal), number, refusal.field)
+            yield table.fault(str(refusal), number, refusal.field)
 
 
-def _missing(licence: Licence, file: str, years: list[int], index: Index) -> Iterator[Fault]:
+def _missing(
+    licence: Licence, table: Table, years: list[int], rpi: Table, index: Index
+) -> Iterator[Fault]:
     """A whole period may be left out, and so may the last one's later years."""
     periods = dict.fromkeys(map(licence.period_of, years))
     needed = [year for period in periods for year in period if year < years[-1]]
     if absent := [year_name(year) for year in needed if year not in years]:
         reason = "a period is assessed from its first year, with none left out"
-        yield Fault(file, f"there is no row for {listed(absent)}; {reason}")
+        yield table.fault(f"there is no row for {listed(absent)}; {reason}")
     for year in years:
         if months := [each.in_words for each in licence.months(year) if each not in index]:
             message = f"there is no figure for {listed(months)}, needed for {year_name(year)}"
-            yield Fault(index.name, message)
+            yield rpi.fault(message)

@@ -1,7 +1,7 @@
 """Read a round folder, and check it against its framework."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Self
@@ -19,6 +19,7 @@ from domain.years import Day
 from strikebook.files.cfd.frameworks import load_framework
 from strikebook.files.cfd.tables import Placed, read_applications, read_bid_rows, read_bids
 from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
+from strikebook.files.reading import Reading
 from strikebook.files.tables.reader import SUFFIXES, find_table
 from strikebook.files.toml_files import read_toml
 
@@ -69,6 +70,12 @@ class RoundFolder:
     budget: Budget
     applications: dict[str, Application]
     bids: dict[str, tuple[SealedBid, ...]]
+    reading: Reading = field(default_factory=Reading)
+
+    @property
+    def without_bids(self) -> list[str]:
+        """The applications that have no bid."""
+        return [name for name in self.applications if not self.bids.get(name)]
 
 
 def read_round_file(path: Path) -> tuple[RoundFile, Framework]:
@@ -84,26 +91,27 @@ def read_round_file(path: Path) -> tuple[RoundFile, Framework]:
 def read_round(folder: Path) -> RoundFolder:
     """`UnusableInput` if the files cannot be understood; `Refused` if they break a rule."""
     table, bids_table = applications_table(folder), find_table(folder, "bids")
+    reading = Reading.beside(folder)
     faults: list[Fault] = []
     placed, bids = None, {}
     with gathering(faults):
         notice, framework = read_round_file(folder)
     notice_read = not faults
     with gathering(faults):
-        placed = read_applications(table)
+        placed = read_applications(table, reading)
     if notice_read:
         faults += _outside_pots(framework, notice.budget(), placed or [])
     applications = {each.value.id: each.value for each in placed or ()}
     with gathering(faults):
         if bids_table and placed is not None:
-            bids = read_bids(bids_table, applications)
+            bids = read_bids(bids_table, applications, reading)
         elif bids_table:
-            read_bid_rows(bids_table)  # its cells can be checked without the applications
+            read_bid_rows(bids_table, reading)  # its cells can be checked without the applications
     if faults := [*faults, *_misnamed(folder, bids_table)]:
         raise UnusableInput(*faults)
     require_none(_refusals(framework, placed or [], bids))
     sealed = {name: tuple(each.value for each in found) for name, found in bids.items()}
-    return RoundFolder(folder, notice, framework, notice.budget(), applications, sealed)
+    return RoundFolder(folder, notice, framework, notice.budget(), applications, sealed, reading)
 
 
 def applications_table(folder: Path) -> Path:
@@ -126,14 +134,14 @@ def _outside_pots(
     framework: Framework, budget: Budget, applications: list[Placed[Application]]
 ) -> Iterator[Fault]:
     held = {name for pot in budget.pots for name in pot.technologies_under(framework)}
-    for file, row, application in applications:
+    for file, row, application, sheet in applications:
         if (name := application.technology) in held:
             continue
         message = f"{name} is in no pot of {ROUND_FILE}; add it to one"
         if name not in framework.technologies:
             advice = suggestion(name, framework.technologies)
             message = f"{name} is not a technology of {framework.name}; {advice}"
-        yield Fault(file, message, row, "technology")
+        yield Fault(file, message, row, "technology", sheet)
 
 
 def _refusals(

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
-from pathlib import Path
 from typing import Annotated, Generic, NamedTuple, TypeVar
 
 from pydantic import Field
@@ -16,7 +15,9 @@ from domain.refusals import Refusal
 from domain.values import Frozen, Name, Number
 from domain.years import Day
 from strikebook.files.faults import MAX_LISTED, Fault, UnusableInput, closest, quoted
-from strikebook.files.tables.reader import read_table
+from strikebook.files.reading import Reading
+from strikebook.files.tables.reader import read_table, table_in
+from strikebook.files.tables.table import Source, Table
 
 T = TypeVar("T")
 PhaseNumber = Annotated[int, Field(ge=1, le=10)]
@@ -50,40 +51,45 @@ class Placed(NamedTuple, Generic[T]):
     file: str
     row: int
     value: T
+    sheet: str | None = None
 
     def fault(self, refusal: Refusal) -> Fault:
-        return Fault(self.file, str(refusal), self.row, refusal.field)
+        return Fault(self.file, str(refusal), self.row, refusal.field, self.sheet)
 
     def refusal(self, refusal: Refusal) -> Refusal:
-        message = str(Fault(self.file, refusal.message, self.row, refusal.field))
+        message = str(Fault(self.file, refusal.message, self.row, refusal.field, self.sheet))
         return refusal.model_copy(update={"message": message})
 
 
-def read_applications(path: Path) -> list[Placed[Application]]:
+def read_applications(source: Source, reading: Reading | None = None) -> list[Placed[Application]]:
+    table = table_in(source, ApplicationRow)
     units: dict[str, list[tuple[int, ApplicationRow]]] = defaultdict(list)
-    for number, row in read_table(path, ApplicationRow):
+    for number, row in read_table(table, ApplicationRow, reading=reading):
         units[row.application].append((number, row))
     for rows in units.values():
         rows.sort(key=lambda each: each[1].phase or 0)
-    faults = [fault for rows in units.values() for fault in _unit_faults(path.name, rows)]
+    faults = [fault for rows in units.values() for fault in _unit_faults(table, rows)]
     if faults:
         raise UnusableInput(*faults)
-    return [Placed(path.name, rows[0][0], _application(rows)) for rows in units.values()]
+    return [
+        Placed(table.file, rows[0][0], _application(rows), table.sheet.name)
+        for rows in units.values()
+    ]
 
 
-def _unit_faults(file: str, rows: Sequence[tuple[int, ApplicationRow]]) -> Iterator[Fault]:
+def _unit_faults(table: Table, rows: Sequence[tuple[int, ApplicationRow]]) -> Iterator[Fault]:
     if not _numbered([row.phase for _, row in rows]):
         message = (
             f"{quoted(rows[0][1].application)} needs one row, or a row for each phase with the "
             "phases numbered 1, 2, 3"
         )
-        yield Fault(file, message, rows[-1][0], "phase" if rows[-1][1].phase else "application")
+        yield table.fault(message, rows[-1][0], "phase" if rows[-1][1].phase else "application")
         return
     for number, row in rows[1:]:
         for column in sorted(row.model_fields_set - {"phase", *TERMS}):
             if getattr(row, column) != getattr(rows[0][1], column):
-                yield Fault(
-                    file, f"must be the same as for phase 1, in row {rows[0][0]}", number, column
+                yield table.fault(
+                    f"must be the same as for phase 1, in row {rows[0][0]}", number, column
                 )
 
 
@@ -110,26 +116,27 @@ def _no_evidence() -> Evidence:
     return Evidence()
 
 
-def read_bid_rows(path: Path) -> list[tuple[int, BidRow]]:
-    return read_table(path, BidRow, secret=["strike_price"])
+def read_bid_rows(source: Source, reading: Reading | None = None) -> list[tuple[int, BidRow]]:
+    return read_table(source, BidRow, secret=["strike_price"], reading=reading)
 
 
 def read_bids(
-    path: Path, applications: Mapping[str, Application]
+    source: Source, applications: Mapping[str, Application], reading: Reading | None = None
 ) -> dict[str, list[Placed[SealedBid]]]:
     """Each application's bids. Rows that share a price and name their phases are one bid."""
+    table = table_in(source, BidRow)
     grouped: dict[tuple[str, Decimal, int], list[tuple[int, BidRow]]] = defaultdict(list)
-    for number, row in read_bid_rows(path):
+    for number, row in read_bid_rows(table, reading):
         grouped[row.application, row.strike_price, 0 if row.phase else number].append((number, row))
     bids: dict[str, list[Placed[SealedBid]]] = defaultdict(list)
     faults: list[Fault] = []
     for (name, price, _), rows in grouped.items():
         number, phases = rows[0][0], sorted((row for _, row in rows), key=lambda r: r.phase or 0)
         if fault := _bid_fault(applications, phases, suggest=len(faults) < MAX_LISTED):
-            faults.append(Fault(path.name, fault[1], number, fault[0]))
+            faults.append(table.fault(fault[1], number, fault[0]))
             continue
         bid = SealedBid(strike_price=price, phases=_phases(applications[name], phases))
-        bids[name].append(Placed(path.name, number, bid))
+        bids[name].append(Placed(table.file, number, bid, table.sheet.name))
     if faults:
         raise UnusableInput(*faults)
     return dict(bids)

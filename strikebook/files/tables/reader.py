@@ -1,6 +1,6 @@
 """The one reader of tables: CSV, TSV, xlsx and ods."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import TypeVar
 
@@ -8,17 +8,17 @@ from pydantic import BaseModel
 
 from strikebook.files.faults import Fault, UnusableInput, quoted
 from strikebook.files.reading import Reading
-from strikebook.files.tables.cells import Cell, DecimalMark, fold, marks_used, parse_text
-from strikebook.files.tables.columns import Column, Columns, heading_faults, is_blank
+from strikebook.files.tables.cells import Cell, fold, parse_text
+from strikebook.files.tables.columns import Columns, is_blank
 from strikebook.files.tables.delimited import read_delimited
 from strikebook.files.tables.grids import MAX_TABLE_BYTES, Grid, Sheet
-from strikebook.files.tables.rows import RowReader
+from strikebook.files.tables.records import headings_of, records_of
+from strikebook.files.tables.table import Source, Table
 from strikebook.files.text import decode, read_bytes
 
 M = TypeVar("M", bound=BaseModel)
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".ods")
-MAX_FAULTS = 1_000
 
 _ZIP = b"PK\x03\x04"
 _OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -39,13 +39,20 @@ def find_table(folder: Path, stem: str) -> Path | None:
     return found[0] if found else None
 
 
-def read_grid(path: Path) -> Grid:
+def table_in(source: Source, model: type[BaseModel] | None = None) -> Table:
+    """The sheet of a file that holds the model's table."""
+    return _table(source, Columns(model).recognised if model else lambda rows: 0)
+
+
+def read_grid(source: Source, reading: Reading | None = None) -> Grid:
     """Every cell, for a layout that is not one row of headings above rows of values."""
-    return _read_sheet(path, lambda rows: 0).rows
+    table = table_in(source)
+    with table.being_read(reading or Reading()):
+        return table.sheet.rows
 
 
 def read_table(
-    path: Path,
+    source: Source,
     model: type[M],
     *,
     secret: Collection[str] = (),
@@ -58,91 +65,38 @@ def read_table(
     column is `secret`, no message quotes any cell, because a price may be in the wrong column.
     `ignore_unknown` passes over the columns that the model does not have.
     """
-    columns = Columns(model)
-    sheet = _read_sheet(path, columns.recognised)
-    top = _heading_row(path.name, sheet, columns)
-    headings, sealed = sheet.rows[top], bool(secret)
-    positions = columns.positions(headings)
-    mark = _decimal_mark(sheet, top, positions)
-    reader = RowReader(
-        path.name, model, headings, positions, sheet.delimiter, mark, sealed, ignore_unknown
-    )
-    faults = list(
-        heading_faults(columns, headings, path.name, top + 1, sealed=sealed, lenient=ignore_unknown)
-    )
-    records, row_faults = _read_rows(reader, sheet.rows, top, headings_sound=not faults)
-    if faults := [*_rows_above(reader, sheet.rows[:top]), *faults, *row_faults]:
-        raise UnusableInput(*faults)
-    return records
+    reading = reading or Reading()
+    table = table_in(source, model)
+    with table.being_read(reading):
+        return records_of(
+            table.sheet, table.file, model, reading, secret=secret, ignore_unknown=ignore_unknown
+        )
 
 
-def unknown_headings(path: Path, model: type[BaseModel]) -> list[str]:
+def unknown_headings(source: Source, model: type[BaseModel]) -> list[str]:
     """Those that `ignore_unknown` would pass over."""
     columns = Columns(model)
-    headings = _headings(path, columns)
+    headings = _headings(source, columns)
     return [parse_text(cell) for cell in headings if cell is not None and not columns.named(cell)]
 
 
-def missing_columns(path: Path, model: type[BaseModel]) -> set[str]:
+def missing_columns(source: Source, model: type[BaseModel]) -> set[str]:
     """The model's fields that have no heading."""
     columns = Columns(model)
-    found = columns.positions(_headings(path, columns)).values()
+    found = columns.positions(_headings(source, columns)).values()
     return model.model_fields.keys() - {each.name for each in found}
 
 
-def _headings(path: Path, columns: Columns) -> list[Cell]:
-    sheet = _read_sheet(path, columns.recognised)
-    return sheet.rows[_heading_row(path.name, sheet, columns)]
+def _headings(source: Source, columns: Columns) -> list[Cell]:
+    table = _table(source, columns.recognised)
+    with table.being_read(Reading()):
+        return headings_of(table.sheet, table.file, columns)
 
 
-def _rows_above(reader: RowReader[M], rows: Grid) -> Iterator[Fault]:
-    """Sorting a sheet can move rows above the headings, where they would pass for titles."""
-    for number, row in enumerate(rows, start=1):
-        if len(row) - row.count(None) > 1 and not isinstance(reader.read(number, row), list):
-            message = "this row is above the headings; move it below them, or delete it"
-            yield Fault(reader.file, message, number)
-
-
-def _read_rows(
-    reader: RowReader[M], rows: Grid, top: int, *, headings_sound: bool
-) -> tuple[list[tuple[int, M]], list[Fault]]:
-    # A misspelt heading is reported once, and not again as a blank in every row.
-    absent = {None, *reader.model.model_fields} - {each.name for each in reader.positions.values()}
-    records: list[tuple[int, M]] = []
-    faults: list[Fault] = []
-    for number, row in enumerate(rows[top + 1 :], start=top + 2):
-        if is_blank(row):
-            continue
-        if len(faults) >= MAX_FAULTS:
-            message = f"checking stopped here, after {len(faults):,} faults"
-            return [], [*faults, Fault(reader.file, message, number)]
-        result = reader.read(number, row)
-        if isinstance(result, list):
-            faults += [fault for fault in result if headings_sound or fault.column not in absent]
-        else:
-            records.append((number, result))
-    return records, faults
-
-
-def _heading_row(file: str, sheet: Sheet, columns: Columns) -> int:
-    top = columns.heading_row(sheet.rows)
-    if top is None:
-        needed = [column for column in columns.all if column.required] or columns.all
-        names = ", ".join(column.name for column in needed)
-        raise UnusableInput(Fault(file, f"no headings were found; start with a row of: {names}"))
-    return top
-
-
-def _decimal_mark(sheet: Sheet, top: int, positions: dict[int, Column]) -> DecimalMark:
-    """The mark that the table's own numbers show, where its format allows either."""
-    if sheet.delimiter in (None, ","):
-        return "."
-    numeric = [at for at, column in positions.items() if column.numeric]
-    used = marks_used({row[at] for row in sheet.rows[top + 1 :] for at in numeric if at < len(row)})
-    if len(used) == 1:
-        return used.pop()
-    # Spreadsheets write semicolons in just those countries that use a decimal comma.
-    return None if used or sheet.delimiter == ";" else "."
+def _table(source: Source, recognised: Callable[[Grid], int]) -> Table:
+    if isinstance(source, Table):
+        return source
+    return Table(source.name, _read_sheet(source, recognised))
 
 
 def _read_sheet(path: Path, recognised: Callable[[Grid], int]) -> Sheet:
