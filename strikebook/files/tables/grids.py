@@ -1,6 +1,6 @@
 """A table's cells before any meaning is given to them, and the limits on their number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from strikebook.files.faults import Fault, UnusableInput
 from strikebook.files.tables.cells import Cell
@@ -15,6 +15,32 @@ Grid = list[list[Cell]]
 """Empty rows are kept, so that the row a user sees as 1 is at index 0."""
 
 
+Place = tuple[int, int]
+"""A row and a column, counted from 1."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Merged cells. Rows and columns count from 1."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """What a sheet's values do not show, which matters only in the columns that are read."""
+
+    uncalculated: frozenset[Place] = frozenset()
+    """Formulas whose saved result may be a placeholder."""
+    merged: tuple[Block, ...] = ()
+    hidden_rows: frozenset[int] = frozenset()
+    values_only: bool = False
+    """The format shows neither formulas, per-cent formats nor hidden rows."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     """A worksheet, which has a name, or a text file, which has a delimiter."""
@@ -22,6 +48,10 @@ class Sheet:
     rows: Grid
     name: str | None = None
     delimiter: str | None = None
+    hidden: bool = False
+    fault: Fault | None = None
+    """Why the sheet is not loaded, for whoever wants its table to raise."""
+    suspects: Suspects = field(default_factory=Suspects)
 
 
 def check_extent(file: str, rows: int, columns: int, cells: int) -> None:

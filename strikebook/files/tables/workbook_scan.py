@@ -7,7 +7,7 @@ silently take their columns' defaults, and it does not say which numbers are per
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from xml.parsers import expat
 from zipfile import ZipFile
@@ -31,6 +31,7 @@ class Layout:
 
     rows: int = 0
     columns: int = 0
+    fault: Fault | None = None
     failed: list[tuple[int, int]] = field(default_factory=list)
     percentages: list[tuple[int, int]] = field(default_factory=list)
     merged_down: list[tuple[int, int, int]] = field(default_factory=list)
@@ -115,8 +116,13 @@ class _Xlsx(_Survey):
         for sheet in self._elements("xl/workbook.xml", "sheet"):
             target = targets[{_local(key): value for key, value in sheet.items()}["id"]]
             self.begin_sheet(sheet["name"])
+            before = self.cells, self.characters
             part = "xl/" + target.removeprefix("/").removeprefix("xl/")
-            self.parse(part, self._start, self._end, self._text)
+            try:
+                self.parse(part, self._start, self._end, self._text)
+            except UnusableInput as refusal:
+                self.layout.fault = replace(refusal.faults[0], sheet=sheet["name"])
+                self.cells, self.characters = before
 
     def _elements(self, part: str, wanted: str) -> list[_Attributes]:
         found: list[_Attributes] = []

@@ -17,7 +17,7 @@ _FAILED = "#ERROR!"
 
 
 def read_workbook(data: bytes, file: str) -> list[Sheet]:
-    """The visible worksheets, with each formula's last calculated result."""
+    """Every worksheet, with each formula's last calculated result."""
     try:
         return _sheets(data, file)
     except (UnusableInput, KeyboardInterrupt, SystemExit):
@@ -34,9 +34,14 @@ def _sheets(data: bytes, file: str) -> list[Sheet]:
         layouts = scan(archive, file)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     return [
-        Sheet(_grid(workbook, sheet.name, layouts[sheet.name]), name=sheet.name)
+        Sheet(
+            [] if layouts[sheet.name].fault else _grid(workbook, sheet.name, layouts[sheet.name]),
+            name=sheet.name,
+            hidden=sheet.visible != SheetVisibleEnum.Visible,
+            fault=layouts[sheet.name].fault,
+        )
         for sheet in workbook.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+        if sheet.typ == SheetTypeEnum.WorkSheet
     ]
 
 
