@@ -113,7 +113,9 @@ def _read_sheet(path: Path, recognised: Callable[[Grid], int]) -> Sheet:
 
 
 def _choose_sheet(path: Path, sheets: list[Sheet], recognised: Callable[[Grid], int]) -> Sheet:
-    filled = [sheet for sheet in sheets if not all(map(is_blank, sheet.rows))]
+    if faults := [sheet.fault for sheet in sheets if sheet.fault]:
+        raise UnusableInput(*faults)
+    filled = [each for each in sheets if not (each.hidden or all(map(is_blank, each.rows)))]
     if not filled:
         raise UnusableInput(Fault(path.name, "the workbook is empty"))
     scores = [recognised(sheet.rows) for sheet in filled]

@@ -10,6 +10,7 @@ from strikebook.files.reading import Reading
 from strikebook.files.tables.cells import Cell, DecimalMark, marks_used
 from strikebook.files.tables.columns import Column, Columns, heading_faults, is_blank
 from strikebook.files.tables.grids import Grid, Sheet
+from strikebook.files.tables.misreads import as_meant
 from strikebook.files.tables.rows import RowReader
 
 M = TypeVar("M", bound=BaseModel)
@@ -31,6 +32,7 @@ def records_of(
     top = _heading_row(file, sheet, columns)
     headings, sealed = sheet.rows[top], bool(secret)
     positions = columns.positions(headings)
+    sheet = as_meant(sheet, file, top, positions, reading)
     mark = _decimal_mark(sheet, top, positions)
     reader = RowReader(
         file, model, headings, positions, sheet.delimiter, mark, sealed, ignore_unknown
