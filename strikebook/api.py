@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -56,6 +56,16 @@ class Outcome:
     """They hold bids, so a notebook does not show them unasked."""
     presumed: list[allocation.Presumed]
     not_qualifying: list[allocation.NotQualifying]
+    warnings: list[str] = field(default_factory=list)
+    without_bids: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rehearsed(Results):
+    """A rehearsed round, and what reading its files turned up."""
+
+    warnings: list[str]
+    without_bids: list[str]
 
 
 def load(folder: Place) -> RoundFolder:
@@ -69,13 +79,19 @@ def allocate(folder: Place | RoundFolder, *, seed: str = "") -> Outcome:
     qualification = allocation.qualify(files)
     found = allocation.clear(files, qualification, seed)
     return Outcome(
-        found.awards, found.pots, found.steps, qualification.presumed, qualification.not_qualifying
+        found.awards,
+        found.pots,
+        found.steps,
+        qualification.presumed,
+        qualification.not_qualifying,
+        files.reading.warnings,
+        files.without_bids,
     )
 
 
 def rehearse(
     folder: Place | RoundFolder, *, until: str | date | None = None, home: Place | None = None
-) -> Results:
+) -> Rehearsed:
     """Run a round through the ledger and Temporal. The result's `round` is its id."""
     from strikebook.services.cfd import rehearsal  # Temporal is slow to import
 
@@ -83,7 +99,10 @@ def rehearse(
     stop = None if until is None else read_moment(_written(until), "until")
     stream = _outside_any_loop(lambda: rehearsal.rehearse(place, files, stop))
     with viewing(place, stream) as view:
-        return results(stream, as_round(view.state), view.events, view.at)
+        found = results(stream, as_round(view.state), view.events, view.at)
+    return Rehearsed(
+        **vars(found), warnings=files.reading.warnings, without_bids=files.without_bids
+    )
 
 
 def verify(
@@ -201,10 +220,10 @@ def what_if(
 ) -> WhatIf:
     """Run a round again with something changed. `budget` and `bids` name files."""
     inquiry = _inquiry(_located(round, bundle, public_key, home))
-    supposed = read_supposition(
+    supposed, reading = read_supposition(
         inquiry, _names(admit), _names(take_late_bid), _given(budget), _given(bids)
     )
-    return run_again(inquiry, supposed, run)
+    return replace(run_again(inquiry, supposed, run), warnings=reading.warnings)
 
 
 def settle(folder: Place, *, year: str | None = None) -> SettledYear:

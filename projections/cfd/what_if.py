@@ -51,6 +51,8 @@ class WhatIf:
     """Those in the supposed run."""
     rests_on_draw: bool = False
     """Whether another seed could give other awards."""
+    warnings: list[str] = field(default_factory=list)
+    """What reading the file of supposed bids turned up."""
 
 
 def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> WhatIf:

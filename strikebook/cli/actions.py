@@ -24,6 +24,8 @@ from ledger.documents import MOST_BYTES
 from ledger.ledger import Accepted, RecordedRefusal, Request
 from strikebook.cli.options import HomeOption
 from strikebook.cli.terminal import Json, print_json, say
+from strikebook.cli.warnings import reading_document
+from strikebook.files.reading import Reading
 from strikebook.files.text import read_bytes
 from strikebook.files.toml_files import load_toml, validate
 from strikebook.installation.home import Home
@@ -82,9 +84,14 @@ def actor_for(command: Command, acting: Acting, owner: str | None = None) -> Par
 
 
 def act(
-    home: Home, stream: str, commands: Sequence[tuple[Command, str | None]], acting: Acting
+    home: Home,
+    stream: str,
+    commands: Sequence[tuple[Command, str | None]],
+    acting: Acting,
+    reading: Reading | None = None,
 ) -> None:
-    report(submit(home, stream, commands, acting), acting)
+    """`reading` is that of the tables from which the commands came."""
+    report(submit(home, stream, commands, acting), acting, reading)
 
 
 def submit(
@@ -148,10 +155,11 @@ def keep_receipts(accepted: Sequence[Accepted], acting: Acting) -> None:
         _keep(each, acting.receipts)
 
 
-def report(accepted: Sequence[Accepted], acting: Acting) -> None:
+def report(accepted: Sequence[Accepted], acting: Acting, reading: Reading | None = None) -> None:
     keep_receipts(accepted, acting)
     if acting.as_json:
-        print_json({"id": accepted[0].record.stream, "recorded": recorded(accepted)})
+        read = reading_document(reading) if reading else {}
+        print_json({"id": accepted[0].record.stream, "recorded": recorded(accepted)} | read)
         return
     for record in (each.record for each in accepted):
         what = f"{record.event.kind} {getattr(record.event, 'application', '')}".strip()

@@ -8,6 +8,7 @@ from typing import NoReturn
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.refusals import Refused, Unusable
 from strikebook.cli.terminal import note, print_json
+from strikebook.cli.warnings import warn
 from strikebook.files.faults import UnusableInput
 
 
@@ -18,16 +19,21 @@ def reported(*, as_json: bool) -> Iterator[None]:
     except Refused as refused:
         # By name, since importing the ledger would slow every command's start.
         document = {"refusals": refused.refusals, "receipt": getattr(refused, "receipt", None)}
-        _exit(1, f"Refused:\n{refused}", document, as_json)
+        _exit(1, refused, f"Refused:\n{refused}", document, as_json)
     except TieTooLarge as error:
-        _exit(1, str(error), {"error": str(error)}, as_json)
+        _exit(1, error, str(error), {"error": str(error)}, as_json)
     except UnusableInput as error:
-        _exit(2, str(error), {"error": str(error), "faults": error.faults}, as_json)
+        _exit(2, error, str(error), {"error": str(error), "faults": error.faults}, as_json)
     except (Unusable, OSError) as error:
-        _exit(2, str(error), {"error": str(error)}, as_json)
+        _exit(2, error, str(error), {"error": str(error)}, as_json)
 
 
-def _exit(code: int, message: str, document: dict[str, object], as_json: bool) -> NoReturn:
+def _exit(
+    code: int, error: Exception, message: str, document: dict[str, object], as_json: bool
+) -> NoReturn:
+    if warnings := getattr(error, "__notes__", []):  # from `Reading.explaining_failure`
+        warn(warnings)
+        document |= {"warnings": warnings}
     note(message)
     if as_json:
         print_json(document)

@@ -1,5 +1,7 @@
 """What reading a user's tables turned up, and how the user has settled what was in doubt."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -42,6 +44,18 @@ class Reading:
     @property
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(map(str, [*self.doubts, *self.notes])))
+
+    @contextmanager
+    def explaining_failure(self) -> Iterator["Reading"]:
+        """An error raised meanwhile takes the warnings as its notes, since they may explain it."""
+        try:
+            yield self
+        except Exception as error:
+            told = {*map(str, getattr(error, "faults", ())), *getattr(error, "__notes__", ())}
+            for each in self.warnings:
+                if each not in told:
+                    error.add_note(each)
+            raise
 
     def require_settled(self) -> None:
         """What a live ledger records cannot be taken back, so there a doubt is a refusal."""

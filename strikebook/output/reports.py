@@ -39,6 +39,8 @@ class Report:
     workings: Mapping[str, Sheet] = field(default_factory=dict)
     """Further sheets, which are too wide for a page."""
     rehearsal: bool = False
+    warnings: Sequence[str] = ()
+    """Unlike the notes, these reach a CSV file too."""
 
 
 def sheet_of(kind: type[Any], rows: Iterable[object]) -> Sheet:
@@ -73,13 +75,19 @@ def _marked(report: Report, sheet: Sheet) -> Sheet:
 
 
 def _csv(report: Report) -> bytes:
-    return csv_bytes(*_marked(report, next(iter(report.sheets.values()))))
+    headings, rows = _marked(report, next(iter(report.sheets.values())))
+    if not report.warnings:
+        return csv_bytes(headings, rows)
+    told = " | ".join(report.warnings)
+    rows = [[*row, None if index else told] for index, row in enumerate(rows)]
+    return csv_bytes([*headings, "warnings"], rows)
 
 
 def _workbook(report: Report) -> bytes:
     sheets = {title: _marked(report, sheet) for title, sheet in report.sheets.items()}
     title = f"{report.title}{' (REHEARSAL)' if report.rehearsal else ''}"
     lines = [title, *(f"{name}: {fact}" for name, fact in report.facts.items()), *report.notes]
+    lines += [f"Warning: {each}" for each in report.warnings]
     notes = Sheet(["Notes"], [[line] for line in lines])
     return xlsx_bytes({**sheets, **report.workings, "Notes": notes})
 

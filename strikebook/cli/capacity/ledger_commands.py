@@ -30,13 +30,18 @@ from strikebook.cli.options import AsOfOption, HomeOption
 from strikebook.cli.rehearsal_options import Until, note_progress, read_until
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, note, print_json, say
+from strikebook.cli.warnings import check_before_recording, reading_document, warn
+from strikebook.files.capacity.folder import read_capacity
 from strikebook.files.faults import suggestion
+from strikebook.files.reading import Reading
 from strikebook.installation.home import Home
 from strikebook.output.disk import write_atomically
 from strikebook.output.html import money
 from strikebook.services.capacity.register import commands_for, opening
+from strikebook.services.capacity.report import warnings_of
 from strikebook.services.documents import render
 from strikebook.services.streams import inquire, new_id, stream_id
+from strikebook.services.typed_dates import read_year
 
 
 @with_acting
@@ -54,13 +59,15 @@ def open_register(
     open_stream(stream, command, acting)
 
 
-def _record(home: Home, stream: str, commands: Sequence[Command], acting: Acting) -> None:
+def _record(
+    home: Home, stream: str, commands: Sequence[Command], acting: Acting, reading: Reading
+) -> None:
     if commands:
         with home.ledger.reading(stream) as state:
             owned = [(each, _owner(state, each)) for each in commands]
-        act(home, stream, owned, acting)
+        act(home, stream, owned, acting, reading)
     elif acting.as_json:
-        print_json({"id": stream, "recorded": []})
+        print_json({"id": stream, "recorded": []} | reading_document(reading))
     else:
         say("The ledger has all of that already.")
 
@@ -71,11 +78,13 @@ def record(acting: Acting, name: StreamArgument, folder: Folder, year: YearOptio
 
     Example: strikebook capacity record latest examples/capacity-year --year 2023/24
     """
-    files, home = read_folder(folder, year), Home(acting.path)
+    files, home = read_capacity(folder, read_year(year)), Home(acting.path)
     stream = stream_id(home, name)
     with home.ledger.reading(stream) as state:
+        check_before_recording(files.reading, state)
+        warn(files.warnings)
         commands = list(commands_for(files, as_market(state)))
-    _record(home, stream, commands, acting)
+    _record(home, stream, commands, acting, files.reading)
 
 
 def rehearse(
@@ -99,7 +108,8 @@ def rehearse(
     inquiry = inquire(home, stream)
     tables = investigation.view(inquiry)
     if as_json:
-        print_json(investigation.heading(inquiry) | {each.key: each.rows for each in tables})
+        read = reading_document(files.reading, warnings_of(files))
+        print_json(investigation.heading(inquiry) | {each.key: each.rows for each in tables} | read)
     else:
         print_heading(inquiry)
         print_tables(tables)

@@ -17,8 +17,10 @@ from strikebook.cli.actions import (
     submit,
     with_acting,
 )
-from strikebook.cli.terminal import note, print_json, print_table, say
+from strikebook.cli.terminal import print_json, print_table, say
+from strikebook.cli.warnings import check_before_recording, reading_document, warn
 from strikebook.files.capacity.neso import read_edition
+from strikebook.files.reading import Reading
 from strikebook.installation.home import Home
 from strikebook.services.capacity.register_import import Update, update_from
 from strikebook.services.streams import stream_id
@@ -53,8 +55,10 @@ def import_register(
     day = london_date(read_moment(published, "--published")) if published else today
     if day > today:
         raise Unusable(f"--published is {in_words(day)}, which has not come.")
-    edition = read_edition(register, auction_data, day)
+    with Reading.beside(register).explaining_failure() as reading:
+        edition = read_edition(register, auction_data, day, reading)
     with home.ledger.reading(stream) as state:
+        check_before_recording(reading, state)
         update = update_from(edition, as_market(state).register)
     if not (update.acts or update.unchanged):
         row, _, reason = update.passed_over[0]
@@ -71,8 +75,8 @@ def import_register(
         changes = {each.name.lower(): update.changes[each] for each in Change}
         passed_over = [each._asdict() for each in update.passed_over]
         found = {"rows": counts, "changes": changes, "passed_over": passed_over}
-        found |= {"warnings": update.warnings}
-        print_json({"id": stream, "recorded": recorded(accepted), **found})
+        read = reading_document(reading, [*reading.warnings, *update.warnings])
+        print_json({"id": stream, "recorded": recorded(accepted), **found, **read})
         return
     rows = ", ".join(f"{count:,} {what.replace('_', ' ')}" for what, count in counts.items())
     say(f"Rows in the edition of {in_words(day)}: {rows}.")
@@ -92,5 +96,4 @@ def _print_details(update: Update) -> None:
         print_table("Passed over", ("Row", "Agreement", "Why"), update.passed_over[:_MOST_LISTED])
     if (more := len(update.passed_over) - _MOST_LISTED) > 0:
         say(f"... and {more:,} more, which --json lists.")
-    for each in update.warnings:
-        note(f"Warning: {each}")
+    warn(update.warnings)

@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from strikebook.cli.output_option import Output, save
-from strikebook.cli.terminal import Json, note, print_json, print_table
+from strikebook.cli.terminal import Json, print_json, print_table
+from strikebook.cli.warnings import reading_document, warn
 from strikebook.files.capacity.folder import CapacityFolder, read_capacity
 from strikebook.output.reports import check_output
-from strikebook.services.capacity.report import settled_year, settlement_report
+from strikebook.services.capacity.report import settled_year, settlement_report, warnings_of
 from strikebook.services.typed_dates import read_year
 
 Folder = Annotated[Path, typer.Argument(help="A Capacity Market folder.")]
@@ -20,8 +21,7 @@ YearOption = Annotated[
 
 def read_folder(folder: Path, year: str | None) -> CapacityFolder:
     files = read_capacity(folder, read_year(year))
-    for warning in files.warnings:
-        note(f"Warning: {warning}")
+    warn(warnings_of(files))
     return files
 
 
@@ -33,12 +33,13 @@ def settle(
     Example: strikebook capacity settle examples/capacity-year --year 2023/24
     """
     check_output(output, folder)
-    settled = settled_year(read_folder(folder, year))
+    files = read_folder(folder, year)
+    settled = settled_year(files)
     report = settlement_report(settled)
     if output:
         save(output, report)
     if as_json:
-        print_json(settled)
+        print_json(vars(settled) | reading_document(files.reading, settled.warnings))
     else:
         whole = ("All", settled.year, settled.total("payment_gbp"), settled.total("penalty_gbp"))
         headings = ("CMU", "Month", "Payment (£)", "Penalty (£)")

@@ -45,8 +45,10 @@ from strikebook.cli.output_option import save
 from strikebook.cli.rehearsal_options import Until, note_progress, read_until
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, note, print_json, say
+from strikebook.cli.warnings import check_before_recording, reading_document, warn
 from strikebook.files.capfloor.folder import SERIES, read_folder, read_regime_file
 from strikebook.files.price_index import read_index
+from strikebook.files.reading import Reading
 from strikebook.files.toml_files import validate
 from strikebook.installation.home import Home
 from strikebook.output.reports import check_output
@@ -78,11 +80,13 @@ def rehearse(
     from strikebook.services.capfloor import rehearsal  # it imports Temporal
 
     files, home, stop = read_folder(folder), Home(path), read_until(until)
+    warn(files.reading.warnings)
     note(f"Rehearsing {files.name} in {home.path}. A payment with no uplift is given none.")
     inquiry = inquire(home, rehearsal.rehearse(home, files, stop, note_progress))
     tables = [*investigation.view(inquiry), *investigation.view(inquiry, "payments")]
     if as_json:
-        print_json(investigation.heading(inquiry) | {table.key: table.rows for table in tables})
+        rows = {table.key: table.rows for table in tables}
+        print_json(investigation.heading(inquiry) | rows | reading_document(files.reading))
     else:
         print_heading(inquiry)
         print_tables(tables)
@@ -139,13 +143,15 @@ def record_index(
 
     Example: strikebook capfloor record-index latest rpi.csv
     """
-    home, index = Home(acting.path), read_index(file, SERIES)
+    with Reading.beside(file).explaining_failure() as reading:
+        home, index = Home(acting.path), read_index(file, SERIES, reading)
     with home.ledger.reading(stream := stream_id(home, regime_id)) as state:
+        check_before_recording(reading, state)
         regime = views.as_regime(state)
         commands = _new_index(regime, index, list(regime.files))
     if not commands:
         raise Unusable(f"{file.name} has no month of the regime that is not recorded already.")
-    act(home, stream, [(each, None) for each in commands], acting)
+    act(home, stream, [(each, None) for each in commands], acting, reading)
 
 
 @app.command(YearBroughtForward.verb, rich_help_panel=_AUTHORITY)
@@ -157,12 +163,13 @@ def bring_forward(acting: Acting, regime_id: StreamArgument, folder: Folder) -> 
     """
     home, files = Home(acting.path), read_folder(folder)
     with home.ledger.reading(stream := stream_id(home, regime_id)) as state:
+        check_before_recording(files.reading, state)
         regime = views.as_regime(state)
         past = [each for each in files.years if each.licence.last_day(each.year) < regime.opened]
         years = _unrecorded(regime, past)
         commands = _new_index(regime, files.index, [each.year for each in years])
     commands += [YearBroughtForward(figures=y.figures, determined=y.determined) for y in years]
-    act(home, stream, [(each, None) for each in commands], acting)
+    act(home, stream, [(each, None) for each in commands], acting, files.reading)
 
 
 @app.command(rich_help_panel=_LICENSEE)
@@ -181,6 +188,7 @@ def submit_years(
     home, files = Home(acting.path), read_folder(folder)
     today = london_date(home.ledger.now(stream := stream_id(home, regime_id)))
     with home.ledger.reading(stream) as state:
+        check_before_recording(files.reading, state)
         regime = views.as_regime(state)
         years = _unrecorded(regime, [y for y in files.years if y.licence.last_day(y.year) < today])
         commands = _new_index(regime, files.index, [each.year for each in years])
@@ -194,7 +202,7 @@ def submit_years(
     keys = [acting.key and f"{acting.key}/{index}" for index in range(len(commands))]
     requests = [Request(each, actor, key) for each, key in zip(commands, keys, strict=True)]
     with keeping_receipts(acting):
-        report(home.ledger.submit_all(stream, requests), acting)
+        report(home.ledger.submit_all(stream, requests), acting, files.reading)
 
 
 def _unrecorded(regime: Regime, years: list[RelevantYear]) -> list[RelevantYear]:

@@ -8,7 +8,8 @@ import typer
 from strikebook.cli.cfd.results import print_results
 from strikebook.cli.output_option import Output, save
 from strikebook.cli.terminal import Json, note, print_json, print_table, say
-from strikebook.files.cfd.folder import read_round
+from strikebook.cli.warnings import reading_document, warn
+from strikebook.files.cfd.folder import RoundFolder, read_round
 from strikebook.output.reports import check_output
 from strikebook.services.cfd import allocation
 from strikebook.services.garbage_collection import collector_paused
@@ -29,7 +30,7 @@ def allocate(folder: Folder, seed: Seed = "", output: Output = None, as_json: Js
     Example: strikebook allocate examples/ar7a --output results.html
     """
     check_output(output, folder)
-    files = read_round(folder)
+    files = read_aloud(folder)
     qualification = allocation.qualify(files)
     result = allocation.clear(files, qualification, seed)
     note_qualification(qualification)
@@ -38,12 +39,26 @@ def allocate(folder: Folder, seed: Seed = "", output: Output = None, as_json: Js
 
         save(output, allocation_report(files, qualification, result.awards, result.pots))
     if as_json:
-        extra = {"presumed": qualification.presumed, "not_qualifying": qualification.not_qualifying}
+        extra = round_reading(files) | {
+            "presumed": qualification.presumed,
+            "not_qualifying": qualification.not_qualifying,
+        }
         print_json({"awards": result.awards, "pots": result.pots, "steps": result.steps} | extra)
     else:
         say(files.notice.name)
         print_results(result.awards, result.pots, files.applications)
         _print_reasons(qualification.not_qualifying)
+
+
+def read_aloud(folder: Path) -> RoundFolder:
+    files = read_round(folder)
+    warn(files.reading.warnings)
+    note(allocation.without_bids_in_words(files))
+    return files
+
+
+def round_reading(files: RoundFolder) -> dict[str, object]:
+    return reading_document(files.reading) | {"without_bids": files.without_bids}
 
 
 def note_qualification(qualification: allocation.Qualification) -> None:

@@ -14,7 +14,7 @@ from domain.cfd.procedure.budgets import PotNoticeGiven, descriptions_of
 from domain.cfd.procedure.sealed_bids import SubmitBids
 from domain.cfd.procedure.state import Round
 from domain.cfd.procedure.variations import TargetDatesVaried
-from domain.cfd.terms import SealedBid
+from domain.cfd.terms import Application, SealedBid
 from domain.cfd.unit_requirements import faults_in_application
 from domain.events import Command
 from domain.parties import Role
@@ -31,8 +31,10 @@ from strikebook.cli.actions import (
     with_acting,
 )
 from strikebook.cli.options import RoundArgument
+from strikebook.cli.warnings import check_before_recording
 from strikebook.files.cfd.folder import read_round_file
 from strikebook.files.cfd.tables import Placed, read_applications, read_bids
+from strikebook.files.reading import Reading
 from strikebook.installation.home import Home
 from strikebook.services.cfd.rounds import as_round, opening
 from strikebook.services.streams import new_id, stream_id
@@ -84,8 +86,9 @@ def apply(
     """
     home = Home(acting.path)
     stream = stream_id(home, round_id)
-    placed = _chosen({each.value.id: each for each in read_applications(file)}, only, file)
+    placed, reading = _applications(file, only)
     with home.ledger.reading(stream) as state:
+        check_before_recording(reading, state)
         framework = as_round(state).framework
     require_none(
         each.refusal(refusal)
@@ -95,7 +98,7 @@ def apply(
     lodged = lodge(home, document)
     applications = [each.value for each in placed.values()]
     commands = [(ApplicationSubmitted.of(each, lodged), each.applicant) for each in applications]
-    act(home, stream, commands, acting)
+    act(home, stream, commands, acting, reading)
 
 
 @app.command(rich_help_panel=Role.APPLICANT.in_words)
@@ -115,7 +118,9 @@ def bid(
     with home.ledger.reading(stream) as state:
         round = as_round(state)
         applications = {name: entry.application for name, entry in round.entries.items()}
-        placed = _chosen(read_bids(file, applications), only, file)
+        with Reading.beside(file).explaining_failure() as reading:
+            placed = _chosen(read_bids(file, applications, reading), only, file)
+        check_before_recording(reading, state)
         faults = list(_faults_by_row(round, placed))
     commands = [
         (
@@ -125,7 +130,7 @@ def bid(
         for name, bids in placed.items()
     ]
     try:
-        act(home, stream, commands, acting)
+        act(home, stream, commands, acting, reading)
     except Refused as refused:
         refused.refusals = tuple(faults) or refused.refusals
         raise
@@ -151,12 +156,14 @@ def vary_dates(
     Example: strikebook round vary-dates latest applications.csv --application A
     """
     home = Home(acting.path)
-    chosen = _chosen({each.value.id: each.value for each in read_applications(file)}, only, file)
+    placed, reading = _applications(file, only)
+    with home.ledger.reading(stream := stream_id(home, round_id)) as state:
+        check_before_recording(reading, state)
     commands = [
-        (TargetDatesVaried(application=name, phases=each.phases), each.applicant)
-        for name, each in chosen.items()
+        (TargetDatesVaried(application=name, phases=each.value.phases), each.value.applicant)
+        for name, each in placed.items()
     ]
-    act(home, stream_id(home, round_id), commands, acting)
+    act(home, stream, commands, acting, reading)
 
 
 def _add_budget_command(model: type[Command]) -> None:
@@ -178,6 +185,12 @@ def _add_budget_command(model: type[Command]) -> None:
 
     run.__doc__ = f"{model.__doc__}\n\nExample: strikebook round {model.verb} latest round.toml"
     app.command(model.verb, rich_help_panel=model.roles[0].in_words)(with_acting(run))
+
+
+def _applications(file: Path, only: str | None) -> tuple[dict[str, Placed[Application]], Reading]:
+    with Reading.beside(file).explaining_failure() as reading:
+        found = {each.value.id: each for each in read_applications(file, reading)}
+        return _chosen(found, only, file), reading
 
 
 def _chosen(found: dict[str, T], only: str | None, file: Path) -> dict[str, T]:

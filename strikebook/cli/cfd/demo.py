@@ -11,10 +11,12 @@ from projections.audit import Verification
 from projections.cfd.results import results
 from projections.cfd.summary import by_technology, milestones, peak_year
 from strikebook.cli.audit import print_verification, verdict, verify_stream
+from strikebook.cli.cfd.allocate import round_reading
 from strikebook.cli.cfd.rehearse import rehearse_aloud
 from strikebook.cli.cfd.round_summary import round_document
 from strikebook.cli.options import HomeOption
 from strikebook.cli.terminal import Json, note, print_json, print_table, say
+from strikebook.cli.warnings import warn
 from strikebook.files.cfd.folder import read_round
 from strikebook.installation.home import Home
 from strikebook.services.cfd.rounds import as_round
@@ -50,7 +52,9 @@ def demo(
         from strikebook.web.console import demo as console  # slow to import
 
         console.require_no_live_record(home)
-    stream = rehearse_aloud(home, read_round(example("ar7a")), None)
+    files = read_round(example("ar7a"))
+    warn(files.reading.warnings)
+    stream = rehearse_aloud(home, files, None)
     note("Replaying the ledger...")
     verification = verify_stream(home, stream)
     if serve and verification.verdict == "passed":
@@ -59,7 +63,7 @@ def demo(
     with viewing(home, stream) as view:
         if as_json:
             audited = {"findings": verification.findings, "verdict": verification.verdict}
-            print_json(round_document(view) | audited)
+            print_json(round_document(view) | audited | round_reading(files))
         else:
             _print_digest(view)
             _print_verdict(verification)

@@ -9,9 +9,11 @@ import typer
 from domain.cfd.qualification import Check, Status, basis_of_checks, eligibility_report
 from domain.cfd.terms import Application
 from strikebook.cli.terminal import Json, print_json, print_table, say
+from strikebook.cli.warnings import reading_document, warn
 from strikebook.files.cfd.folder import applications_table, read_round_file
 from strikebook.files.cfd.tables import read_applications
 from strikebook.files.faults import Fault, UnusableInput, closest, quoted
+from strikebook.files.reading import Reading
 from strikebook.services.cfd.allocation import closing_date
 
 app = typer.Typer()
@@ -28,9 +30,11 @@ def eligibility(
 
     Example: strikebook eligibility examples/ar7a AR7A-001
     """
-    table = applications_table(folder)
-    notice, framework = read_round_file(folder)
-    chosen = _chosen(table, application)
+    with Reading.beside(folder).explaining_failure() as reading:
+        table = applications_table(folder)
+        notice, framework = read_round_file(folder)
+        chosen = _chosen(table, application, reading)
+    warn(reading.warnings)
     closing = closing_date(framework, notice.dates.applications_close, chosen)
     opening = notice.dates.applications_open
     reports = {each.id: eligibility_report(framework, each, opening, closing) for each in chosen}
@@ -39,7 +43,9 @@ def eligibility(
             {"application": name, "status": _overall(report), "checks": report}
             for name, report in reports.items()
         ]
-        print_json({"basis": basis_of_checks(framework), "applications": found})
+        print_json(
+            {"basis": basis_of_checks(framework), "applications": found} | reading_document(reading)
+        )
     else:
         say(f"{notice.name}\n{basis_of_checks(framework)}")
         if application is None:
@@ -50,8 +56,8 @@ def eligibility(
         raise typer.Exit(1)
 
 
-def _chosen(table: Path, name: str | None) -> list[Application]:
-    applications = {each.value.id: each.value for each in read_applications(table)}
+def _chosen(table: Path, name: str | None, reading: Reading) -> list[Application]:
+    applications = {each.value.id: each.value for each in read_applications(table, reading)}
     if name is None:
         return list(applications.values())
     if name not in applications:

@@ -7,12 +7,13 @@ from typing import Annotated
 import typer
 
 from projections.cfd.results import results
+from strikebook.cli.cfd.allocate import read_aloud, round_reading
 from strikebook.cli.cfd.round_summary import print_round, round_document
 from strikebook.cli.options import HomeOption
 from strikebook.cli.output_option import Output, save
 from strikebook.cli.rehearsal_options import Until, note_progress, read_until
 from strikebook.cli.terminal import Json, note, print_json
-from strikebook.files.cfd.folder import RoundFolder, read_round
+from strikebook.files.cfd.folder import RoundFolder
 from strikebook.installation.home import Home
 from strikebook.output.reports import check_output
 from strikebook.services.cfd import rehearsal
@@ -37,14 +38,14 @@ def rehearse(
     Example: strikebook rehearse examples/ar3 --until 2019-07-31
     """
     check_output(output, folder)
-    home, files = Home(path), read_round(folder)
+    home, files = Home(path), read_aloud(folder)
     stream = rehearse_aloud(home, files, read_until(until))
     with viewing(home, stream) as view:
         if output:
             found = results(stream, as_round(view.state), view.events, view.at)
             save(output, allocation_report(files, qualify(files), found.awards, found.pots, found))
         if as_json:
-            print_json(round_document(view))
+            print_json(round_document(view) | round_reading(files))
         else:
             print_round(view)
 

@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 from domain.refusals import Unusable
-from strikebook.cli.cfd.allocate import Folder, Seed, note_qualification
+from strikebook.cli.cfd.allocate import Folder, Seed, note_qualification, read_aloud, round_reading
 from strikebook.cli.output_option import save
 from strikebook.cli.terminal import Json, note, print_json, print_table
-from strikebook.files.cfd.folder import read_round
+from strikebook.files.cfd.folder import RoundFolder
 from strikebook.files.tables.cells import parse_decimal
 from strikebook.output import charts
 from strikebook.output.disk import write_atomically
@@ -60,7 +60,7 @@ def sweep(
     if (varied is Varied.BID) != (application is not None) or (application and pot):
         raise Unusable("Give --application with --bid, and --pot with --budget or --capacity.")
     check_output(output, folder)
-    files = read_round(folder)
+    files = read_aloud(folder)
     qualification = allocation.qualify(files)
     study = sweep_of(files, qualification, varied, application or pot, seed)
     study.check(values)
@@ -68,10 +68,10 @@ def sweep(
     points = list(_with_progress(clear_each(study, values, jobs), len(values)))
     title = f"{files.notice.name}: {application or study.pot.name}"
     if output:
-        _write(output, title, study, points)
+        _write(output, title, study, points, files)
     if as_json:
         subject = {"varied": varied, "pot": study.pot.name, "application": application}
-        print_json(subject | {"points": points})
+        print_json(subject | {"points": points} | round_reading(files))
     elif not output:
         print_table(title, *_table(study, points))
     if errors := [point.error for point in points if point.error]:
@@ -157,9 +157,12 @@ def _chart(title: str, study: Sweep, points: Sequence[Point]) -> charts.Chart:
     return charts.stacked(title, panels)
 
 
-def _write(output: Path, title: str, study: Sweep, points: Sequence[Point]) -> None:
+def _write(
+    output: Path, title: str, study: Sweep, points: Sequence[Point], files: RoundFolder
+) -> None:
     sheets, chart = {"Sweep": Sheet(*_table(study, points))}, _chart(title, study, points)
-    save(output, Report("Sweep", title, sheets, lambda: [chart]))
+    notes, warnings = [allocation.without_bids_in_words(files)], files.reading.warnings
+    save(output, Report("Sweep", title, sheets, lambda: [chart], notes=notes, warnings=warnings))
     if output.suffix.casefold() != ".html":
         write_atomically(output.with_suffix(".svg"), str(chart).encode())
         note(f"Wrote {output.with_suffix('.svg')}")

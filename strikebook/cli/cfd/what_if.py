@@ -18,6 +18,7 @@ from strikebook.cli.options import (
 )
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, say
+from strikebook.cli.warnings import reading_document, warn
 from strikebook.services.cfd.comparisons import comparison_tables, events_compared, read_supposition
 from strikebook.services.exhibits import Answer
 from strikebook.services.streams import inquire
@@ -50,17 +51,21 @@ def what_if(
     Example: strikebook what-if latest --admit A --bids bids.csv
     """
     inquiry = inquire(*open_record(round_id, bundle, public_key, path, output))
-    supposed = read_supposition(inquiry, admit or (), take_late_bid or (), budget, bids)
+    supposed, reading = read_supposition(inquiry, admit or (), take_late_bid or (), budget, bids)
+    warn(reading.warnings)
     found = run_again(inquiry, supposed, run)
     tables = comparison_tables(found.changes, found.totals)
     if output:
         named = [*supposed.admit, *supposed.late_bids, *supposed.bids]
         events = events_compared(inquiry, [run], named + [c.application for c in found.changes])
         question = "Who would have gained and lost?"
-        answer = Answer(question, _HYPOTHETICAL, found.notes, tables=tables, events=events)
+        notes = [*found.notes, *(f"Warning: {each}" for each in reading.warnings)]
+        answer = Answer(question, _HYPOTHETICAL, notes, tables=tables, events=events)
         save_exhibit(context, output, inquiry, answer, files=[budget, bids])
     if as_json:
-        print_json(heading(inquiry) | {"hypothetical": True} | plain(found))
+        print_json(
+            heading(inquiry) | {"hypothetical": True} | plain(found) | reading_document(reading)
+        )
         return
     print_heading(inquiry)
     say(f"\n{_HYPOTHETICAL}")

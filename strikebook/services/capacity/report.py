@@ -32,12 +32,16 @@ class SettledYear:
         return sum((getattr(each, amount) for each in self.months), Decimal("0.00"))
 
 
+def warnings_of(folder: CapacityFolder) -> list[str]:
+    return [*folder.reading.warnings, *folder.warnings]
+
+
 def settled_year(folder: CapacityFolder) -> SettledYear:
     months = [
         SettledMonth(each.cmu, str(each.month), rounded(each.payment), rounded(each.penalty))
         for each in folder.settlement()
     ]
-    return SettledYear(year_name(folder.year), months, folder.warnings)
+    return SettledYear(year_name(folder.year), months, warnings_of(folder))
 
 
 def settlement_report(settled: SettledYear) -> Report:
@@ -47,7 +51,7 @@ def settlement_report(settled: SettledYear) -> Report:
         {"Months": sheet_of(SettledMonth, settled.months)},
         lambda: _charts(settled),
         {name: pounds(settled.total(amount)) for name, amount in _AMOUNTS.items()},
-        settled.warnings,
+        warnings=settled.warnings,
     )
 
 

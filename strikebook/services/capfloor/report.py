@@ -38,7 +38,7 @@ def tables_of(folder: RegimeFolder) -> list[Table]:
 
 
 def warnings_of(folder: RegimeFolder) -> list[str]:
-    return [*folder.warnings(), *assessment.warnings(folder.years)]
+    return [*folder.reading.warnings, *folder.warnings(), *assessment.warnings(folder.years)]
 
 
 def assessment_of(folder: RegimeFolder) -> Assessment:
@@ -53,6 +53,7 @@ def assessment_report(
     notes: list[str],
     *,
     rehearsal: bool = False,
+    warnings: Sequence[str] = (),
 ) -> Report:
     sheets = {each.title: sheet_of(type(each.rows[0]), each.rows) for each in tables if each.rows}
     return Report(
@@ -63,6 +64,7 @@ def assessment_report(
         notes=["Each figure is worked out exactly, and rounded only to be shown.", *notes],
         workings=_workings(years),
         rehearsal=rehearsal,
+        warnings=warnings,
     )
 
 

@@ -60,6 +60,14 @@ def qualify(folder: RoundFolder) -> Qualification:
     return Qualification(qualifying, not_qualifying, counts)
 
 
+def without_bids_in_words(folder: RoundFolder) -> str:
+    count = f"{len(folder.without_bids):,} of {len(folder.applications):,}"
+    return (
+        f"Applications with no bid: {count}. In an auction, one with no bid is taken to bid its "
+        "Administrative Strike Price."
+    )
+
+
 @collector_paused()
 def clear(folder: RoundFolder, qualification: Qualification, seed: str = "") -> Allocation:
     """The same `seed` gives the same draw in a tiebreaker."""

@@ -16,6 +16,7 @@ from projections.log import naming
 from projections.reports import Table
 from strikebook.files.cfd.folder import read_round_file
 from strikebook.files.cfd.tables import read_bids
+from strikebook.files.reading import Reading
 from strikebook.services.exhibits import Answer
 
 
@@ -25,14 +26,13 @@ def read_supposition(
     late_bids: Sequence[str],
     budget: Path | None,
     bids: Path | None,
-) -> Supposition:
-    round = round_of(inquiry)
-    return Supposition(
-        admit,
-        late_bids,
-        _budget(round, budget) if budget else None,
-        _bids(round, bids) if bids else {},
-    )
+) -> tuple[Supposition, Reading]:
+    round, reading = round_of(inquiry), Reading.beside(bids) if bids else Reading()
+    pots = _budget(round, budget) if budget else None
+    with reading.explaining_failure():
+        return Supposition(
+            admit, late_bids, pots, _bids(round, bids, reading) if bids else {}
+        ), reading
 
 
 def _budget(round: Round, file: Path) -> Budget:
@@ -42,8 +42,9 @@ def _budget(round: Round, file: Path) -> Budget:
     return notice.budget()
 
 
-def _bids(round: Round, file: Path) -> dict[str, list[SealedBid]]:
-    placed = read_bids(file, {name: entry.application for name, entry in round.entries.items()})
+def _bids(round: Round, file: Path, reading: Reading) -> dict[str, list[SealedBid]]:
+    applications = {name: entry.application for name, entry in round.entries.items()}
+    placed = read_bids(file, applications, reading)
     return {name: [each.value for each in bids] for name, bids in placed.items()}
 
 

@@ -11,7 +11,7 @@ from projections.cfd.results import Results, late_awards_in_words
 from strikebook.files.cfd.folder import RoundFolder
 from strikebook.output.charts import Bar, Chart, bar_chart
 from strikebook.output.reports import Report, Sheet
-from strikebook.services.cfd.allocation import Qualification
+from strikebook.services.cfd.allocation import Qualification, without_bids_in_words
 
 _AWARD = ("pot", "technology", "capacity_mw", "strike_price", "delivery_year")
 
@@ -39,6 +39,7 @@ def allocation_report(
     codes = ", ".join(dict.fromkeys(each.code for each in qualification.presumed))
     notes = [f"Presumed met where there is no evidence: {codes}."] if codes else []
     notes += late_awards_in_words(rehearsed) if rehearsed else []
+    notes.append(without_bids_in_words(folder))
     return Report(
         "Contracts for Difference allocation",
         folder.notice.name,
@@ -47,6 +48,7 @@ def allocation_report(
         facts,
         notes,
         rehearsal=rehearsed is not None,
+        warnings=folder.reading.warnings,
     )
 
 
