@@ -28,6 +28,7 @@ from projections.reports import listed
 from strikebook.files.faults import Fault, UnusableInput, closest, gathering, quoted
 from strikebook.files.price_index import read_index
 from strikebook.files.reading import Reading
+from strikebook.files.tables.headings import is_commentary, is_set_aside
 from strikebook.files.tables.reader import find_table, read_table, table_in, unknown_headings
 from strikebook.files.tables.table import Table
 from strikebook.files.toml_files import read_toml
@@ -133,7 +134,7 @@ def read_folder(folder: Path, *, any_items: bool = False) -> RegimeFolder:
         regime = read_regime_file(folder)
     with gathering(faults):
         table = table_in(_table(folder, "years"), YearRow)
-        further = _further_items(table) if any_items else []
+        further = _further_items(table, reading) if any_items else []
         rows = read_table(
             table, _TotalsRow if further else YearRow, ignore_unknown=bool(further), reading=reading
         )
@@ -154,9 +155,11 @@ def read_folder(folder: Path, *, any_items: bool = False) -> RegimeFolder:
     return RegimeFolder(regime.name, licence, directions, years, uplifts, index, further, reading)
 
 
-def _further_items(table: Table) -> list[str]:
+def _further_items(table: Table, reading: Reading) -> list[str]:
     """The unknown headings, unless one may be meant to change the result and so must be refused."""
     headings, terms = unknown_headings(table, YearRow), YearRow.model_fields.keys() - ITEMS
+    if all(is_commentary(each) or is_set_aside(each, reading) for each in headings):
+        return []
     doubtful = any(_NOT_AN_ITEM.search(each) or closest(each, terms, 0.9) for each in headings)
     return [] if doubtful else headings
 

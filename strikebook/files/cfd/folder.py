@@ -18,7 +18,8 @@ from domain.values import Amount, Frozen, Name
 from domain.years import Day
 from strikebook.files.cfd.frameworks import load_framework
 from strikebook.files.cfd.tables import Placed, read_applications, read_bid_rows, read_bids
-from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
+from strikebook.files.cfd.technologies import technology_advice
+from strikebook.files.faults import Fault, UnusableInput, gathering
 from strikebook.files.reading import Reading
 from strikebook.files.tables.reader import SUFFIXES, find_table
 from strikebook.files.toml_files import read_toml
@@ -139,7 +140,7 @@ def _outside_pots(
             continue
         message = f"{name} is in no pot of {ROUND_FILE}; add it to one"
         if name not in framework.technologies:
-            advice = suggestion(name, framework.technologies)
+            advice = technology_advice(name, framework.technologies)
             message = f"{name} is not a technology of {framework.name}; {advice}"
         yield Fault(file, message, row, "technology", sheet)
 

@@ -8,7 +8,8 @@ import domain.cfd
 from domain.cfd.framework import Framework
 from domain.cfd.technologies import technology_name
 from domain.years import parse_year
-from strikebook.files.faults import Fault, UnusableInput, quoted, suggestion
+from strikebook.files.cfd.technologies import technology_advice
+from strikebook.files.faults import Fault, UnusableInput, quoted
 from strikebook.files.toml_files import load_toml, validate
 
 BUILT_IN = {
@@ -61,7 +62,7 @@ def _same(place: str, keys: Iterable[str], meaning: Callable[[str], object]) -> 
 def _inconsistent(framework: Framework) -> Iterator[str]:
     for name in framework.anonymised_technologies:
         if name not in framework.technologies:
-            advice = suggestion(name, framework.technologies)
+            advice = technology_advice(name, framework.technologies)
             yield f"anonymised_technologies: {name} is not one of the technologies; {advice}"
     for name, each in framework.technologies.items():
         if each.below_mw is not None and each.below_mw <= (each.above_mw or 0):

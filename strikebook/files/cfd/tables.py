@@ -9,11 +9,11 @@ from typing import Annotated, Generic, NamedTuple, TypeVar
 from pydantic import Field
 
 from domain.cfd.evidence import Evidence
-from domain.cfd.technologies import TechnologyName
 from domain.cfd.terms import Application, Capacity, Phase, SealedBid
 from domain.refusals import Refusal
 from domain.values import Frozen, Name, Number
 from domain.years import Day
+from strikebook.files.cfd.technologies import WrittenTechnology
 from strikebook.files.faults import MAX_LISTED, Fault, UnusableInput, closest, quoted
 from strikebook.files.reading import Reading
 from strikebook.files.tables.reader import read_table, table_in
@@ -29,7 +29,7 @@ class ApplicationRow(Evidence):
     application: Name
     applicant: Name
     project: Name
-    technology: TechnologyName
+    technology: WrittenTechnology
     phase: PhaseNumber | None = None
     capacity_mw: Capacity
     target_commissioning_date: Day

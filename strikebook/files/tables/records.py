@@ -1,6 +1,6 @@
 """Finding a sheet's headings, and reading the rows beneath them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import TypeVar
 
 from pydantic import BaseModel
@@ -8,10 +8,12 @@ from pydantic import BaseModel
 from strikebook.files.faults import Fault, UnusableInput
 from strikebook.files.reading import Reading
 from strikebook.files.tables.cells import Cell, DecimalMark, marks_used
-from strikebook.files.tables.columns import Column, Columns, heading_faults, is_blank
+from strikebook.files.tables.columns import Column, Columns, filled, is_blank
 from strikebook.files.tables.grids import Grid, Sheet
+from strikebook.files.tables.headings import Headings
 from strikebook.files.tables.misreads import as_meant
 from strikebook.files.tables.rows import RowReader
+from strikebook.files.tables.stray_rows import Strays, faults_above, second_headings
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -30,18 +32,17 @@ def records_of(
     """Each row's number and model. The caller adds the sheet's name to what is found."""
     columns = Columns(model)
     top = _heading_row(file, sheet, columns)
-    headings, sealed = sheet.rows[top], bool(secret)
-    positions = columns.positions(headings)
+    sealed = bool(secret)
+    headings = Headings(file, columns, sheet.rows, top, reading, sealed, ignore_unknown)
+    positions = headings.positions
     sheet = as_meant(sheet, file, top, positions, reading)
     mark = _decimal_mark(sheet, top, positions)
     reader = RowReader(
-        file, model, headings, positions, sheet.delimiter, mark, sealed, ignore_unknown
+        file, model, headings.cells, positions, sheet.delimiter, mark, sealed, ignore_unknown
     )
-    faults = list(
-        heading_faults(columns, headings, file, top + 1, sealed=sealed, lenient=ignore_unknown)
-    )
-    records, row_faults = _read_rows(reader, sheet.rows, top, headings_sound=not faults)
-    if faults := [*_rows_above(reader, sheet.rows[:top]), *faults, *row_faults]:
+    faults = headings.check()
+    records, row_faults = _read_rows(reader, headings, sheet.rows, headings_sound=not faults)
+    if faults := [*faults_above(reader, columns, sheet.rows[:top]), *faults, *row_faults]:
         raise UnusableInput(*faults)
     return records
 
@@ -50,21 +51,15 @@ def headings_of(sheet: Sheet, file: str, columns: Columns) -> list[Cell]:
     return sheet.rows[_heading_row(file, sheet, columns)]
 
 
-def _rows_above(reader: RowReader[M], rows: Grid) -> Iterator[Fault]:
-    """Sorting a sheet can move rows above the headings, where they would pass for titles."""
-    for number, row in enumerate(rows, start=1):
-        if len(row) - row.count(None) > 1 and not isinstance(reader.read(number, row), list):
-            message = "this row is above the headings; move it below them, or delete it"
-            yield Fault(reader.file, message, number)
-
-
 def _read_rows(
-    reader: RowReader[M], rows: Grid, top: int, *, headings_sound: bool
+    reader: RowReader[M], headings: Headings, rows: Grid, *, headings_sound: bool
 ) -> tuple[list[tuple[int, M]], list[Fault]]:
-    # A misspelt heading is reported once, and not again as a blank in every row.
-    absent = {None, *reader.model.model_fields} - {each.name for each in reader.positions.values()}
+    # A misspelt heading is reported once, and not again as a fault in every row.
+    sound = {each.name for each in reader.positions.values() if not each.objection}
+    absent = {None, *reader.model.model_fields} - sound
     records: list[tuple[int, M]] = []
     faults: list[Fault] = []
+    strays, top = Strays(reader, headings.reading, records), headings.top
     for number, row in enumerate(rows[top + 1 :], start=top + 2):
         if is_blank(row):
             continue
@@ -72,10 +67,19 @@ def _read_rows(
             message = f"checking stopped here, after {len(faults):,} faults"
             return [], [*faults, Fault(reader.file, message, number)]
         result = reader.read(number, row)
-        if isinstance(result, list):
-            faults += [fault for fault in result if headings_sound or fault.column not in absent]
+        if not isinstance(result, list):
+            if not strays.is_total(number, row):
+                records.append((number, result))
+        elif len(filled(row)) > 1 and headings.columns.may_head(row):
+            # A lone cell just above is the second table's title.
+            titles = {at + 1 for at in range(top, number) if len(filled(rows[at])) == 1}
+            kept = [fault for fault in faults if fault.row not in titles & {number - 1, number - 2}]
+            return [], [*kept, second_headings(reader.file, top + 1, number)]
         else:
-            records.append((number, result))
+            found = strays.faults_in(
+                number, row, result, others_sound=not faults and headings_sound
+            )
+            faults += [fault for fault in found if headings_sound or fault.column not in absent]
     return records, faults
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import pairwise
 from typing import Generic, TypeVar
 
@@ -14,6 +15,7 @@ from pydantic_core import ErrorDetails
 from strikebook.files.faults import Fault, quoted
 from strikebook.files.tables.cells import Cell, CellError, DecimalMark, parse_decimal, parse_text
 from strikebook.files.tables.columns import Column, letters
+from strikebook.files.tables.headings import is_commentary
 from strikebook.files.validation_messages import requirement, validator_message, withhold
 
 M = TypeVar("M", bound=BaseModel)
@@ -56,12 +58,22 @@ class RowReader(Generic[M]):
             return sorted(faults, key=lambda fault: order.get(fault.column or "", len(row)))
         return faults or record
 
+    @cached_property
+    def _before_notes(self) -> list[int]:
+        """The columns of figures whose thousands could slide unseen into a column of notes."""
+        notes = {at for at, cell in enumerate(self.headings) if is_commentary(cell)}
+        return [at for at, column in self.positions.items() if column.numeric and at + 1 in notes]
+
     def _misplaced(self, number: int, row: list[Cell]) -> Fault | None:
         width = len(self.headings)
         commas = self.delimiter == ","
         if len(row) > width and commas and _has_split_number(row):
             message = f"the row has {len(row)} cells for {width} headings; {_SPLIT_ADVICE}"
             return Fault(self.file, message, number)
+        for at in self._before_notes if commas else ():
+            if _has_split_number(row[at : at + 2]):
+                message = f"a number seems to run on into the next column; {_SPLIT_ADVICE}"
+                return Fault(self.file, message, number, self.positions[at].name)
         for at, cell in enumerate(row):
             if cell is not None and (at >= width or not (self.lenient or self.headings[at])):
                 advice = _SPLIT_ADVICE if commas and at >= width else "add one, or clear the cell"
@@ -72,7 +84,7 @@ class RowReader(Generic[M]):
     def _convert(self, number: int, row: list[Cell]) -> tuple[dict[str, object], list[Fault]]:
         values: dict[str, object] = {}
         faults = []
-        for column, cell in self._filled(row):
+        for column, cell in self.filled(row):
             try:
                 _refuse_formula_error(cell)
                 values[column.name] = column.convert(cell, self.mark)
@@ -82,7 +94,7 @@ class RowReader(Generic[M]):
                 )
         return values, faults
 
-    def _filled(self, row: list[Cell]) -> Iterator[tuple[Column, Cell]]:
+    def filled(self, row: list[Cell]) -> Iterator[tuple[Column, Cell]]:
         for at, column in self.positions.items():
             if at < len(row) and row[at] is not None:
                 yield column, row[at]
@@ -93,8 +105,11 @@ class RowReader(Generic[M]):
             return Fault(self.file, "this cell is blank; it needs a value", number, name)
         message = validator_message(error)
         if message is None:
-            cell = next((cell for column, cell in self._filled(row) if column.name == name), None)
+            cell = next((cell for column, cell in self.filled(row) if column.name == name), None)
             message = f"{self._subject(cell)} {requirement(error, suggest=not self.sealed)}"
+            for column in self.positions.values():
+                if column.name == name and column.power and column.unit:
+                    message += f" when it is in {column.unit.shown}"
         elif self.sealed:
             texts = [parse_text(cell) for cell in row if cell is not None]
             message = withhold(message, texts, self._numbers(row))

@@ -72,7 +72,8 @@ def test_an_untidy_table_keeps_the_row_numbers_a_user_sees(read):
 def test_all_faults_are_reported_together(read):
     error = refusal(read, "application,strike_price,phas,technology\nA,x,,Wav\n,-1\nC,6000\n")
     assert str(error).splitlines() == [
-        'bids.csv, row 1, column C: the heading "phas" is not known; did you mean phase?',
+        'bids.csv, row 1, column C: the heading "phas" is not known; did you mean phase? '
+        "To leave it out, list it under pass_over_columns in reading.toml",
         'bids.csv, row 2, column strike_price: "x" is not a number; '
         "write digits, with no units or words",
         'bids.csv, row 2, column technology: "Wav" is not known; did you mean Wave?',

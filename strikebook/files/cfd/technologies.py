@@ -1,0 +1,60 @@
+"""Technologies as DESNZ's Renewable Energy Planning Database spells them.
+
+The domain does not know these spellings, so an application that a ledger refused replays as such.
+"""
+
+from collections.abc import Collection
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from domain.cfd.technologies import TechnologyName
+from strikebook.files.faults import closest
+from strikebook.files.tables.cells import fold
+
+_CERTAIN = {
+    "windoffshore": "Offshore Wind",
+    "windonshore": "Onshore Wind",
+    "solarphotovoltaics": "Solar PV",
+    "smallhydro": "Hydro",
+    "largehydro": "Hydro",
+    "shorelinewave": "Wave",
+    "sewagesludgedigestion": "Sewage Gas",
+    "hotdryrockshdr": "Geothermal",
+}
+_WITH_CHP = "the name does not say whether the station has CHP; if it has, write"
+_UNCERTAIN = {
+    "efwincineration": f"{_WITH_CHP} Energy from Waste with CHP",
+    "biomassdedicated": f"{_WITH_CHP} Dedicated Biomass with CHP",
+    "dedicatedbiomass": f"{_WITH_CHP} Dedicated Biomass with CHP",
+    "biomasscofiring": "co-firing is neither Biomass Conversion nor Dedicated Biomass with CHP",
+    "tidalbarrageandtidalstream": "a barrage is not Tidal Stream; for a stream, write Tidal Stream",
+}
+
+
+def _usual(spelling: object) -> object:
+    return _CERTAIN.get(fold(spelling), spelling) if isinstance(spelling, str) else spelling
+
+
+WrittenTechnology = Annotated[TechnologyName, BeforeValidator(_usual)]
+
+
+def technology_advice(name: str, known: Collection[str]) -> str:
+    """What to write for an unknown name. Only a slip of the keys gets a guess: prices differ."""
+    if explanation := _UNCERTAIN.get(fold(name)):
+        return explanation
+    if (usual := _CERTAIN.get(fold(name))) in known:
+        return f"write {usual}"
+    near = closest(name, known, cutoff=0.8)
+    if near and _is_slip(name.casefold().split(), near.casefold().split()):
+        return f"is it {near}?"
+    return f"use one of {', '.join(known)}"
+
+
+def _is_slip(written: list[str], meant: list[str]) -> bool:
+    if len(written) != len(meant):
+        return "".join(written) == "".join(meant)
+    return all(
+        {one, other} != {"onshore", "offshore"} and closest(one, [other], cutoff=0.7)
+        for one, other in zip(written, meant, strict=True)
+    )
