@@ -8,9 +8,12 @@ from domain.months import Index, Month, parse_month
 from strikebook.files.faults import UnusableInput, quoted
 from strikebook.files.reading import Reading
 from strikebook.files.tables.cells import Cell, CellError, parse_decimal, parse_text
+from strikebook.files.tables.kinds import Kind
 from strikebook.files.tables.reader import read_grid, table_in
 from strikebook.files.tables.table import Source
 
+CPI, RPI = Kind("cpi", series="D7BT"), Kind("rpi", series="CHAW")
+_KINDS = {kind.series: kind for kind in (CPI, RPI)}
 _YEAR_OR_QUARTER = re.compile(r"[0-9]{4}( ?Q[1-4])?", re.IGNORECASE)
 
 
@@ -19,7 +22,7 @@ def read_index(source: Source, series: str | None = None, reading: Reading | Non
 
     A download that names a series other than `series` (a CDID, such as "D7BT") is refused.
     """
-    table = table_in(source)
+    table = table_in(source, _KINDS.get(series) or Kind("index", series=series), reading)
     figures: dict[Month, Decimal] = {}
     faults, month_second = [], False
     for number, row in enumerate(read_grid(table, reading), start=1):
@@ -42,6 +45,8 @@ def read_index(source: Source, series: str | None = None, reading: Reading | Non
         faults.append(table.fault(message))
     if faults:
         raise UnusableInput(*faults)
+    if reading:
+        reading.read[table.place] = len(figures)
     return Index(table.file, figures)
 
 

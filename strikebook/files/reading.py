@@ -34,12 +34,20 @@ class Reading:
     """What was passed over or converted, which the user should know."""
     doubts: list[Fault] = field(default_factory=list)
     """Suspected misreads. Each message says how to settle it."""
+    found: list[str] = field(default_factory=list)
+    """Every file and sheet that could hold a table, named as in `pass_over`."""
+    read: dict[str, int] = field(default_factory=dict)
+    """Those that were read, each with its number of rows."""
 
     @classmethod
     def beside(cls, path: Path) -> "Reading":
         """For a folder, or for the folder that holds a file."""
         file = (path if path.is_dir() else path.parent) / SETTLED_FILE
         return cls(read_toml(file, Settled)) if file.exists() else cls()
+
+    @property
+    def passed_over(self) -> list[str]:
+        return [place for place in dict.fromkeys(self.found) if place not in self.read]
 
     @property
     def warnings(self) -> list[str]:

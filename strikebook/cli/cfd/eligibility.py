@@ -12,8 +12,9 @@ from strikebook.cli.terminal import Json, print_json, print_table, say
 from strikebook.cli.warnings import reading_document, warn
 from strikebook.files.cfd.folder import applications_table, read_round_file
 from strikebook.files.cfd.tables import read_applications
-from strikebook.files.faults import Fault, UnusableInput, closest, quoted
+from strikebook.files.faults import UnusableInput, closest, quoted
 from strikebook.files.reading import Reading
+from strikebook.files.tables.table import Table
 from strikebook.services.cfd.allocation import closing_date
 
 app = typer.Typer()
@@ -31,7 +32,7 @@ def eligibility(
     Example: strikebook eligibility examples/ar7a AR7A-001
     """
     with Reading.beside(folder).explaining_failure() as reading:
-        table = applications_table(folder)
+        table = applications_table(folder, reading)
         notice, framework = read_round_file(folder)
         chosen = _chosen(table, application, reading)
     warn(reading.warnings)
@@ -56,14 +57,14 @@ def eligibility(
         raise typer.Exit(1)
 
 
-def _chosen(table: Path, name: str | None, reading: Reading) -> list[Application]:
+def _chosen(table: Table, name: str | None, reading: Reading) -> list[Application]:
     applications = {each.value.id: each.value for each in read_applications(table, reading)}
     if name is None:
         return list(applications.values())
     if name not in applications:
         near = closest(name, applications)
         advice = f"is it {near}?" if near else "leave the name out to list them all"
-        raise UnusableInput(Fault(table.name, f"there is no application {quoted(name)}; {advice}"))
+        raise UnusableInput(table.fault(f"there is no application {quoted(name)}; {advice}"))
     return [applications[name]]
 
 

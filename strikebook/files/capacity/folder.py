@@ -20,13 +20,14 @@ from domain.refusals import Refused
 from domain.values import Frozen, Name
 from domain.years import year_name
 from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
-from strikebook.files.price_index import read_index
+from strikebook.files.price_index import CPI, read_index
 from strikebook.files.reading import Reading
-from strikebook.files.tables.reader import find_table, read_table, table_in
+from strikebook.files.tables.folders import Folder
+from strikebook.files.tables.kinds import Kind
+from strikebook.files.tables.reader import read_table
 from strikebook.files.tables.table import Table
 
 M = TypeVar("M", bound=BaseModel)
-CPI_SERIES = "D7BT"
 _UNNAMED = "?"
 _period = attrgetter("cmu", "date", "settlement_period")
 
@@ -40,6 +41,20 @@ class _FactorRow(Frozen):
 
 class _TransferRow(Transfer):
     transfer: Name = _UNNAMED
+
+
+_KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("agreements", Agreement),
+        Kind("weighting_factors", _FactorRow),
+        Kind("transfers", _TransferRow),
+        Kind("stress", Output),
+        Kind("corrections", Output),
+        Kind("suppliers", Demand),
+        CPI,
+    )
+}
 
 
 @dataclass
@@ -102,21 +117,19 @@ def read_capacity(path: Path, year: int | None = None) -> CapacityFolder:
 
 class _Reader:
     def __init__(self, path: Path) -> None:
-        self.path = path
         self.faults: list[Fault] = []
         self.reading = Reading.beside(path)
+        self._folder = Folder(path, list(_KINDS.values()), self.reading)
         self._tables: dict[str, Table] = {}
 
-    def find(self, stem: str, model: type[BaseModel] | None, *, needed: bool) -> Table | None:
-        if found := find_table(self.path, stem):
-            with gathering(self.faults):
-                self._tables[stem] = table_in(found, model)
-        elif needed:
-            self.fault(stem, f"this file is missing from {self.path}")
+    def find(self, stem: str, *, needed: bool) -> Table | None:
+        with gathering(self.faults):
+            if table := (self._folder.require if needed else self._folder.find)(_KINDS[stem]):
+                self._tables[stem] = table
         return self._tables.get(stem)
 
     def rows(self, stem: str, model: type[M], *, needed: bool = False) -> list[tuple[int, M]]:
-        if table := self.find(stem, model, needed=needed):
+        if table := self.find(stem, needed=needed):
             with gathering(self.faults):
                 return read_table(table, model, reading=self.reading)
         return []
@@ -199,9 +212,9 @@ def _add_factors(
 def _add_cpi(reader: _Reader, folder: CapacityFolder) -> None:
     agreements = folder.register.in_force(folder.year)
     bases = {each.base_period for each in agreements if each.auction.indexed and each.base_period}
-    if bases and (table := reader.find("cpi", None, needed=True)):
+    if bases and (table := reader.find("cpi", needed=True)):
         with gathering(reader.faults):
-            cpi = read_index(table, CPI_SERIES, reader.reading)
+            cpi = read_index(table, CPI.series, reader.reading)
             used = [m for year in sorted({*bases, folder.year - 1}) for m in winter(year)]
             if missing := [month.in_words for month in used if month not in cpi]:
                 reader.fault("cpi", f"there is no figure for {', '.join(missing)}")

@@ -16,6 +16,7 @@ from domain.years import Day
 from strikebook.files.faults import Fault, UnusableInput, quoted
 from strikebook.files.reading import Reading
 from strikebook.files.tables.cells import CellError, fold, parse_date
+from strikebook.files.tables.kinds import Kind
 from strikebook.files.tables.reader import missing_columns, read_table, table_in
 from strikebook.files.toml_files import validate
 
@@ -94,7 +95,10 @@ def read_edition(
     """A row for each CMU that was awarded an agreement. Prices are in the auction data."""
     listed = read_table(auction_data, _AuctionRow, ignore_unknown=True, reading=reading)
     auctions = {fold(each.auction_name): each for _, each in listed}
-    table, edition = table_in(register, _CmuRow), Edition(register.name)
+    table, edition = (
+        table_in(register, Kind(register.stem, _CmuRow), reading),
+        Edition(register.name),
+    )
     rows = read_table(table, _CmuRow, ignore_unknown=True, reading=reading)
     faults: dict[str, Fault] = {}
     for number, row in rows:

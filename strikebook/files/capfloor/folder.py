@@ -26,10 +26,12 @@ from domain.values import Frozen, Name, rounded
 from domain.years import year_name
 from projections.reports import listed
 from strikebook.files.faults import Fault, UnusableInput, closest, gathering, quoted
-from strikebook.files.price_index import read_index
+from strikebook.files.price_index import RPI, read_index
 from strikebook.files.reading import Reading
+from strikebook.files.tables.folders import Folder
 from strikebook.files.tables.headings import is_commentary, is_set_aside
-from strikebook.files.tables.reader import find_table, read_table, table_in, unknown_headings
+from strikebook.files.tables.kinds import Kind
+from strikebook.files.tables.reader import read_table, unknown_headings
 from strikebook.files.tables.table import Table
 from strikebook.files.toml_files import read_toml
 
@@ -63,6 +65,9 @@ class _TotalsRow(YearRow):
     @classmethod
     def _without_items(cls, given: dict[str, object]) -> dict[str, object]:
         return {name: value for name, value in given.items() if name not in ITEMS}
+
+
+_YEARS = Kind("years", YearRow)
 
 
 def part(row: Frozen, model: type[M]) -> M:
@@ -129,17 +134,18 @@ def read_folder(folder: Path, *, any_items: bool = False) -> RegimeFolder:
         message = f"there is no such folder; give one with {REGIME_FILE}, years.csv and rpi.csv"
         raise UnusableInput(Fault(str(folder), message))
     reading = Reading.beside(folder)
+    tables = Folder(folder, (_YEARS, RPI), reading)
     faults: list[Fault] = []
     with gathering(faults):
         regime = read_regime_file(folder)
     with gathering(faults):
-        table = table_in(_table(folder, "years"), YearRow)
+        table = tables.require(_YEARS)
         further = _further_items(table, reading) if any_items else []
         rows = read_table(
             table, _TotalsRow if further else YearRow, ignore_unknown=bool(further), reading=reading
         )
     with gathering(faults):
-        rpi = table_in(_table(folder, "rpi"))
+        rpi = tables.require(RPI)
         index = read_index(rpi, SERIES, reading)
     if faults := faults or list(_faults_in_rows(regime, table, rows)):
         raise UnusableInput(*faults)
@@ -162,12 +168,6 @@ def _further_items(table: Table, reading: Reading) -> list[str]:
         return []
     doubtful = any(_NOT_AN_ITEM.search(each) or closest(each, terms, 0.9) for each in headings)
     return [] if doubtful else headings
-
-
-def _table(folder: Path, stem: str) -> Path:
-    if (table := find_table(folder, stem)) is None:
-        raise UnusableInput(Fault(str(folder), f"there is no {stem}.csv (or .xlsx, .ods)"))
-    return table
 
 
 def _faults_in_rows(

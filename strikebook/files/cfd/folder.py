@@ -17,11 +17,19 @@ from domain.refusals import Refusal, require_none
 from domain.values import Amount, Frozen, Name
 from domain.years import Day
 from strikebook.files.cfd.frameworks import load_framework
-from strikebook.files.cfd.tables import Placed, read_applications, read_bid_rows, read_bids
+from strikebook.files.cfd.tables import (
+    APPLICATIONS,
+    BIDS,
+    Placed,
+    read_applications,
+    read_bid_rows,
+    read_bids,
+)
 from strikebook.files.cfd.technologies import technology_advice
 from strikebook.files.faults import Fault, UnusableInput, gathering
 from strikebook.files.reading import Reading
-from strikebook.files.tables.reader import SUFFIXES, find_table
+from strikebook.files.tables.folders import Folder
+from strikebook.files.tables.table import Table
 from strikebook.files.toml_files import read_toml
 
 ROUND_FILE = "round.toml"
@@ -91,44 +99,40 @@ def read_round_file(path: Path) -> tuple[RoundFile, Framework]:
 
 def read_round(folder: Path) -> RoundFolder:
     """`UnusableInput` if the files cannot be understood; `Refused` if they break a rule."""
-    table, bids_table = applications_table(folder), find_table(folder, "bids")
     reading = Reading.beside(folder)
+    tables = _tables(folder, reading)
     faults: list[Fault] = []
     placed, bids = None, {}
     with gathering(faults):
         notice, framework = read_round_file(folder)
     notice_read = not faults
     with gathering(faults):
-        placed = read_applications(table, reading)
+        placed = read_applications(tables.require(APPLICATIONS), reading)
     if notice_read:
         faults += _outside_pots(framework, notice.budget(), placed or [])
     applications = {each.value.id: each.value for each in placed or ()}
     with gathering(faults):
+        bids_table = tables.find(BIDS)
         if bids_table and placed is not None:
             bids = read_bids(bids_table, applications, reading)
         elif bids_table:
             read_bid_rows(bids_table, reading)  # its cells can be checked without the applications
-    if faults := [*faults, *_misnamed(folder, bids_table)]:
+    if faults:
         raise UnusableInput(*faults)
     require_none(_refusals(framework, placed or [], bids))
     sealed = {name: tuple(each.value for each in found) for name, found in bids.items()}
     return RoundFolder(folder, notice, framework, notice.budget(), applications, sealed, reading)
 
 
-def applications_table(folder: Path) -> Path:
+def applications_table(folder: Path, reading: Reading | None = None) -> Table:
+    return _tables(folder, reading or Reading.beside(folder)).require(APPLICATIONS)
+
+
+def _tables(folder: Path, reading: Reading) -> Folder:
     if not folder.is_dir():
         message = f"there is no such folder; give one that holds {ROUND_FILE} and applications.csv"
         raise UnusableInput(Fault(str(folder), message))
-    if (table := find_table(folder, "applications")) is None:
-        raise UnusableInput(Fault(str(folder), "there is no applications.csv (or .xlsx, .ods)"))
-    return table
-
-
-def _misnamed(folder: Path, bids_table: Path | None) -> Iterator[Fault]:
-    """With no bids table everyone bids the most that they may, so a near miss must be heard."""
-    for path in () if bids_table else sorted(folder.iterdir()):
-        if "bid" in path.stem.casefold() and path.suffix.casefold() in (*SUFFIXES, ".xls", ".txt"):
-            yield Fault(path.name, "bids are read only from bids.csv, .tsv, .xlsx or .ods")
+    return Folder(folder, (APPLICATIONS, BIDS), reading)
 
 
 def _outside_pots(

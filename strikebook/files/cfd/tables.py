@@ -16,6 +16,7 @@ from domain.years import Day
 from strikebook.files.cfd.technologies import WrittenTechnology
 from strikebook.files.faults import MAX_LISTED, Fault, UnusableInput, closest, quoted
 from strikebook.files.reading import Reading
+from strikebook.files.tables.kinds import Kind
 from strikebook.files.tables.reader import read_table, table_in
 from strikebook.files.tables.table import Source, Table
 
@@ -45,6 +46,9 @@ class BidRow(Frozen):
     window_start: Day | None = None
 
 
+APPLICATIONS, BIDS = Kind("applications", ApplicationRow), Kind("bids", BidRow)
+
+
 class Placed(NamedTuple, Generic[T]):
     """Something read from a table, with the place where it starts."""
 
@@ -62,7 +66,7 @@ class Placed(NamedTuple, Generic[T]):
 
 
 def read_applications(source: Source, reading: Reading | None = None) -> list[Placed[Application]]:
-    table = table_in(source, ApplicationRow)
+    table = table_in(source, APPLICATIONS, reading)
     units: dict[str, list[tuple[int, ApplicationRow]]] = defaultdict(list)
     for number, row in read_table(table, ApplicationRow, reading=reading):
         units[row.application].append((number, row))
@@ -117,14 +121,15 @@ def _no_evidence() -> Evidence:
 
 
 def read_bid_rows(source: Source, reading: Reading | None = None) -> list[tuple[int, BidRow]]:
-    return read_table(source, BidRow, secret=["strike_price"], reading=reading)
+    table = table_in(source, BIDS, reading)
+    return read_table(table, BidRow, secret=["strike_price"], reading=reading)
 
 
 def read_bids(
     source: Source, applications: Mapping[str, Application], reading: Reading | None = None
 ) -> dict[str, list[Placed[SealedBid]]]:
     """Each application's bids. Rows that share a price and name their phases are one bid."""
-    table = table_in(source, BidRow)
+    table = table_in(source, BIDS, reading)
     grouped: dict[tuple[str, Decimal, int], list[tuple[int, BidRow]]] = defaultdict(list)
     for number, row in read_bid_rows(table, reading):
         grouped[row.application, row.strike_price, 0 if row.phase else number].append((number, row))

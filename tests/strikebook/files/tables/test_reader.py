@@ -15,7 +15,7 @@ from pydantic import AliasChoices, BaseModel, Field, field_validator
 
 from strikebook.files.faults import UnusableInput
 from strikebook.files.tables.grids import MAX_COLUMNS, MAX_ROWS, MAX_TABLE_BYTES
-from strikebook.files.tables.reader import find_table, read_grid, read_table
+from strikebook.files.tables.reader import read_grid, read_table
 
 seeded = settings(derandomize=True, deadline=None, database=None)
 
@@ -101,7 +101,7 @@ def test_all_faults_are_reported_together(read):
         (" \r\n", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (b"application\n\xc2\xa31\n\xa32\n", "encoding is mixed"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old xls format"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "has a password"),
         pytest.param("x\n" * (MAX_ROWS + 1), "250,000 rows", id="long"),
         pytest.param("," * MAX_COLUMNS, "500 columns", id="wide"),
     ],
@@ -153,15 +153,6 @@ def test_files_that_cannot_be_opened(tmp_path):
     for name, reason in (("big.csv", "50 MB"), ("none.csv", "no such file"), (".", "a folder")):
         with pytest.raises(UnusableInput, match=reason):
             read_grid(tmp_path / name)
-
-
-def test_finding_a_table(tmp_path):
-    assert find_table(tmp_path, "bids") is None
-    (tmp_path / "Bids.XLSX").touch()
-    assert find_table(tmp_path, "bids") == tmp_path / "Bids.XLSX"
-    (tmp_path / "bids.csv").touch()
-    with pytest.raises(UnusableInput, match="keep only"):
-        find_table(tmp_path, "bids")
 
 
 def test_a_grid_keeps_an_odd_layout(tmp_path):

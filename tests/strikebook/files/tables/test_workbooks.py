@@ -106,7 +106,8 @@ def test_choosing_among_sheets(tmp_path):
     workbook["Final"].title = "Bids"
     assert read(tmp_path, workbook) == [(2, "Final", None, None)]
     workbook["Bids"].sheet_state = "hidden"
-    assert read(tmp_path, workbook) == [(2, "Draft", None, None)]
+    with pytest.raises(UnusableInput, match=r'any of "Bids" \(hidden\), "Draft"'):
+        read(tmp_path, workbook)
 
 
 @pytest.mark.parametrize("place", ["XFD1048576", "XFD2", "SF200000"])
