@@ -14,6 +14,7 @@ from strikebook.files.tables.cells import Cell, CellError, parse_text
 from strikebook.files.tables.columns import Columns, filled, has_figures, is_number
 from strikebook.files.tables.grids import Grid
 from strikebook.files.tables.rows import RowReader
+from strikebook.files.tables.units import unit_named, words
 
 _TOTAL = re.compile(
     r"((grand|overall|sub)[- ]?)?(totals?|sum)( capacity)?( \(\w{1,3}\))? ?:?", re.IGNORECASE
@@ -111,6 +112,10 @@ class Strays:
             if len(sums) == len(cells) and all(sums):
                 self._pass_over_total(number)
                 return []
+        under_figures = (cell for column, cell in self.reader.filled(row) if column.unit)
+        if not has_figures(cells) and any(unit_named(words(str(each))) for each in under_figures):
+            message = 'this is a row of units; put each in its heading, as in "Capacity (MW)"'
+            return [Fault(file, message, number)]
         text = parse_text(cells[0])
         if (len(cells) == 1 and text.count(" ") > 1) or (
             text.casefold().startswith("total") and all(map(is_number, cells[1:]))

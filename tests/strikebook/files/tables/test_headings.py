@@ -161,6 +161,7 @@ def test_totals_and_footnotes_are_passed_over_with_a_note(read, last):
     [
         ("Total,,,,200", "not the sum of the rows above"),
         ("Total Energies,,,,169.9", "if not, fill it in"),
+        (",,,,(kW)", "a row of units"),
         (",,,,50", "this cell is blank"),
         ("A3", "this cell is blank"),
     ],
