@@ -20,6 +20,10 @@ _FORMS = (
     # A spreadsheet turns "2024-01" into the first day of that month.
     re.compile(_YEAR + r"[-/ ]+(?P<m>[0-9]{1,2}|[a-z]+)([-/]01([t ]00:00:00)?)?"),
     re.compile(r"(0?1[-/ ])?(?P<m>[0-9]{1,2}|[a-z]+)[-/ ]+" + _YEAR),
+    re.compile(_YEAR + r" ?m(?P<m>[0-9]{2})"),
+    # Two digits are a year only after a month's name or a whole date: "10/11" could be anything.
+    re.compile(r"(0?1[-/ ])?(?P<m>[a-z]+)[-/.' ]*(?P<y>[0-9]{2}|(19|20|21)[0-9]{2})"),
+    re.compile(r"0?1[-/.](?P<m>[0-9]{1,2})[-/.](?P<y>[0-9]{2}|(19|20|21)[0-9]{2})"),
 )
 
 
@@ -62,14 +66,16 @@ class Month(NamedTuple):
 
 
 def parse_month(text: object) -> Month:
-    """Read "2024-01", "2024 JAN" or "January 2024"."""
+    """Read "2024-01", "2024 JAN", "Jan-24" or "January 2024"."""
     if isinstance(text, Month):
         return text
     for form in _FORMS:
         if found := form.fullmatch(str(text).strip().casefold()):
             number = int(found["m"]) if found["m"].isdecimal() else _NUMBERS.get(found["m"], 0)
             if 1 <= number <= 12:
-                return Month(int(found["y"]), number)
+                year = int(found["y"])
+                century = 0 if year > 99 else 2000 if year < 70 else 1900
+                return Month(century + year, number)
     raise ValueError('must be a month, such as "2024-01"')
 
 

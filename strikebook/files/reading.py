@@ -69,3 +69,9 @@ class Reading:
         """What a live ledger records cannot be taken back, so there a doubt is a refusal."""
         if self.doubts:
             raise UnusableInput(*dict.fromkeys(self.doubts))
+
+
+def settle(key: str, *values: str) -> str:
+    """The words that tell a user how to settle a doubt."""
+    choices = " or ".join(f'"{value}"' for value in values)
+    return f"put {key} = {choices} in {SETTLED_FILE}"

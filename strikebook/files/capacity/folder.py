@@ -21,7 +21,7 @@ from domain.values import Frozen, Name
 from domain.years import year_name
 from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
 from strikebook.files.price_index import CPI, read_index
-from strikebook.files.reading import Reading
+from strikebook.files.reading import Reading, settle
 from strikebook.files.tables.folders import Folder
 from strikebook.files.tables.kinds import Kind
 from strikebook.files.tables.reader import read_table
@@ -199,8 +199,10 @@ def _add_factors(
     if given and all(factor is None for factor in given.values()):
         reader.fault(stem, "there are no figures under weighting_factor_percent")
     folder.factors = {m: f for m, f in given.items() if m in months and f is not None}
-    if any(folder.factors.values()) and all(factor < 1 for factor in folder.factors.values()):
-        reader.fault(stem, "every factor is under 1%; write 8.5% as 8.5, not as 0.085")
+    small = any(folder.factors.values()) and all(each < 1 for each in folder.factors.values())
+    if small and reader.reading.settled.percentages is None:
+        advice = f"write 8.5% as 8.5, not as 0.085, or {settle('percentages', 'fractions')}"
+        reader.fault(stem, f"every factor is under 1%; {advice}")
     if missing := [str(month) for month in months if month not in folder.factors]:
         folder.warnings.append(
             f"Not settled, for want of a weighting factor: {', '.join(missing)}."

@@ -130,6 +130,17 @@ def marks_used(cells: Iterable[Cell]) -> set[DecimalMark]:
     return {mark for reading in readings if len(reading) == 1 for mark in reading}
 
 
+def decimal_mark(delimiter: str | None, numbers: Iterable[Cell]) -> DecimalMark:
+    """The mark that a table's own numbers show, where its format allows either."""
+    if delimiter in (None, ","):
+        return "."
+    used = marks_used(set(numbers))
+    if len(used) == 1:
+        return used.pop()
+    # Spreadsheets write semicolons in just those countries that use a decimal comma.
+    return None if used or delimiter == ";" else "."
+
+
 def parse_int(cell: Cell, mark: DecimalMark = ".") -> int:
     number = parse_decimal(cell, mark)
     if number != number.to_integral_value():

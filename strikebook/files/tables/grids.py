@@ -35,10 +35,10 @@ class Suspects:
 
     uncalculated: frozenset[Place] = frozenset()
     """Formulas whose saved result may be a placeholder."""
+    some_calculated: bool = False
+    """Whether any other formula in the workbook has a real result."""
     merged: tuple[Block, ...] = ()
     hidden_rows: frozenset[int] = frozenset()
-    values_only: bool = False
-    """The format shows neither formulas, per-cent formats nor hidden rows."""
 
 
 @dataclass(frozen=True)

@@ -1,104 +1,80 @@
-"""A streaming pass over a workbook's XML, before calamine loads it.
+"""A streaming pass over a zipped workbook, to make its `Survey`."""
 
-Calamine allocates the whole rectangle around a sheet's cells, so one far-away cell could exhaust
-memory. It also gives a failed formula and the lower part of a merged cell as blanks, which would
-silently take their columns' defaults, and it does not say which numbers are percentages.
-"""
-
+import io
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from xml.parsers import expat
 from zipfile import ZipFile
 
 from strikebook.files.faults import Fault, UnusableInput
-from strikebook.files.tables.grids import MAX_TABLE_BYTES, check_extent
+from strikebook.files.tables.binary_scan import scan_xlsb
+from strikebook.files.tables.grids import Block, check_extent
+from strikebook.files.tables.survey import PERCENT_FORMATS, Survey, shows_percent
 from strikebook.files.text import MEGABYTE
 
 MAX_UNPACKED_BYTES = 250 * MEGABYTE
 
 _REFERENCE = re.compile(r"([A-Za-z]{1,7})([0-9]{1,10})")
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
-_PERCENT_FORMATS = ("9", "10")
-"""The built-in 0% and 0.00%."""
+_CELL_ROW = re.compile(rb'<c (?:[^>]* )?r="[A-Z]+([0-9]{1,10})"')
+_STRINGS = "xl/sharedstrings.xml"
+_STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']([0-9]+)""")
+_ODS_TABLE = re.compile(rb"""<table:table(?:\s(?:[^>"']|"[^"]*"|'[^']*')*+)?>""")
+_ODS_END = b"</table:table>"
+_SPREADSHEET_PROGRAM = re.compile(rb"<meta:generator>[^<]*(?:Office|Gnumeric|Calligra)", re.I)
+_TRUE = ("1", "true")
+_NOTHING = ("", "0", "0.0")
 _Attributes = dict[str, str]
 
 
-@dataclass
-class Layout:
-    """What calamine does not tell about one sheet. Rows and columns count from 1."""
-
-    rows: int = 0
-    columns: int = 0
-    fault: Fault | None = None
-    failed: list[tuple[int, int]] = field(default_factory=list)
-    percentages: list[tuple[int, int]] = field(default_factory=list)
-    merged_down: list[tuple[int, int, int]] = field(default_factory=list)
-    """The column, first row and last row of each cell that is merged downwards."""
-
-
-def scan(archive: ZipFile, file: str) -> dict[str, Layout]:
-    """Each sheet's layout by its name, or a refusal as soon as a limit is passed."""
+def scan(archive: ZipFile, file: str) -> Survey:
+    """Each sheet's layout. The scan of a sheet stops as soon as it passes a limit."""
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         limit = MAX_UNPACKED_BYTES // MEGABYTE
         message = f"the workbook unpacks to more than the limit of {limit} MB"
         raise UnusableInput(Fault(file, message))
-    reader = _Ods(archive, file) if "content.xml" in archive.namelist() else _Xlsx(archive, file)
-    reader.run()
-    return reader.layouts
+    names = archive.namelist()
+    kind = _Ods if "content.xml" in names else _Xlsb if "xl/workbook.bin" in names else _Xlsx
+    survey = kind(archive, file)
+    survey.run()
+    return survey
 
 
-class _Survey:
+class _Zipped(Survey):
     def __init__(self, archive: ZipFile, file: str) -> None:
-        self.archive, self.file = archive, file
+        super().__init__(file)
+        self.archive = archive
         self.parts = {name.replace("\\", "/").casefold(): name for name in archive.namelist()}
-        self.layouts: dict[str, Layout] = {}
-        self.layout = Layout()
-        self.row = self.column = self.cells = self.characters = 0
 
-    def parse(
-        self,
-        part: str,
-        start: Callable[[str, _Attributes], None],
-        end: Callable[[str], None] | None = None,
-        text: Callable[[str], None] | None = None,
-    ) -> None:
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartDoctypeDeclHandler = _refuse_doctype
-        parser.StartElementHandler, parser.EndElementHandler = start, end
-        parser.CharacterDataHandler = text
+    def chunks(self, part: str) -> Iterator[bytes]:
         with self.archive.open(self.parts[part.casefold()]) as stream:
             while chunk := stream.read(MEGABYTE):
-                parser.Parse(chunk)
-        parser.Parse(b"", True)
+                yield chunk
 
-    def begin_sheet(self, name: str) -> None:
-        self.layout = self.layouts[name] = Layout()
-        self.row = self.column = 0
+    def elements(self, part: str, wanted: str) -> list[_Attributes]:
+        found: list[_Attributes] = []
+        _parse(
+            self.chunks(part),
+            lambda tag, keys: found.append(keys) if _local(tag) == wanted else None,
+        )
+        return found
 
-    def occupy(self, row: int, column: int, characters: int) -> None:
-        layout = self.layout
-        if row > layout.rows or column > layout.columns:
-            self.cells -= layout.rows * layout.columns
-            layout.rows, layout.columns = max(row, layout.rows), max(column, layout.columns)
-            self.cells += layout.rows * layout.columns
-            check_extent(self.file, layout.rows, layout.columns, self.cells)
-        # A workbook stores repeated text once, so its unpacked size does not bound this.
-        self.characters += characters
-        if self.characters > MAX_TABLE_BYTES:
-            message = f"the cells hold more text than the limit of {MAX_TABLE_BYTES // MEGABYTE} MB"
-            raise UnusableInput(Fault(self.file, message))
-
-    def merge(self, column: int, first: int, last: int) -> None:
-        if last > first:
-            self.cells += last - first
-            check_extent(self.file, last, column, self.cells)
-            self.layout.merged_down.append((column, first, last))
+    def targets(self, part: str) -> dict[str, str]:
+        return {
+            link["Id"]: "xl/" + link["Target"].removeprefix("/").removeprefix("xl/")
+            for link in self.elements(part, "Relationship")
+        }
 
 
-class _Xlsx(_Survey):
+class _Xlsb(_Zipped):
+    def run(self) -> None:
+        def part(name: str) -> bytes:
+            return b"".join(self.chunks(name)) if name.casefold() in self.parts else b""
+
+        scan_xlsb(self, part, self.targets("xl/_rels/workbook.bin.rels"))
+
+
+class _Xlsx(_Zipped):
     def __init__(self, archive: ZipFile, file: str) -> None:
         super().__init__(archive, file)
         self.lengths: list[int] = []
@@ -109,29 +85,35 @@ class _Xlsx(_Survey):
     def run(self) -> None:
         if "xl/styles.xml" in self.parts:
             self.percent_styles = self._percent_styles()
-        if "xl/sharedstrings.xml" in self.parts:
-            self.parse("xl/sharedStrings.xml", self._start_string, text=self._string_text)
-        links = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
-        targets = {link["Id"]: link["Target"] for link in links}
-        for sheet in self._elements("xl/workbook.xml", "sheet"):
-            target = targets[{_local(key): value for key, value in sheet.items()}["id"]]
-            self.begin_sheet(sheet["name"])
-            before = self.cells, self.characters
-            part = "xl/" + target.removeprefix("/").removeprefix("xl/")
-            try:
-                self.parse(part, self._start, self._end, self._text)
-            except UnusableInput as refusal:
-                self.layout.fault = replace(refusal.faults[0], sheet=sheet["name"])
-                self.cells, self.characters = before
+        if _STRINGS in self.parts:
+            # Calamine reserves room for as many strings as are declared.
+            declared = _STRING_COUNT.search(next(self.chunks(_STRINGS), b""))
+            check_extent(self.file, 0, 0, int(declared[1]) if declared else 0)
+        # A program that cannot calculate asks the spreadsheet to do so on opening the file.
+        self.calculated = not any(
+            each.get("fullCalcOnLoad") in _TRUE or each.get("calcOnSave") in ("0", "false")
+            for each in self.elements("xl/workbook.xml", "calcPr")
+        )
+        targets = self.targets("xl/_rels/workbook.xml.rels")
+        for sheet in self.elements("xl/workbook.xml", "sheet"):
+            part = targets[{_local(key): value for key, value in sheet.items()}["id"]]
+            with self.sheet(sheet["name"]):
+                self._glance(part)
+                if _STRINGS in self.parts and not self.lengths:
+                    _parse(self.chunks(_STRINGS), self._start_string, text=self._string_text)
+                _parse(self.chunks(part), self._start, self._end, self._text)
 
-    def _elements(self, part: str, wanted: str) -> list[_Attributes]:
-        found: list[_Attributes] = []
-        self.parse(part, lambda tag, keys: found.append(keys) if _local(tag) == wanted else None)
-        return found
+    def _glance(self, part: str) -> None:
+        """Finds a sheet that is too long without parsing it, from each chunk's last value."""
+        for chunk in self.chunks(part):
+            value = max(chunk.rfind(b"</v></c>"), chunk.rfind(b"</is></c>"), 0)
+            start = chunk.rfind(b"<c ", 0, value)
+            if start >= 0 and (cell := _CELL_ROW.match(chunk, start)):
+                check_extent(self.file, int(cell[1]), 0, 0)
 
     def _percent_styles(self) -> set[str]:
         """The numbers of the cell styles that show a hundred times the value."""
-        formats, styles, section = set(_PERCENT_FORMATS), [], ""
+        formats, styles, section = set(map(str, PERCENT_FORMATS)), [], ""
 
         def start(tag: str, attributes: _Attributes) -> None:
             nonlocal section
@@ -139,17 +121,15 @@ class _Xlsx(_Survey):
                 section = tag
             elif (section, tag) == ("cellXfs", "xf"):
                 styles.append(attributes.get("numFmtId"))
-            elif section == "numFmts" and "%" in _LITERAL.sub("", attributes.get("formatCode", "")):
+            elif section == "numFmts" and shows_percent(attributes.get("formatCode", "")):
                 formats.add(attributes["numFmtId"])
 
-        self.parse("xl/styles.xml", start)
+        _parse(self.chunks("xl/styles.xml"), start)
         return {str(number) for number, each in enumerate(styles) if each in formats}
 
     def _start_string(self, tag: str, attributes: _Attributes) -> None:
         if _local(tag) == "si":
             self.lengths.append(0)
-        elif _local(tag) == "sst":
-            check_extent(self.file, 0, 0, int(attributes.get("uniqueCount", 0)))
 
     def _string_text(self, text: str) -> None:
         if self.lengths:
@@ -169,11 +149,12 @@ class _Xlsx(_Survey):
             self.formula = True
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 1)), 0
+            if attributes.get("hidden") in _TRUE:
+                self.hide(self.row, self.row)
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
             (top, left), (bottom, right) = _place(first), _place(last or first)
-            if left == right:
-                self.merge(left, top, bottom)
+            self.merge(Block(top, left, bottom, right))
 
     def _text(self, text: str) -> None:
         if self.inside == "v":
@@ -189,20 +170,49 @@ class _Xlsx(_Survey):
         uncalculated = self.formula and not self.value and not (self.kind == "str" and self.filled)
         if self.kind == "e" or uncalculated:
             self.layout.failed.append((self.row, self.column))
-        elif self.percentage:
+            return
+        if self.formula:
+            self.result([(self.row, self.column)], empty=self.value in _NOTHING)
+        if self.percentage:
             self.layout.percentages.append((self.row, self.column))
 
 
-class _Ods(_Survey):
+class _Ods(_Zipped):
     _CELLS = ("table:table-cell", "table:covered-table-cell")
 
     def __init__(self, archive: ZipFile, file: str) -> None:
         super().__init__(archive, file)
         self.height = self.length = 0
+        self.hidden = False
         self.cell: _Attributes = {}
 
     def run(self) -> None:
-        self.parse("content.xml", self._start, self._end, self._text)
+        about = b"".join(self.chunks("meta.xml")) if "meta.xml" in self.parts else b""
+        self.calculated = bool(_SPREADSHEET_PROGRAM.search(about))
+        content = self.archive.read("content.xml")
+        kept, done = [], 0
+        for table in _ODS_TABLE.finditer(content):
+            empty = table[0].endswith(b"/>")
+            end = table.end() if empty else content.index(_ODS_END, table.end())
+            with self.sheet(_ods_name(table[0])):
+                last = max(content.rfind(b"office:value-type", table.end(), end), 0)
+                check_extent(self.file, content.count(b"<table:table-row ", table.end(), last), 0, 0)
+                body = content[table.start() : end]
+                _parse([body, b"" if empty else _ODS_END], self._start, self._end, self._text)
+            if self.layout.fault:
+                kept.append(content[done : table.end()])
+                done = end
+        if kept:
+            self._replace_content(b"".join([*kept, content[done:]]))
+
+    def _replace_content(self, content: bytes) -> None:
+        """Calamine loads every sheet of an ods at once, so it gets a copy without the oversized."""
+        copy = io.BytesIO()
+        with ZipFile(copy, "w") as archive:
+            for name in ("mimetype", "META-INF/manifest.xml"):
+                archive.writestr(name, self.archive.read(name))
+            archive.writestr("content.xml", content)
+        self.loadable = copy.getvalue()
 
     def _start(self, tag: str, attributes: _Attributes) -> None:
         if tag in self._CELLS:
@@ -210,8 +220,7 @@ class _Ods(_Survey):
         elif tag == "table:table-row":
             self.height = _count(attributes, "table:number-rows-repeated")
             self.row, self.column = self.row + self.height, 0
-        elif tag == "table:table":
-            self.begin_sheet(attributes.get("table:name", ""))
+            self.hidden = attributes.get("table:visibility", "visible") != "visible"
         elif tag == "text:s":
             self.length += _count(attributes, "text:c")
 
@@ -227,17 +236,45 @@ class _Ods(_Survey):
         if not valued and "table:formula" not in cell:
             return
         self.occupy(self.row, self.column, self.length * width * self.height)
-        if cell.get("calcext:value-type") == "error":
+        if self.hidden:
+            self.hide(self.row - self.height + 1, self.row)
+        if "table:formula" in cell and valued:
+            saved = cell.get("office:value", "text" if self.length else "")
+            self.result(self._repeats(width), empty=saved in _NOTHING)
+        # A spreadsheet saves a formula that gives empty text with no value at all.
+        if cell.get("calcext:value-type") == "error" or not (valued or self.calculated):
             self.layout.failed += self._repeats(width)
         elif cell.get("office:value-type") == "percentage":
             self.layout.percentages += self._repeats(width)
-        if _count(cell, "table:number-columns-spanned") == 1:
-            last = self.row + _count(cell, "table:number-rows-spanned") - 1
-            self.merge(self.column, self.row, last)
+        bottom = self.row + _count(cell, "table:number-rows-spanned") - 1
+        right = self.column + _count(cell, "table:number-columns-spanned") - 1
+        self.merge(Block(self.row, self.column, bottom, right))
 
     def _repeats(self, width: int) -> list[tuple[int, int]]:
         rows = range(self.row - self.height + 1, self.row + 1)
         return [(row, self.column - back) for row in rows for back in range(width)]
+
+
+def _parse(
+    chunks: Iterable[bytes],
+    start: Callable[[str, _Attributes], None],
+    end: Callable[[str], None] | None = None,
+    text: Callable[[str], None] | None = None,
+) -> None:
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = _refuse_doctype
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = text
+    for chunk in chunks:
+        parser.Parse(chunk)
+    parser.Parse(b"", True)
+
+
+def _ods_name(opening: bytes) -> str:
+    found: _Attributes = {}
+    _parse([opening.rstrip(b"/>"), b"/>"], lambda tag, keys: found.update(keys))
+    return found.get("table:name", "")
 
 
 def _refuse_doctype(*declaration: object) -> None:

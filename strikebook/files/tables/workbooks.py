@@ -1,4 +1,4 @@
-"""Reading the cells of xlsx and ods workbooks."""
+"""Reading the cells of xlsx, xlsm, xlsb, xls and ods workbooks."""
 
 import io
 import math
@@ -11,9 +11,12 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from strikebook.files.faults import Fault, UnusableInput
 from strikebook.files.tables.cells import Cell, from_float, tidy
 from strikebook.files.tables.grids import Grid, Sheet
-from strikebook.files.tables.workbook_scan import Layout, scan
+from strikebook.files.tables.workbook_scan import scan
+from strikebook.files.tables.survey import Layout
+from strikebook.files.tables.binary_scan import scan_xls
 
 _FAILED = "#ERROR!"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
 def read_workbook(data: bytes, file: str) -> list[Sheet]:
@@ -25,23 +28,28 @@ def read_workbook(data: bytes, file: str) -> list[Sheet]:
     # A damaged archive fails in many ways, and a panic in calamine is not even an Exception.
     # The error may quote a cell, so it is dropped before the refusal is raised.
     except BaseException:
-        message = "this is not an xlsx or ods workbook, or it is damaged or has a password"
+        message = "this is not an Excel or ods workbook, or it is damaged or has a password"
     raise UnusableInput(Fault(file, f"{message}; save it again as plain xlsx or CSV"))
 
 
 def _sheets(data: bytes, file: str) -> list[Sheet]:
-    with ZipFile(io.BytesIO(data)) as archive:
-        layouts = scan(archive, file)
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    if data.startswith(_COMPOUND_FILE):
+        survey = scan_xls(data, file)
+    else:
+        with ZipFile(io.BytesIO(data)) as archive:
+            survey = scan(archive, file)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(survey.loadable or data))
     return [
         Sheet(
-            [] if layouts[sheet.name].fault else _grid(workbook, sheet.name, layouts[sheet.name]),
+            [] if layout.fault else _grid(workbook, sheet.name, layout),
             name=sheet.name,
             hidden=sheet.visible != SheetVisibleEnum.Visible,
-            fault=layouts[sheet.name].fault,
+            fault=layout.fault,
+            suspects=survey.suspects(layout),
         )
         for sheet in workbook.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet
+        for layout in [survey.layouts[sheet.name]]
     ]
 
 
@@ -56,9 +64,6 @@ def _grid(workbook: CalamineWorkbook, name: str, layout: Layout) -> Grid:
     for number, column in layout.percentages:
         if isinstance(share := rows[number - 1][column - 1], Decimal):
             rows[number - 1][column - 1] = f"{share.scaleb(2):f}%"
-    for column, first, last in layout.merged_down:
-        for row in rows[first:last] if column <= layout.columns else ():
-            row[column - 1] = rows[first - 1][column - 1]
     return rows
 
 
