@@ -53,7 +53,7 @@ def ordered_dates(
         message = f"this date has its day first, but {SETTLED_FILE} says that months come first"
         raise UnusableInput(_fault(file, british, f"{message}; write it like 2028-04-30"))
     changes: dict[Place, Cell] = {each.place: each.swapped for each in written}
-    # A British spreadsheet converts every US date that it can, wrongly, and leaves the rest as text.
+    # A British spreadsheet converts each US date that it can, wrongly, and leaves the rest.
     converted = {place: cell for place, _, cell in cells if isinstance(cell, date)}
     if converted and american == written and all(each.day <= 12 for each in converted.values()):
         changes |= {at: day.replace(month=day.day, day=day.month) for at, day in converted.items()}
@@ -65,7 +65,9 @@ def ordered_dates(
     return changes
 
 
-def _suspect(file: str, written: list[_Written], american: list[_Written], reading: Reading) -> None:
+def _suspect(
+    file: str, written: list[_Written], american: list[_Written], reading: Reading
+) -> None:
     either = [each for each in written if each.first != each.second]
     # Months, windows and periods mostly start on the 1st. An event may fall on any day.
     starts = [e for e in either if e.column.name != "date" and e.column.kind in (date, Month, str)]

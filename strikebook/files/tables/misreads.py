@@ -121,7 +121,10 @@ class _Body:
         mark = decimal_mark(self.sheet.delimiter, cells.values())
         for number, cell in cells.items():
             with suppress(CellError):
-                if "%" not in parse_text(cell) and 0 < (figure := parse_decimal(cell, mark)) <= most:
+                if (
+                    "%" not in parse_text(cell)
+                    and 0 < (figure := parse_decimal(cell, mark)) <= most
+                ):
                     yield (number, at + 1), figure
 
     def _covered(self, block: Block) -> list[Place]:

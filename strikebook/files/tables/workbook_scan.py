@@ -196,7 +196,9 @@ class _Ods(_Zipped):
             end = table.end() if empty else content.index(_ODS_END, table.end())
             with self.sheet(_ods_name(table[0])):
                 last = max(content.rfind(b"office:value-type", table.end(), end), 0)
-                check_extent(self.file, content.count(b"<table:table-row ", table.end(), last), 0, 0)
+                check_extent(
+                    self.file, content.count(b"<table:table-row ", table.end(), last), 0, 0
+                )
                 body = content[table.start() : end]
                 _parse([body, b"" if empty else _ODS_END], self._start, self._end, self._text)
             if self.layout.fault:

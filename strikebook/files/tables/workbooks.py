@@ -9,11 +9,11 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from strikebook.files.faults import Fault, UnusableInput
+from strikebook.files.tables.binary_scan import scan_xls
 from strikebook.files.tables.cells import Cell, from_float, tidy
 from strikebook.files.tables.grids import Grid, Sheet
-from strikebook.files.tables.workbook_scan import scan
 from strikebook.files.tables.survey import Layout
-from strikebook.files.tables.binary_scan import scan_xls
+from strikebook.files.tables.workbook_scan import scan
 
 _FAILED = "#ERROR!"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
