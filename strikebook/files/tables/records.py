@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from strikebook.files.faults import Fault, UnusableInput
 from strikebook.files.reading import Reading
-from strikebook.files.tables.cells import Cell, DecimalMark, marks_used
+from strikebook.files.tables.cells import Cell, DecimalMark, decimal_mark
 from strikebook.files.tables.columns import Column, Columns, filled, is_blank
 from strikebook.files.tables.grids import Grid, Sheet
 from strikebook.files.tables.headings import Headings
@@ -93,12 +93,8 @@ def _heading_row(file: str, sheet: Sheet, columns: Columns) -> int:
 
 
 def _decimal_mark(sheet: Sheet, top: int, positions: dict[int, Column]) -> DecimalMark:
-    """The mark that the table's own numbers show, where its format allows either."""
-    if sheet.delimiter in (None, ","):
-        return "."
     numeric = [at for at, column in positions.items() if column.numeric]
-    used = marks_used({row[at] for row in sheet.rows[top + 1 :] for at in numeric if at < len(row)})
-    if len(used) == 1:
-        return used.pop()
-    # Spreadsheets write semicolons in just those countries that use a decimal comma.
-    return None if used or sheet.delimiter == ";" else "."
+    return decimal_mark(
+        sheet.delimiter,
+        (row[at] for row in sheet.rows[top + 1 :] for at in numeric if at < len(row)),
+    )
