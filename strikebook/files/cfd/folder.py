@@ -119,7 +119,12 @@ def read_round(folder: Path) -> RoundFolder:
             read_bid_rows(bids_table, reading)  # its cells can be checked without the applications
     if faults:
         raise UnusableInput(*faults)
-    require_none(_refusals(framework, placed or [], bids))
+    refusals = list(_refusals(framework, placed or [], bids))
+    dates = ("target_commissioning_date", "window_start")
+    # A date read the wrong way round would be refused by a rule that hides the cause.
+    if refusals and (doubts := [each for each in reading.doubts if each.column in dates]):
+        raise UnusableInput(*doubts)
+    require_none(refusals)
     sealed = {name: tuple(each.value for each in found) for name, found in bids.items()}
     return RoundFolder(folder, notice, framework, notice.budget(), applications, sealed, reading)
 

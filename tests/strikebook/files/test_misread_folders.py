@@ -55,6 +55,9 @@ def test_a_round_from_a_us_spreadsheet(cli, tmp_path):
     cli("new", "round", tmp_path)
     path = tmp_path / "applications.xlsx"
     rows = range(2, len(rows_of(path)) + 1)
+    retype(path, **{f"{column}{row}": "4/1/2028" for column in "GH" for row in rows})
+    with pytest.raises(UnusableInput, match="falls in January"):
+        strikebook.load(tmp_path)
     retype(path, **{f"{column}{row}": "4/1/2029" for column in "GH" for row in rows})
     assert "falls in January" in str(strikebook.load(tmp_path).reading.doubts)
     (tmp_path / "reading.toml").write_text('dates = "month-first"')
