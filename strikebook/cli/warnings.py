@@ -15,9 +15,17 @@ def warn(warnings: Iterable[str]) -> None:
         note(f"Warning: {each}")
 
 
+def tell(reading: Reading, warnings: list[str] | None = None) -> None:
+    """Give `warnings` if there are more than the reading's."""
+    if reading.read:
+        note(reading.account)
+    warn(reading.warnings if warnings is None else warnings)
+
+
 def reading_document(reading: Reading, warnings: list[str] | None = None) -> dict[str, object]:
     """The keys that `--json` gains. Give `warnings` if there are more than the reading's."""
-    return {"warnings": reading.warnings if warnings is None else warnings}
+    tables = {"read": reading.read, "passed_over": reading.passed_over}
+    return {"warnings": reading.warnings if warnings is None else warnings, "tables": tables}
 
 
 def check_before_recording(reading: Reading, state: "State") -> None:
@@ -25,4 +33,4 @@ def check_before_recording(reading: Reading, state: "State") -> None:
     if not state.rehearsal:
         with reading.explaining_failure():
             reading.require_settled()
-    warn(reading.warnings)
+    tell(reading)

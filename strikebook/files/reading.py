@@ -53,6 +53,13 @@ class Reading:
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(map(str, [*self.doubts, *self.notes])))
 
+    @property
+    def account(self) -> str:
+        """What was read and what was passed over, in words."""
+        read = ", ".join(f"{place} ({n:,} row{'s' * (n != 1)})" for place, n in self.read.items())
+        passed_over = f" Passed over: {', '.join(self.passed_over)}." if self.passed_over else ""
+        return f"Read: {read}.{passed_over}"
+
     @contextmanager
     def explaining_failure(self) -> Iterator["Reading"]:
         """An error raised meanwhile takes the warnings as its notes, since they may explain it."""

@@ -7,7 +7,7 @@ import typer
 
 from strikebook.cli.output_option import Output, save
 from strikebook.cli.terminal import Json, print_json, print_table
-from strikebook.cli.warnings import reading_document, warn
+from strikebook.cli.warnings import reading_document, tell
 from strikebook.files.capacity.folder import CapacityFolder, read_capacity
 from strikebook.output.reports import check_output
 from strikebook.services.capacity.report import settled_year, settlement_report, warnings_of
@@ -21,7 +21,7 @@ YearOption = Annotated[
 
 def read_folder(folder: Path, year: str | None) -> CapacityFolder:
     files = read_capacity(folder, read_year(year))
-    warn(warnings_of(files))
+    tell(files.reading, warnings_of(files))
     return files
 
 
@@ -35,7 +35,7 @@ def settle(
     check_output(output, folder)
     files = read_folder(folder, year)
     settled = settled_year(files)
-    report = settlement_report(settled)
+    report = settlement_report(settled, [files.reading.account])
     if output:
         save(output, report)
     if as_json:

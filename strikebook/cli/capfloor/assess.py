@@ -9,7 +9,7 @@ from projections.capfloor.workings import explain_term
 from strikebook.cli.output_option import Output, save
 from strikebook.cli.reports import print_explanation, print_tables
 from strikebook.cli.terminal import Json, print_json, say
-from strikebook.cli.warnings import reading_document, warn
+from strikebook.cli.warnings import reading_document, tell
 from strikebook.files.capfloor.folder import read_folder
 from strikebook.output.reports import check_output
 from strikebook.services.capfloor.report import assessment_report, tables_of, warnings_of
@@ -36,8 +36,13 @@ def assess(
     explanation = None if explain is None else explain_term(files.years, explain)
     tables, warnings = tables_of(files), warnings_of(files)
     if output:
-        save(output, assessment_report(files.name, files.years, tables, [], warnings=warnings))
-    warn(warnings)
+        save(
+            output,
+            assessment_report(
+                files.name, files.years, tables, [files.reading.account], warnings=warnings
+            ),
+        )
+    tell(files.reading, warnings)
     if as_json:
         document = {"name": files.name, **{table.key: table.rows for table in tables}}
         told = {"summary": explanation.summary, "steps": explanation.steps} if explanation else {}

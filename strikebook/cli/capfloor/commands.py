@@ -45,7 +45,7 @@ from strikebook.cli.output_option import save
 from strikebook.cli.rehearsal_options import Until, note_progress, read_until
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, note, print_json, say
-from strikebook.cli.warnings import check_before_recording, reading_document, warn
+from strikebook.cli.warnings import check_before_recording, reading_document, tell
 from strikebook.files.capfloor.folder import SERIES, read_folder, read_regime_file
 from strikebook.files.price_index import read_index
 from strikebook.files.reading import Reading
@@ -80,7 +80,7 @@ def rehearse(
     from strikebook.services.capfloor import rehearsal  # it imports Temporal
 
     files, home, stop = read_folder(folder), Home(path), read_until(until)
-    warn(files.reading.warnings)
+    tell(files.reading)
     note(f"Rehearsing {files.name} in {home.path}. A payment with no uplift is given none.")
     inquiry = inquire(home, rehearsal.rehearse(home, files, stop, note_progress))
     tables = [*investigation.view(inquiry), *investigation.view(inquiry, "payments")]

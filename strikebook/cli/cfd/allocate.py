@@ -8,7 +8,7 @@ import typer
 from strikebook.cli.cfd.results import print_results
 from strikebook.cli.output_option import Output, save
 from strikebook.cli.terminal import Json, note, print_json, print_table, say
-from strikebook.cli.warnings import reading_document, warn
+from strikebook.cli.warnings import reading_document, tell
 from strikebook.files.cfd.folder import RoundFolder, read_round
 from strikebook.output.reports import check_output
 from strikebook.services.cfd import allocation
@@ -52,7 +52,7 @@ def allocate(folder: Folder, seed: Seed = "", output: Output = None, as_json: Js
 
 def read_aloud(folder: Path) -> RoundFolder:
     files = read_round(folder)
-    warn(files.reading.warnings)
+    tell(files.reading)
     note(allocation.without_bids_in_words(files))
     return files
 

@@ -9,7 +9,7 @@ import typer
 from domain.cfd.qualification import Check, Status, basis_of_checks, eligibility_report
 from domain.cfd.terms import Application
 from strikebook.cli.terminal import Json, print_json, print_table, say
-from strikebook.cli.warnings import reading_document, warn
+from strikebook.cli.warnings import reading_document, tell
 from strikebook.files.cfd.folder import applications_table, read_round_file
 from strikebook.files.cfd.tables import read_applications
 from strikebook.files.faults import UnusableInput, closest, quoted
@@ -35,7 +35,7 @@ def eligibility(
         table = applications_table(folder, reading)
         notice, framework = read_round_file(folder)
         chosen = _chosen(table, application, reading)
-    warn(reading.warnings)
+    tell(reading)
     closing = closing_date(framework, notice.dates.applications_close, chosen)
     opening = notice.dates.applications_open
     reports = {each.id: eligibility_report(framework, each, opening, closing) for each in chosen}

@@ -161,7 +161,8 @@ def _write(
     output: Path, title: str, study: Sweep, points: Sequence[Point], files: RoundFolder
 ) -> None:
     sheets, chart = {"Sweep": Sheet(*_table(study, points))}, _chart(title, study, points)
-    notes, warnings = [allocation.without_bids_in_words(files)], files.reading.warnings
+    notes = [files.reading.account, allocation.without_bids_in_words(files)]
+    warnings = files.reading.warnings
     save(output, Report("Sweep", title, sheets, lambda: [chart], notes=notes, warnings=warnings))
     if output.suffix.casefold() != ".html":
         write_atomically(output.with_suffix(".svg"), str(chart).encode())

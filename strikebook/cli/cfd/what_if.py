@@ -18,7 +18,7 @@ from strikebook.cli.options import (
 )
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, say
-from strikebook.cli.warnings import reading_document, warn
+from strikebook.cli.warnings import reading_document, tell
 from strikebook.services.cfd.comparisons import comparison_tables, events_compared, read_supposition
 from strikebook.services.exhibits import Answer
 from strikebook.services.streams import inquire
@@ -52,7 +52,7 @@ def what_if(
     """
     inquiry = inquire(*open_record(round_id, bundle, public_key, path, output))
     supposed, reading = read_supposition(inquiry, admit or (), take_late_bid or (), budget, bids)
-    warn(reading.warnings)
+    tell(reading)
     found = run_again(inquiry, supposed, run)
     tables = comparison_tables(found.changes, found.totals)
     if output:

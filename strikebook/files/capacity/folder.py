@@ -84,6 +84,11 @@ class CapacityFolder:
 def read_capacity(path: Path, year: int | None = None) -> CapacityFolder:
     """The year may be left out if the agreements cover only one."""
     reader = _Reader(path)
+    with reader.reading.explaining_failure():
+        return _read_capacity(reader, path, year)
+
+
+def _read_capacity(reader: "_Reader", path: Path, year: int | None) -> CapacityFolder:
     agreements = reader.rows("agreements", Agreement, needed=True)
     factors = reader.rows("weighting_factors", _FactorRow, needed=True)
     transfers = reader.rows("transfers", _TransferRow)

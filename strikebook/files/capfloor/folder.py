@@ -133,7 +133,11 @@ def read_folder(folder: Path, *, any_items: bool = False) -> RegimeFolder:
     if not folder.is_dir():
         message = f"there is no such folder; give one with {REGIME_FILE}, years.csv and rpi.csv"
         raise UnusableInput(Fault(str(folder), message))
-    reading = Reading.beside(folder)
+    with Reading.beside(folder).explaining_failure() as reading:
+        return _read_folder(folder, reading, any_items=any_items)
+
+
+def _read_folder(folder: Path, reading: Reading, *, any_items: bool) -> RegimeFolder:
     tables = Folder(folder, (_YEARS, RPI), reading)
     faults: list[Fault] = []
     with gathering(faults):

@@ -99,7 +99,11 @@ def read_round_file(path: Path) -> tuple[RoundFile, Framework]:
 
 def read_round(folder: Path) -> RoundFolder:
     """`UnusableInput` if the files cannot be understood; `Refused` if they break a rule."""
-    reading = Reading.beside(folder)
+    with Reading.beside(folder).explaining_failure() as reading:
+        return _read_round(folder, reading)
+
+
+def _read_round(folder: Path, reading: Reading) -> RoundFolder:
     tables = _tables(folder, reading)
     faults: list[Fault] = []
     placed, bids = None, {}

@@ -1,7 +1,7 @@
 """A delivery year's settlement, from files."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -44,13 +44,14 @@ def settled_year(folder: CapacityFolder) -> SettledYear:
     return SettledYear(year_name(folder.year), months, warnings_of(folder))
 
 
-def settlement_report(settled: SettledYear) -> Report:
+def settlement_report(settled: SettledYear, notes: Sequence[str] = ()) -> Report:
     return Report(
         "Capacity Market settlement",
         f"Delivery year {settled.year}",
         {"Months": sheet_of(SettledMonth, settled.months)},
         lambda: _charts(settled),
         {name: pounds(settled.total(amount)) for name, amount in _AMOUNTS.items()},
+        notes,
         warnings=settled.warnings,
     )
 

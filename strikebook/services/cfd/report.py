@@ -39,7 +39,7 @@ def allocation_report(
     codes = ", ".join(dict.fromkeys(each.code for each in qualification.presumed))
     notes = [f"Presumed met where there is no evidence: {codes}."] if codes else []
     notes += late_awards_in_words(rehearsed) if rehearsed else []
-    notes.append(without_bids_in_words(folder))
+    notes += [folder.reading.account, without_bids_in_words(folder)]
     return Report(
         "Contracts for Difference allocation",
         folder.notice.name,

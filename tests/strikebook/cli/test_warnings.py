@@ -91,6 +91,15 @@ def test_applications_with_no_bid_are_always_counted(cli, tmp_path):
     assert HEADING not in page.read_text()
 
 
+def test_every_table_is_listed_as_read_or_passed_over(cli, tmp_path):
+    folder = small_round(tmp_path / "round")
+    (folder / "contacts.csv").write_text("who,telephone\nDesk,none\n")
+    said = cli("allocate", folder, "--json")
+    read = {"applications.csv": 3, "bids.csv": 3}
+    assert said.json["tables"] == {"read": read, "passed_over": ["contacts.csv"]}
+    assert "bids.csv (3 rows). Passed over: contacts.csv." in said.err
+
+
 def test_a_refusal_comes_with_the_warnings(cli, tmp_path):
     folder = noted_round(tmp_path)
     (folder / "bids.csv").write_text("application,strike_price\nZ,60\n")
