@@ -233,7 +233,7 @@ def settle(folder: Place, *, year: str | None = None) -> SettledYear:
 
 def assess(folder: Place) -> Assessment:
     """Assess an interconnector's revenue against its cap and floor, storing nothing."""
-    return assessment_of(read_folder(_path(folder)))
+    return assessment_of(read_folder(_path(folder), any_items=True))
 
 
 def _path(place: Place) -> Path:

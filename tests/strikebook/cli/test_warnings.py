@@ -13,7 +13,7 @@ from tests.strikebook.cli.capacity.test_ledger_commands import AUCTIONS, CMUS
 from tests.strikebook.cli.cfd.test_commands import applying, bidding  # noqa: F401
 from tests.strikebook.files import layouts
 
-HEADING = "<b>Notes</b>"
+HEADING = "<b>Notes"
 
 
 def with_notes(table):
@@ -22,10 +22,11 @@ def with_notes(table):
     return table.parent
 
 
-def with_formula(table, column, skip=0):
-    """As a workbook, in which one formula was saved as 0 and never calculated."""
-    tab = layouts.tab(table.stem, table.read_text().split("\n", skip)[-1])
-    tab.rows[-1][tab.columns.index(column)] = "=5+0"
+def with_formula(table, column):
+    """As a workbook, in which one formula was saved as 0 and never calculated, though another was."""
+    tab = layouts.tab(table.stem, table.read_text())
+    at = tab.columns.index(column)
+    tab.rows[0][at], tab.rows[-1][at] = f"={tab.rows[0][at]}-0", "=5+0"
     table.unlink()
     layouts.write_xlsx(table.with_suffix(".xlsx"), [tab])
     return table.with_suffix(".xlsx")

@@ -169,7 +169,7 @@ def stacked(table):
     def plant(random, tabs, files):
         tab = tabs[table]
         block = [tab.headings, tab.rows.pop(0)]
-        if random.random() < 0.5:  # the upper block lacks a column, so the lower looks better
+        if len(tab.columns) > 2 and random.random() < 0.5:  # so the lower block looks better
             block = [row[:-1] for row in block]
         tab.above, tab.below = [*tab.above, *block, [], ["Second batch"]], []
         return "headings"
@@ -183,6 +183,9 @@ def uncalculated(table, column):
         _in_xlsx(files, tab)
         row, at = random.choice(tab.rows), tab.columns.index(column)
         row[at] = f"={row[at]:f}{random.choice(['+0', '*1'])}"
+        if random.random() < 0.5:
+            other = next(each for each in tab.rows if each is not row)
+            other[at] = f"={other[at]:f}-0"
         return "formula"
 
     return plant
@@ -238,12 +241,14 @@ def write_xlsx(path, book):
     workbook.remove(workbook.worksheets[0])
     workbook.active = [tab.hidden for tab in book].index(False)
     workbook.save(path)
-    # Some libraries save 0 as the result of every formula, and some save nothing.
+    # A formula is saved with no result, unless it ends in +0 (a false 0) or -0 (its true one).
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     with zipfile.ZipFile(path, "w") as archive:
         for name, part in parts.items():
-            archive.writestr(name, re.sub(rb"\+0</f><v( ?/>|></v>)", b"+0</f><v>0</v>", part))
+            saved = re.sub(rb"(\+0</f>)<v( ?/>|></v>)", rb"\1<v>0</v>", part)
+            saved = re.sub(rb"(([\d.]+)-0</f>)<v( ?/>|></v>)", rb"\1<v>\2</v>", saved)
+            archive.writestr(name, saved)
 
 
 def _ods(path, book):
