@@ -23,7 +23,7 @@ def with_notes(table):
 
 
 def with_formula(table, column):
-    """As a workbook, in which one formula was saved as 0 and never calculated, though another was."""
+    """As a workbook, in which one formula was calculated and another was only saved as 0."""
     tab = layouts.tab(table.stem, table.read_text())
     at = tab.columns.index(column)
     tab.rows[0][at], tab.rows[-1][at] = f"={tab.rows[0][at]}-0", "=5+0"
@@ -130,13 +130,13 @@ def test_a_live_bid_leaves_no_sheet_unread(bidding):  # noqa: F811
     assert "67.43" not in refused.err
 
 
-def refused_until_settled(cli, folder, *command):
+def refused_until_settled(cli, folder, *command, setting='formulas = "as-saved"'):
     def events():
         return len(strikebook.log("live", home=Home().path))
 
     before, refused = events(), cli(*command)
-    assert (refused.code, "formula" in refused.err, events()) == (2, True, before)
-    (folder / "reading.toml").write_text('formulas = "as-saved"')
+    assert (refused.code, setting in refused.err, events()) == (2, True, before)
+    (folder / "reading.toml").write_text(setting)
     assert cli(*command).code == 0
     assert events() > before
 
@@ -162,3 +162,14 @@ def test_a_years_figures_in_doubt_are_not_recorded(cli, tmp_path, verb):
     with_formula(folder / "years.csv", "market_costs_gbp")
     cli("capfloor", "open", folder, "--id", "live")
     refused_until_settled(cli, folder, "capfloor", verb, "live", folder)
+
+
+def test_an_index_with_a_rival_sheet_is_not_recorded(cli, tmp_path):
+    folder = copied("capfloor-above-cap", tmp_path)
+    cli("capfloor", "open", folder, "--id", "live")
+    cli("capfloor", "submit-years", "live", folder)
+    text = (folder / "rpi.csv").read_text()
+    tabs = [layouts.tab("rpi", text), layouts.tab("Revised", text.replace("261.4", "261.5"))]
+    layouts.write_xlsx(file := tmp_path / "ons.xlsx", tabs)
+    command = ("capfloor", "record-index", "live", file)
+    refused_until_settled(cli, tmp_path, *command, setting='pass_over = ["ons.xlsx:Revised"]')
