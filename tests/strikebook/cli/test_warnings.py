@@ -117,7 +117,7 @@ def test_a_live_application_waits_until_its_dates_are_settled(applying):  # noqa
     (file.parent / "reading.toml").write_text('dates = "month-first"')
     with_notes(file)
     assert told(applying.do("apply", file, "--json").json["warnings"])
-    assert str(applying.state().entries["A"].application.phases[0].window_start) == "2028-04-01"
+    assert str(applying.state.entries["A"].application.phases[0].window_start) == "2028-04-01"
 
 
 def test_a_live_bid_leaves_no_sheet_unread(bidding):  # noqa: F811
