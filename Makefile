@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP ?= $(BIN)/pip
 # pip says which library it is fetching, and no more.
 PROGRESS := awk '/^Collecting/ { print "  " $$2 } /^Installing/ { print "  unpacking..." } { fflush() }'
 
@@ -13,20 +14,21 @@ install: .venv/tools-installed
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Strikebook needs Python 3.11 or later: make PYTHON=python3.11")'
 	@echo "Installing Strikebook into .venv. This is done once."
 	@$(PYTHON) -m venv .venv
-	@$(BIN)/pip install --require-hashes -r requirements.lock | $(PROGRESS)
-	@$(BIN)/pip install --quiet --no-deps --no-build-isolation -e .
+	@$(PIP) install --require-hashes -r requirements.lock | $(PROGRESS)
+	@$(PIP) install --quiet --no-deps --no-build-isolation -e .
 	@touch $@
 
 .venv/tools-installed: .venv/installed requirements-dev.lock
 	@echo "Installing the tools for testing."
-	@$(BIN)/pip install --require-hashes -r requirements-dev.lock | $(PROGRESS)
+	@$(PIP) install --require-hashes -r requirements-dev.lock | $(PROGRESS)
 	@touch $@
 
 demo: .venv/installed
 	@$(BIN)/strikebook demo
 
+# Many tests wait on a server, so three workers keep two cores busy.
 test: install
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 3 --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .
@@ -40,3 +42,5 @@ COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 \
 lock:
 	$(COMPILE) --extra build --extra dev -o requirements-dev.lock
 	$(COMPILE) --extra build --constraints requirements-dev.lock -o requirements.lock
+	echo uv | uv pip compile - --universal --generate-hashes --no-header --no-annotate --quiet \
+		-o .ci/installer.lock

@@ -65,10 +65,15 @@ def require_in_time(
 
 def bank_holidays(nations: Iterable[str], years: Iterable[int]) -> frozenset[date]:
     """The days that are a bank holiday in any of the nations ("ENG", "WLS", "SCT")."""
+    span = tuple(years)
+    return frozenset(day for nation in nations for day in _holidays_in(nation, span))
+
+
+@lru_cache(maxsize=256)
+def _holidays_in(nation: str, years: tuple[int, ...]) -> frozenset[date]:
     from holidays import country_holidays  # slow to import
 
-    span = list(years)
-    return frozenset(day for nation in nations for day in country_holidays("GB", nation, span))
+    return frozenset(country_holidays("GB", nation, years))
 
 
 @dataclass(frozen=True)

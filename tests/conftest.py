@@ -1,12 +1,27 @@
+import gc
 import json
 import os
+from functools import cache
 from typing import NamedTuple
 
 import pytest
+import typer.main
 
+import strikebook.cli
 from strikebook.cli import main
 from strikebook.installation.settings import Settings
 from tests.postgres import NOT_INSTALLED, programs, throwaway_cluster
+
+
+def pytest_collection_modifyitems(items):
+    """A long test that started last would leave the other workers idle."""
+    items.sort(key=lambda item: not item.get_closest_marker("long"))
+
+
+def pytest_collection_finish():
+    """The modules and tests last the whole run, so the collector need not walk them again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_terminal_summary(terminalreporter):
@@ -56,9 +71,19 @@ class Outcome(NamedTuple):
         return json.loads(self.out)
 
 
+_build = strikebook.cli.build
+
+
+@cache
+def _built(*first):
+    """Typer makes its parser afresh at each call, which takes longer than most commands do."""
+    return typer.main.get_command(_build(list(first)))
+
+
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, monkeypatch):
     """Run `strikebook` in this process."""
+    monkeypatch.setattr(strikebook.cli, "build", lambda arguments: _built(*arguments[:1]))
 
     def run(*arguments):
         capsys.readouterr()

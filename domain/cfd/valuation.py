@@ -89,6 +89,11 @@ def _days_by_year(framework: Framework, years: range, start: date) -> dict[int, 
     return days
 
 
+@lru_cache(maxsize=2**10)
+def _paid_in_a_day(load_factor: Decimal, tlm: Decimal, rqm: Decimal, chpqm: Decimal) -> Fraction:
+    return Fraction(load_factor) * 24 * (1 - Fraction(tlm)) * Fraction(rqm) * Fraction(chpqm)
+
+
 class Valuer:
     """The formula for some technologies over a run of Budget Years."""
 
@@ -112,12 +117,11 @@ class Valuer:
             return 0, Fraction()
         technology, valuation = self.framework.technologies[name], self.framework.valuation
         reference = valuation.reference_prices[technology.reference_price][year]
-        return int(reference * PER_POUND), (
-            Fraction(in_year(technology.load_factor, year))
-            * 24
-            * (1 - Fraction(in_year(valuation.transmission_loss_multiplier, year)))
-            * Fraction(technology.renewable_qualifying_multiplier)
-            * Fraction(technology.chp_qualifying_multiplier)
+        return int(reference * PER_POUND), _paid_in_a_day(
+            in_year(technology.load_factor, year),
+            in_year(valuation.transmission_loss_multiplier, year),
+            technology.renewable_qualifying_multiplier,
+            technology.chp_qualifying_multiplier,
         )
 
     def volume(self, technology: str, phases: tuple[Phase, ...]) -> Volume:

@@ -159,6 +159,7 @@ def undisturbed(folder, accepted):
     return round.allocation()
 
 
+@pytest.mark.long
 def test_every_acknowledged_bid_counts_once_and_no_late_one_does_whatever_is_killed(
     parts, tmp_path, monkeypatch
 ):

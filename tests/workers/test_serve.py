@@ -131,6 +131,7 @@ class Rehearsal:
         return self
 
 
+@pytest.mark.long
 def test_a_worker_killed_in_mid_round_resumes_with_nothing_lost_doubled_or_disclosed(
     serve, tmp_path, default_home
 ):

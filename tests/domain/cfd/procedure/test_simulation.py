@@ -128,6 +128,7 @@ def simulate(folder, seed):
     return {record.event.kind for record in records}
 
 
+@pytest.mark.long
 def test_random_rounds_keep_the_law_and_between_them_record_every_event(tmp_path):
     modules = ("domain.cfd.procedure", "domain.procedure")
     unseen = {kind for kind, event in EVENTS.items() if event.__module__.startswith(modules)}

@@ -160,6 +160,7 @@ def test_files_of_evidence_are_lodged_with_a_submission_or_a_notice(cli, tmp_pat
     assert Home().documents.get(rows[0]["sha256"]) == b"Accounts"
 
 
+@pytest.mark.long
 def test_all_25_years_go_through_temporal_agree_with_the_files_and_pass_audit(cli):
     found = cli("capfloor", "rehearse", WHOLE, "--json").json
     files = cli("capfloor", "assess", WHOLE, "--json").json

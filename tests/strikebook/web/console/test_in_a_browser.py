@@ -56,6 +56,7 @@ def stage(tmp_path):
         yield Stage(browser, url, app)
 
 
+@pytest.mark.long
 def test_a_round_goes_from_application_to_audit_through_the_pages(stage, tmp_path):
     open_round(stage)
     apply(stage)
