@@ -130,6 +130,15 @@ def test_a_live_bid_leaves_no_sheet_unread(bidding):  # noqa: F811
     assert "67.43" not in refused.err
 
 
+def test_supposed_bids_are_warned_of(bidding, cli):  # noqa: F811
+    bidding.do("bid", file := bidding.folder / "bids.csv")
+    bidding.at("2025-11-18T12:00")
+    with_notes(file)
+    said = cli("what-if", "ar", "--bids", file, "--json")
+    assert (told(said.json["warnings"]), HEADING in said.err) == (True, True)
+    assert strikebook.what_if("ar", bids=file).warnings == said.json["warnings"]
+
+
 def refused_until_settled(cli, folder, *command, setting='formulas = "as-saved"'):
     def events():
         return len(strikebook.log("live", home=Home().path))

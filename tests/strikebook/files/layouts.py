@@ -169,7 +169,8 @@ def stacked(table):
     def plant(random, tabs, files):
         tab = tabs[table]
         block = [tab.headings, tab.rows.pop(0)]
-        if len(tab.columns) > 2 and random.random() < 0.5:  # so the lower block looks better
+        # With a column fewer, the upper block's headings are the poorer match.
+        if len(tab.columns) > 3 and random.random() < 0.5:
             block = [row[:-1] for row in block]
         tab.above, tab.below = [*tab.above, *block, [], ["Second batch"]], []
         return "headings"
