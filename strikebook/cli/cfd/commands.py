@@ -7,6 +7,7 @@ from typing import Annotated, TypeVar
 import typer
 
 from domain.cfd.bid_requirements import faults_in_bids
+from domain.cfd.framework import Framework
 from domain.cfd.procedure import COMMANDS
 from domain.cfd.procedure.actions import find_timetable
 from domain.cfd.procedure.applications import ApplicationSubmitted
@@ -86,10 +87,10 @@ def apply(
     """
     home = Home(acting.path)
     stream = stream_id(home, round_id)
-    placed, reading = _applications(file, only)
     with home.ledger.reading(stream) as state:
-        check_before_recording(reading, state)
         framework = as_round(state).framework
+        placed, reading = _applications(file, only, framework)
+        check_before_recording(reading, state)
     require_none(
         each.refusal(refusal)
         for each in placed.values()
@@ -119,7 +120,7 @@ def bid(
         round = as_round(state)
         applications = {name: entry.application for name, entry in round.entries.items()}
         with Reading.beside(file).explaining_failure() as reading:
-            placed = _chosen(read_bids(file, applications, reading), only, file)
+            placed = _chosen(read_bids(file, applications, reading, round.framework), only, file)
         check_before_recording(reading, state)
         faults = list(_faults_by_row(round, placed))
     commands = [
@@ -156,8 +157,8 @@ def vary_dates(
     Example: strikebook round vary-dates latest applications.csv --application A
     """
     home = Home(acting.path)
-    placed, reading = _applications(file, only)
     with home.ledger.reading(stream := stream_id(home, round_id)) as state:
+        placed, reading = _applications(file, only, as_round(state).framework)
         check_before_recording(reading, state)
     commands = [
         (TargetDatesVaried(application=name, phases=each.value.phases), each.value.applicant)
@@ -187,9 +188,11 @@ def _add_budget_command(model: type[Command]) -> None:
     app.command(model.verb, rich_help_panel=model.roles[0].in_words)(with_acting(run))
 
 
-def _applications(file: Path, only: str | None) -> tuple[dict[str, Placed[Application]], Reading]:
+def _applications(
+    file: Path, only: str | None, framework: Framework
+) -> tuple[dict[str, Placed[Application]], Reading]:
     with Reading.beside(file).explaining_failure() as reading:
-        found = {each.value.id: each for each in read_applications(file, reading)}
+        found = {each.value.id: each for each in read_applications(file, reading, framework)}
         return _chosen(found, only, file), reading
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from domain.cfd.framework import Framework
 from domain.cfd.qualification import Check, Status, basis_of_checks, eligibility_report
 from domain.cfd.terms import Application
 from strikebook.cli.terminal import Json, print_json, print_table, say
@@ -34,7 +35,7 @@ def eligibility(
     with Reading.beside(folder).explaining_failure() as reading:
         table = applications_table(folder, reading)
         notice, framework = read_round_file(folder)
-        chosen = _chosen(table, application, reading)
+        chosen = _chosen(table, application, reading, framework)
     tell(reading)
     closing = closing_date(framework, notice.dates.applications_close, chosen)
     opening = notice.dates.applications_open
@@ -57,8 +58,12 @@ def eligibility(
         raise typer.Exit(1)
 
 
-def _chosen(table: Table, name: str | None, reading: Reading) -> list[Application]:
-    applications = {each.value.id: each.value for each in read_applications(table, reading)}
+def _chosen(
+    table: Table, name: str | None, reading: Reading, framework: Framework
+) -> list[Application]:
+    applications = {
+        each.value.id: each.value for each in read_applications(table, reading, framework)
+    }
     if name is None:
         return list(applications.values())
     if name not in applications:

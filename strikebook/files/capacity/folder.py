@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from operator import attrgetter
 from pathlib import Path
@@ -22,6 +23,7 @@ from domain.years import year_name
 from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
 from strikebook.files.price_index import CPI, read_index
 from strikebook.files.reading import Reading, settle
+from strikebook.files.tables.date_order import may_be_month_first, read_day_first
 from strikebook.files.tables.folders import Folder
 from strikebook.files.tables.kinds import Kind
 from strikebook.files.tables.reader import read_table
@@ -48,8 +50,8 @@ _KINDS = {
     for kind in (
         Kind("agreements", Agreement),
         Kind("weighting_factors", _FactorRow),
-        Kind("transfers", _TransferRow),
-        Kind("stress", Output),
+        Kind("transfers", _TransferRow, telltales=("transferor", "transferee", "buyer")),
+        Kind("stress", Output, telltales=("alfco", "delivered")),
         Kind("corrections", Output),
         Kind("suppliers", Demand),
         CPI,
@@ -158,6 +160,21 @@ class _Reader:
             if (first := seen.setdefault(key, row)) != row:
                 self.fault(stem, f"row {first} is for the same {what}; keep one", row)
 
+    def doubt_dates_outside(self, stem: str, rows: list[tuple[int, Output]], year: int) -> None:
+        """Another year's rows are left out, so a date read the wrong way would lose its penalty."""
+        lost = [
+            row
+            for row, each in rows
+            if delivery_year(day := each.date) != year
+            and day.day <= 12
+            and delivery_year(date(day.year, day.day, day.month)) == year
+        ]
+        if lost and not self.reading.settled.dates:
+            table = self._tables[stem]
+            if may_be_month_first(table.sheet.rows):
+                sign = f"is left out, but month first it falls in {year_name(year)}"
+                self.reading.doubts.append(table.fault(read_day_first(sign), lost[0], "date"))
+
     def stop_if_faulty(self) -> None:
         if self.faults:
             raise UnusableInput(*self.faults)
@@ -231,6 +248,11 @@ def _add_cpi(reader: _Reader, folder: CapacityFolder) -> None:
 def _outputs(
     reader: _Reader, folder: CapacityFolder, stem: str, rows: list[tuple[int, Output]]
 ) -> list[Output]:
+    reader.doubt_dates_outside(stem, rows, folder.year)
+    years = {delivery_year(each.date) for _, each in rows}
+    if idle := {year for year in years if not folder.register.in_force(year)}:
+        named = ", ".join(map(year_name, sorted(idle)))
+        folder.warnings.append(f"Rows of {stem} are left out for {named}, which has no agreements.")
     rows = [(row, each) for row, each in rows if delivery_year(each.date) == folder.year]
     keys: list[tuple[int, object]] = [(row, _period(each)) for row, each in rows]
     reader.refuse_repeats(stem, keys, "CMU and settlement period")

@@ -109,16 +109,16 @@ def _read_round(folder: Path, reading: Reading) -> RoundFolder:
     placed, bids = None, {}
     with gathering(faults):
         notice, framework = read_round_file(folder)
-    notice_read = not faults
+    known = None if faults else framework
     with gathering(faults):
-        placed = read_applications(tables.require(APPLICATIONS), reading)
-    if notice_read:
+        placed = read_applications(tables.require(APPLICATIONS), reading, known)
+    if known:
         faults += _outside_pots(framework, notice.budget(), placed or [])
     applications = {each.value.id: each.value for each in placed or ()}
     with gathering(faults):
         bids_table = tables.find(BIDS)
         if bids_table and placed is not None:
-            bids = read_bids(bids_table, applications, reading)
+            bids = read_bids(bids_table, applications, reading, known)
         elif bids_table:
             read_bid_rows(bids_table, reading)  # its cells can be checked without the applications
     if faults:

@@ -9,15 +9,17 @@ from typing import Annotated, Generic, NamedTuple, TypeVar
 from pydantic import Field
 
 from domain.cfd.evidence import Evidence
+from domain.cfd.framework import Framework
+from domain.cfd.technologies import TechnologyName
 from domain.cfd.terms import Application, Capacity, Phase, SealedBid
 from domain.refusals import Refusal
 from domain.values import Frozen, Name, Number
 from domain.years import Day
-from strikebook.files.cfd.technologies import WrittenTechnology
+from strikebook.files.cfd.technologies import technology_meant
 from strikebook.files.faults import MAX_LISTED, Fault, UnusableInput, closest, quoted
 from strikebook.files.reading import Reading
 from strikebook.files.tables.kinds import Kind
-from strikebook.files.tables.reader import read_table, table_in
+from strikebook.files.tables.reader import price_base_of, read_table, table_in
 from strikebook.files.tables.table import Source, Table
 
 T = TypeVar("T")
@@ -30,7 +32,7 @@ class ApplicationRow(Evidence):
     application: Name
     applicant: Name
     project: Name
-    technology: WrittenTechnology
+    technology: TechnologyName
     phase: PhaseNumber | None = None
     capacity_mw: Capacity
     target_commissioning_date: Day
@@ -46,7 +48,8 @@ class BidRow(Frozen):
     window_start: Day | None = None
 
 
-APPLICATIONS, BIDS = Kind("applications", ApplicationRow), Kind("bids", BidRow)
+APPLICATIONS = Kind("applications", ApplicationRow)
+BIDS = Kind("bids", BidRow, telltales=("strike", "bid", "bids", "offer", "price"))
 
 
 class Placed(NamedTuple, Generic[T]):
@@ -65,11 +68,15 @@ class Placed(NamedTuple, Generic[T]):
         return refusal.model_copy(update={"message": message})
 
 
-def read_applications(source: Source, reading: Reading | None = None) -> list[Placed[Application]]:
+def read_applications(
+    source: Source, reading: Reading | None = None, framework: Framework | None = None
+) -> list[Placed[Application]]:
     table = table_in(source, APPLICATIONS, reading)
     units: dict[str, list[tuple[int, ApplicationRow]]] = defaultdict(list)
     for number, row in read_table(table, ApplicationRow, reading=reading):
-        units[row.application].append((number, row))
+        meant = technology_meant(row.technology, framework.technologies if framework else ())
+        named = row if meant == row.technology else row.model_copy(update={"technology": meant})
+        units[row.application].append((number, named))
     for rows in units.values():
         rows.sort(key=lambda each: each[1].phase or 0)
     faults = [fault for rows in units.values() for fault in _unit_faults(table, rows)]
@@ -126,13 +133,18 @@ def read_bid_rows(source: Source, reading: Reading | None = None) -> list[tuple[
 
 
 def read_bids(
-    source: Source, applications: Mapping[str, Application], reading: Reading | None = None
+    source: Source,
+    applications: Mapping[str, Application],
+    reading: Reading | None = None,
+    framework: Framework | None = None,
 ) -> dict[str, list[Placed[SealedBid]]]:
     """Each application's bids. Rows that share a price and name their phases are one bid."""
     table = table_in(source, BIDS, reading)
     grouped: dict[tuple[str, Decimal, int], list[tuple[int, BidRow]]] = defaultdict(list)
     for number, row in read_bid_rows(table, reading):
         grouped[row.application, row.strike_price, 0 if row.phase else number].append((number, row))
+    if reading:
+        _check_price_base(table, reading, framework)
     bids: dict[str, list[Placed[SealedBid]]] = defaultdict(list)
     faults: list[Fault] = []
     for (name, price, _), rows in grouped.items():
@@ -145,6 +157,20 @@ def read_bids(
     if faults:
         raise UnusableInput(*faults)
     return dict(bids)
+
+
+def _check_price_base(table: Table, reading: Reading, framework: Framework | None) -> None:
+    if (stated := price_base_of(table, BidRow)) is None:
+        return
+    message = f"the table says {stated} prices, and the figures are taken as they stand"
+    if framework and stated not in framework.price_base:
+        message += (
+            f", but {framework.name} is in {framework.price_base} prices; "
+            "convert the figures, or correct the year"
+        )
+        reading.doubts.append(table.fault(message, column="strike_price"))
+    else:
+        reading.notes.append(table.fault(message, column="strike_price"))
 
 
 def _bid_fault(

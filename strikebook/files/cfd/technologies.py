@@ -4,11 +4,7 @@ The domain does not know these spellings, so an application that a ledger refuse
 """
 
 from collections.abc import Collection
-from typing import Annotated
 
-from pydantic import BeforeValidator
-
-from domain.cfd.technologies import TechnologyName
 from strikebook.files.faults import closest
 from strikebook.files.tables.cells import fold
 
@@ -32,11 +28,11 @@ _UNCERTAIN = {
 }
 
 
-def _usual(spelling: object) -> object:
-    return _CERTAIN.get(fold(spelling), spelling) if isinstance(spelling, str) else spelling
-
-
-WrittenTechnology = Annotated[TechnologyName, BeforeValidator(_usual)]
+def technology_meant(name: str, defined: Collection[str]) -> str:
+    """A framework that has a technology of that name keeps it."""
+    if (usual := _CERTAIN.get(fold(name))) is None:
+        return name
+    return next((each for each in defined if fold(each) == fold(name)), usual)
 
 
 def technology_advice(name: str, known: Collection[str]) -> str:

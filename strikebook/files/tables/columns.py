@@ -34,6 +34,10 @@ _MAX_WORDS = 8
 _NUMBER = re.compile(r"[-+(£ ]*\d[\d,. ]*[%)]?")
 _REMARK = re.compile(r"|optional|y(es)?(per|or)no?|dd(per)?mm(per)?y+|yyyy(per)?mm(per)?dd")
 
+_PRICE_BASE = re.compile(
+    r"\b(?:in )?(?:real )?((?:19|20)\d\d)(?: real)?(?: prices?| money| terms)?\b"
+)
+
 _PARSERS: dict[object, Callable[[Cell], object]] = {
     bool: cells.parse_bool,
     date: cells.parse_date,
@@ -56,6 +60,8 @@ class Column:
     """The power of ten that turns a figure in its heading's unit into one in `unit`."""
     objection: str | None = None
     """Why the figures cannot be read as its heading describes them."""
+    price_base: str | None = None
+    """The year in whose prices its heading says that the figures are."""
 
     @property
     def dated(self) -> bool:
@@ -137,6 +143,11 @@ class Columns:
 
 def _qualified(column: Column, rest: tuple[str, ...], *, bracketed: bool) -> Column | None:
     """The column as it is to be read, given the words that follow its name in a heading."""
+    base = _PRICE_BASE.search(" ".join(rest)) if column.name == "strike_price" else None
+    # A bare year after the name could as well be a delivery year.
+    if base and (bracketed or base[0] != base[1]):
+        column = replace(column, price_base=base[1])
+        rest = tuple(base.string.replace(base[0], "", 1).split())
     said = "".join(rest)
     if column.unit is None:
         if column.dated and re.fullmatch(r"mm?(per)?dd?(per)?y+", said):
@@ -156,6 +167,10 @@ def _qualified(column: Column, rest: tuple[str, ...], *, bracketed: bool) -> Col
             f"does not give a unit that can be turned into {column.unit.shown}; convert the "
             f"figures to {column.unit.shown}, and only then head them {column.name}"
         )
+        if re.fullmatch(r"[kmg]w(p|dc)", said):
+            objection = (
+                f"gives the panels' peak, which is not the station's output, so it {objection}"
+            )
         return replace(column, objection=objection)
     return None
 

@@ -83,10 +83,40 @@ def _suspect(
         found, sign = january[0], "falls in January, but month first it is the 1st of a month"
     elif either and any(_US_CLOCK.search(each.swapped) for each in written):
         found, sign = either[0], "is in a table with AM and PM times, as US spreadsheets write"
+    elif run := _run_of_days(either):
+        found, sign = run, "is a month from another, but month first they are a day apart"
+    elif summer := next(filter(_is_winter_event_reversed, either), None):
+        found, sign = summer, "falls in summer, but month first it is in winter"
     else:
         return
+    reading.doubts.append(_fault(file, found, read_day_first(sign)))
+
+
+def read_day_first(sign: str) -> str:
     advice = f"write dates like 2028-04-01, or {settle('dates', 'day-first', 'month-first')}"
-    reading.doubts.append(_fault(file, found, f"this date was read day first and {sign}; {advice}"))
+    return f"this date was read day first and {sign}; {advice}"
+
+
+def may_be_month_first(rows: Grid) -> bool:
+    """There are dates in figures, and none of them could only be day first."""
+    found = (_IN_FIGURES.fullmatch(cell) for row in rows for cell in row if isinstance(cell, str))
+    return 0 < max((int(each[2]) for each in found if each), default=0) <= 12
+
+
+def _is_winter_event_reversed(written: _Written) -> bool:
+    """Stress comes in winter, and a British spreadsheet writes May as 05 where a US one has 5."""
+    bare = not written.swapped.startswith("0")
+    summer = range(4, 10)
+    reversed_ = written.second in summer and written.first not in summer
+    return written.column.name == "date" and bare and reversed_
+
+
+def _run_of_days(written: list[_Written]) -> _Written | None:
+    """Events run over several days more often than they recur on one day of the month."""
+    events = {(each.first, each.second): each for each in written if each.column.name == "date"}
+    return next(
+        (each for (first, then), each in events.items() if (first, then + 1) in events), None
+    )
 
 
 def _firsts(written: list[_Written]) -> int:

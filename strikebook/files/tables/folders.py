@@ -1,7 +1,9 @@
 """Which file or sheet of a folder is which table. Each one is read or accounted for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
 from strikebook.files.faults import Fault, UnusableInput, gathering, quoted
@@ -18,6 +20,7 @@ from strikebook.files.tables.sheets import (
     sheets_in,
     visible_rivals,
 )
+from strikebook.files.tables.subfolders import files_beneath
 from strikebook.files.tables.table import Table
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -71,12 +74,44 @@ class Folder:
             return chosen
         if alike:
             raise UnusableInput(*(_misnamed(each, kind) for each in alike))
+        doubts = self.reading.doubts
+        doubts += [each for each in self._may_hold(kind) if each not in doubts]
+        return None
+
+    def _may_hold(self, kind: Kind) -> Iterator[Fault]:
+        """Where a table that the folder lacks could be."""
         for table in self._unopened():
             message = "this cannot be read, and may hold a table that the folder lacks; mend it, or"
-            doubt = table.fault(f"{message} {settling(table)}")
-            if doubt not in self.reading.doubts:
-                self.reading.doubts.append(doubt)
-        return None
+            yield table.fault(f"{message} {settling(table)}")
+        lacking = f"the folder has no table named {kind.name}, and this may be one"
+        for file in sorted(self.path.iterdir()):
+            table = Table(file.name, Sheet([]))
+            settled = any(map(table.is_at, self.reading.settled.pass_over))
+            if kind.is_named(file.stem) and file.is_file() and not settled:
+                advice = f"save it as {kind.name}.csv if it is, and if not, {settling(table)}"
+                yield table.fault(f"{lacking}, but it cannot be read as a table; {advice}")
+        for table, alike in self._rest:
+            document = table.file in self._reports or _suffix(table.file) in _TEXT
+            if not (alike or document) and kind.hinted_at(table.sheet.rows):
+                yield table.fault(f"{lacking}; if it is, name it so, and if not, {settling(table)}")
+        for table in self._beneath:
+            if kind in self._resembled(table) and kind.headed_like(table.sheet.rows):
+                subfolder = Table(table.file.partition("/")[0], Sheet([]))
+                advice = f"move it up if it is, and if not, {settling(subfolder)}"
+                yield table.fault(f"{lacking}, but subfolders are not read; {advice}")
+
+    @cached_property
+    def _beneath(self) -> list[Table]:
+        found: list[Table] = []
+        left_out = {each.casefold() for each in self.reading.settled.pass_over}
+        for file in files_beneath(self.path, SUFFIXES, self._kinds[0].name):
+            place = file.relative_to(self.path)
+            if place.parts[0].casefold() not in left_out:
+                with suppress(UnusableInput):
+                    tables = sheets_in(file, self._kinds)
+                    if not any(map(_is_report, tables)):
+                        found += [Table(place.as_posix(), each.sheet) for each in tables]
+        return found
 
     def require(self, kind: Kind) -> Table:
         if table := self.find(kind):

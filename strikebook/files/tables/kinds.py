@@ -9,8 +9,9 @@ from pydantic import BaseModel
 
 from strikebook.files.faults import closest
 from strikebook.files.tables.cells import fold, parse_text
-from strikebook.files.tables.columns import MAX_TITLE_ROWS, Columns
+from strikebook.files.tables.columns import MAX_TITLE_ROWS, Columns, filled, has_figures
 from strikebook.files.tables.grids import Grid
+from strikebook.files.tables.units import words
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 
@@ -22,6 +23,8 @@ class Kind:
     """None for a price index, which has no headings of ours."""
     series: str | None = None
     """The price index's CDID."""
+    telltales: tuple[str, ...] = ()
+    """Words that mark a heading of this table, however the others are put."""
 
     @cached_property
     def _columns(self) -> Columns | None:
@@ -40,12 +43,18 @@ class Kind:
 
     def named_like(self, name: str) -> bool:
         """As "Sealed bids", "bid" and "bdis" are like bids, and "Bideford" is not."""
-        own, words = fold(self.name), [word.casefold() for word in _WORD.findall(name)]
+        own, parts = fold(self.name), [word.casefold() for word in _WORD.findall(name)]
         singular = own.removesuffix("s")
         return (len(own) > 3 and own in fold(name)) or any(
             word == singular or sorted(word) == sorted(own) or closest(word, [own], 0.85)
-            for word in (*words, fold(name))
+            for word in (*parts, fold(name))
         )
+
+    def hinted_at(self, rows: Grid) -> bool:
+        """A row near the top has a telltale among several headings."""
+        top = [filled(row) for row in islice(rows, MAX_TITLE_ROWS)]
+        headings = (cell for row in top if len(row) > 1 and not has_figures(row) for cell in row)
+        return any(word in self.telltales for cell in headings for word in words(parse_text(cell)))
 
     def headed_like(self, rows: Grid) -> bool:
         """It has more than two thirds of the headings that the table cannot do without."""

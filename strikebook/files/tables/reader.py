@@ -1,5 +1,6 @@
 """The one reader of tables: text files and workbooks."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import TypeVar
@@ -16,6 +17,7 @@ from strikebook.files.tables.sheets import table_of_file
 from strikebook.files.tables.table import Source, Table
 
 M = TypeVar("M", bound=BaseModel)
+_IN_PRICES_OF = re.compile(r"\b((?:19|20)\d\d) (?:prices|money)\b", re.IGNORECASE)
 
 
 def table_in(source: Source, kind: Kind, reading: Reading | None = None) -> Table:
@@ -68,6 +70,16 @@ def missing_columns(table: Table, model: type[BaseModel]) -> set[str]:
     columns = Columns(model)
     found = columns.positions(_headings(table, columns)).values()
     return model.model_fields.keys() - {each.name for each in found}
+
+
+def price_base_of(table: Table, model: type[BaseModel]) -> str | None:
+    """The year in whose prices a heading, or else a title, says that the figures are."""
+    columns, rows = Columns(model), table.sheet.rows
+    top = columns.heading_row(rows) or 0
+    stated = [each.price_base for each in columns.positions(rows[top]).values()]
+    titles = (cell for row in rows[:top] for cell in row if isinstance(cell, str))
+    stated += [found[1] for title in titles if (found := _IN_PRICES_OF.search(title))]
+    return next(filter(None, stated), None)
 
 
 def _headings(table: Table, columns: Columns) -> list[Cell]:

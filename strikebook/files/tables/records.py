@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from strikebook.files.faults import Fault, UnusableInput
 from strikebook.files.reading import Reading
+from strikebook.files.tables.captions import doubted_units
 from strikebook.files.tables.cells import Cell, DecimalMark, decimal_mark
 from strikebook.files.tables.columns import Column, Columns, filled, is_blank
 from strikebook.files.tables.grids import Grid, Sheet
@@ -41,6 +42,7 @@ def records_of(
         file, model, headings.cells, positions, sheet.delimiter, mark, sealed, ignore_unknown
     )
     faults = headings.check()
+    reading.doubts += doubted_units(sheet.rows, file, top, positions)
     records, row_faults = _read_rows(reader, headings, sheet.rows, headings_sound=not faults)
     if faults := [*faults_above(reader, columns, sheet.rows[:top]), *faults, *row_faults]:
         raise UnusableInput(*faults)

@@ -28,10 +28,11 @@ _MONEY = {
     Unit("money", 6, "£m"): ("gbpm", "mgbp", "gbpmn", "gbpmillion", "gbpmillions"),
     Unit("money", 9, "£bn"): ("gbpbn", "gbpbillion"),
 }
+_ELECTRICAL = ("", "e", "el", "elec", "ac")
 _YEARLY = ("", "peryear", "peryr", "perannum", "pa")
 _UNITS = {
     # MWp and MWth are left out: neither is a station's electrical output.
-    **{each.shown.lower() + end: each for each in _POWER for end in ("", "e", "el", "elec")},
+    **{each.shown.lower() + end: each for each in _POWER for end in _ELECTRICAL},
     **{each.shown.lower(): each for each in _ENERGY},
     **{name: unit for unit, names in _MONEY.items() for name in names},
     **{

@@ -44,7 +44,7 @@ def _budget(round: Round, file: Path) -> Budget:
 
 def _bids(round: Round, file: Path, reading: Reading) -> dict[str, list[SealedBid]]:
     applications = {name: entry.application for name, entry in round.entries.items()}
-    placed = read_bids(file, applications, reading)
+    placed = read_bids(file, applications, reading, round.framework)
     return {name: [each.value for each in bids] for name, bids in placed.items()}
 
 

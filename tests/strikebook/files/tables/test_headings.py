@@ -6,7 +6,7 @@ from domain.capacity.agreements import Agreement
 from domain.capacity.suppliers import Demand
 from domain.cfd.technologies import technology_name
 from strikebook.files.capfloor.folder import YearRow
-from strikebook.files.cfd.tables import ApplicationRow, BidRow
+from strikebook.files.cfd.tables import ApplicationRow, BidRow, read_applications
 from strikebook.files.cfd.technologies import technology_advice
 from strikebook.files.faults import UnusableInput
 from strikebook.files.reading import Reading, Settled
@@ -70,10 +70,11 @@ def test_units_are_converted_exactly_and_noted(read):
         ("Strike price (€)", "convert the figures to £/MWh"),
         ("Strike price ($/MWh)", "convert the figures to £/MWh"),
         ("Strike price (£/kW)", "convert the figures to £/MWh"),
-        ("Strike price (2012 prices)", "convert the figures to £/MWh"),
+        ("Strike price (€/MWh, 2012 prices)", "convert the figures to £/MWh"),
         ("Strik price (p/kWh)", "multiplied by 10 to give £/MWh"),
         ("strike_price,Capacity (MWh)", "convert the figures to MW"),
         ("strike_price,Capacity (MWp)", "convert the figures to MW"),
+        ("strike_price,Capacity (kWp)", "peak, which is not the station's output"),
         ("strike_price,Capacty (kW)", "divided by 1,000 to give MW"),
         ("strike_price,Capacity", "must be in MW"),
         ("strike_price,Bid MW", "resembles capacity_mw"),
@@ -188,9 +189,10 @@ def test_a_total_is_not_a_supplier_but_a_supplier_may_be_called_total(read):
         ("Sewage Sludge Digestion", "Sewage Gas"),
     ],
 )
-def test_the_planning_databases_spellings_are_read_from_files_alone(read, written, meant):
-    [row], _ = read(ApplicationRow, HEAD, A1.replace("Onshore Wind", written))
-    assert (row.technology, technology_name(written)) == (meant, written)
+def test_the_planning_databases_spellings_are_read_from_files_alone(tmp_path, written, meant):
+    (tmp_path / "t.csv").write_text(f"{HEAD}\n{A1.replace('Onshore Wind', written)}")
+    [placed] = read_applications(tmp_path / "t.csv")
+    assert (placed.value.technology, technology_name(written)) == (meant, written)
 
 
 @pytest.mark.parametrize(
