@@ -250,7 +250,7 @@ def _outputs(
 ) -> list[Output]:
     reader.doubt_dates_outside(stem, rows, folder.year)
     years = {delivery_year(each.date) for _, each in rows}
-    if idle := {year for year in years if not folder.register.in_force(year)}:
+    if idle := {year for year in years if not list(folder.register.in_force(year))}:
         named = ", ".join(map(year_name, sorted(idle)))
         folder.warnings.append(f"Rows of {stem} are left out for {named}, which has no agreements.")
     rows = [(row, each) for row, each in rows if delivery_year(each.date) == folder.year]
