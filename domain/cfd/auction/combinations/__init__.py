@@ -14,8 +14,11 @@ MOST_HALVED = 30
 """Up to here meeting in the middle is affordable whatever binds, so it is preferred."""
 
 
-def choose(problem: Problem, below: Below) -> Choice:
-    """Draw one of the best non-empty combinations that fit, or raise `TieTooLarge`."""
+def choose(problem: Problem, below: Below, *, by_technology: bool = True) -> Choice:
+    """Draw one of the best non-empty combinations that fit, or raise `TieTooLarge`.
+
+    `by_technology` only ever turns a refusal into an answer. No number is drawn before a refusal.
+    """
     if len(problem.candidates) <= MOST_LISTED:
         return exhaustive.choose(problem, below)
     work = Work(len(problem.candidates))
