@@ -11,7 +11,7 @@ from functools import wraps
 from importlib import import_module
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
-NEWEST_EDITION = 2
+NEWEST_EDITION = 3
 
 
 class Governed(Protocol):

@@ -166,7 +166,7 @@ class RegisterOpened(Opening):
 def test_a_scheme_with_no_views_of_its_own_still_has_a_log_and_a_diff(run, tmp_path):
     ledger = ledger_in(tmp_path, Clock(london("2025-01-06T09:00")))
     ledger.submit("book", RegisterOpened(title="Births"), party(Role.DELIVERY_BODY))
-    assert "Book opened (edition: 2, title: Births)." in run("log book", at=tmp_path)
+    assert "Book opened (edition: 3, title: Births)." in run("log book", at=tmp_path)
     assert run("diff book --from 1 --json", at=tmp_path)["changes"] == []
     assert run("show book --json", at=tmp_path)["stage"] == "open"
     assert run("list --json", at=tmp_path)["streams"][0]["scheme"] == "register"
