@@ -21,6 +21,7 @@ from domain.values import Exact, exact, rounded
 from domain.years import days_in, days_left, year_name, year_of
 
 PER_POUND = 1000
+PER_PENNY = PER_POUND // 100
 PER_MW = 100
 
 Volume = tuple[int, ...]
@@ -99,6 +100,7 @@ class Valuer:
 
     def __init__(self, framework: Framework, technologies: Iterable[str], years: range) -> None:
         self.framework, self.years = framework, years
+        self.floored = framework.valuation.floor_at_zero
         self.nothing: Volume = (0,) * len(years)
         rates = {name: [self._rate(name, year) for year in years] for name in technologies}
         scale = lcm(*(rate.denominator for row in rates.values() for _, rate in row))
@@ -151,13 +153,17 @@ class Valuer:
 
     def value(self, technology: str, price: Exact, volume: Volume) -> Money:
         """The budget impact in each year, in units of which `per_pound` make a pound."""
-        floored = self.framework.valuation.floor_at_zero
+        floored = self.floored
         return tuple(
             [
                 0 if floored and price < reference else (price - reference) * rate * amount
                 for (reference, rate), amount in zip(self._rates[technology], volume, strict=True)
             ]
         )
+
+    def may_be_negative(self, technology: str, price: Exact) -> bool:
+        """Whether the price is below a reference price, with no floor at zero (reading 18)."""
+        return not self.floored and price < max(self._rates[technology])[0]
 
     def pounds(self, value: Exact) -> Decimal:
         return rounded(value, per=self.per_pound)

@@ -1,13 +1,14 @@
 """The allocation process: assess each pot, then hold its auctions (AR7 Rules 10 and 17)."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from copy import copy
 from itertools import repeat
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from domain.cfd.auction import ar1, ar3, ar7
 from domain.cfd.auction.auction import Auction, Pricing
-from domain.cfd.auction.bids import Bid, award_for, bid_for, repriced
+from domain.cfd.auction.bids import Bid, award_for, bid_for
 from domain.cfd.auction.draw import Draw
 from domain.cfd.auction.limits import Bound, Gauge, PotLimits
 from domain.cfd.auction.results import (
@@ -23,10 +24,12 @@ from domain.cfd.auction.tally import Placing, Tally
 from domain.cfd.budget import Budget, Pot
 from domain.cfd.framework import Framework
 from domain.cfd.terms import Application, SealedBid
-from domain.cfd.valuation import shown_mw, shown_price
+from domain.cfd.valuation import PER_POUND, shown_mw, shown_price
+from domain.values import exact
 from domain.years import year_name
 
 Bids = Mapping[str, Sequence[SealedBid]]
+ValuedBids = Mapping[str, Sequence[Bid]]
 
 
 class Rulebook(NamedTuple):
@@ -76,7 +79,17 @@ class PotProcess:
         self.framework, self.limits = framework, PotLimits(framework, budget, pot)
         names = self.limits.pot.technologies
         self.applications = {each.id: each for each in applications if each.technology in names}
-        self.originals = [bid_for(self.limits.valuer, each) for each in self.applications.values()]
+        originals = [bid_for(self.limits.valuer, each) for each in self.applications.values()]
+        self._begin(originals, recording=True)
+
+    def again(self, absent: Collection[str]) -> Self:
+        """A fresh process without some applications. It values none again, and keeps no steps."""
+        process = copy(self)
+        process._begin([b for b in self.originals if b.application not in absent], recording=False)
+        return process
+
+    def _begin(self, originals: list[Bid], *, recording: bool) -> None:
+        self.originals, self._recording = originals, recording
         self.tally = Tally(self.limits.valuer, {}, {})
         self._everyone = self._at_administrative_prices(self.originals)
         self.steps: list[Step] = []
@@ -108,6 +121,9 @@ class PotProcess:
         return Plan(pot.label, tuple(auctions), tuple(sorted(pot.technologies)), labels)
 
     def hold(self, plan: Plan, bids: Bids, draw: Draw) -> None:
+        self.hold_valued(plan, self.valued(bids), draw)
+
+    def hold_valued(self, plan: Plan, bids: ValuedBids, draw: Draw) -> None:
         limits, rulebook, everyone = self.limits, RULEBOOKS[self.framework.rulebook], self._everyone
         if plan.pot in plan.auctions:
             self._assessed("over budget", everyone.gauge(limits.pot))
@@ -134,7 +150,15 @@ class PotProcess:
         for bound, rules in auctions:
             names, won = bound.technologies, self._won
             entered = [b for b in stack if b.technology in names and b.application not in won]
-            auction = Auction(limits, bound, rulebook.pricing, entered, self.tally, draw)
+            auction = Auction(
+                limits,
+                bound,
+                rulebook.pricing,
+                entered,
+                self.tally,
+                draw,
+                recording=self._recording,
+            )
             rules(auction)
             auction.finish()
             self.tally = auction.tally
@@ -144,8 +168,8 @@ class PotProcess:
 
     def _under(self, *bounds: Bound) -> list[Bid]:
         names = {name for bound in bounds for name in bound.technologies}
-        waiting = (bid for bid in self.originals if bid.application not in self._won)
-        return [bid for bid in waiting if bid.technology in names]
+        won = self._won
+        return [b for b in self.originals if b.technology in names and b.application not in won]
 
     def _at_administrative_prices(self, bids: list[Bid]) -> Tally:
         return self.tally.with_winners(zip(bids, repeat(Placing())))
@@ -156,27 +180,38 @@ class PotProcess:
         for bid in bids:
             self._record(subject, Outcome.SUCCESSFUL, bid)
 
-    def _sealed_bids(self, bids: Bids) -> list[Bid]:
-        stack = []
+    def _sealed_bids(self, bids: ValuedBids) -> list[Bid]:
+        stack: list[Bid] = []
         for original in self._under(self.limits.pot):
             if sealed := bids.get(original.application):
-                ranked = sorted(sealed, key=attrgetter("strike_price"))
-                stack += [self._valued(original, bid) for bid in ranked]
+                stack += sealed
             else:
                 stack.append(original)
                 self._record("default bid", Outcome.DEFAULT_BID, original)
         return stack
 
+    def valued(self, bids: Bids) -> dict[str, list[Bid]]:
+        """Each application's sealed bids, from the lowest."""
+        by_price = attrgetter("strike_price")
+        return {
+            original.application: [self._valued(original, b) for b in sorted(sealed, key=by_price)]
+            for original in self.originals
+            if (sealed := bids.get(original.application))
+        }
+
     def _valued(self, original: Bid, sealed: SealedBid) -> Bid:
         if sealed.phases == original.phases:
-            return repriced(original, sealed)
+            return original.at(exact(sealed.strike_price * PER_POUND))
         return bid_for(self.limits.valuer, self.applications[original.application], sealed)
 
     def _record(self, subject: str, outcome: Outcome, bid: Bid) -> None:
-        pot = self.limits.pot.label
-        self.steps.append(Step(pot, "", self.framework.cite(subject), outcome, (bid.offer,)))
+        if self._recording:
+            pot = self.limits.pot.label
+            self.steps.append(Step(pot, "", self.framework.cite(subject), outcome, (bid.offer,)))
 
     def _assessed(self, subject: str, gauge: Gauge) -> None:
+        if not self._recording:
+            return
         tests, rule = tuple(gauge.tests(self.limits.valuer)), self.framework.cite(subject)
         pot, label = self.limits.pot.label, gauge.bound.label
         self.steps.append(Step(pot, "", rule, Outcome.ASSESSED, (), tests, label))

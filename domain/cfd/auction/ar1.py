@@ -44,7 +44,7 @@ def maximum_auction(auction: Auction) -> None:
 
 
 def _hold(auction: Auction, clauses: Clauses) -> None:
-    for bids in auction.stack:
+    for bids in auction.bids_in_turn():
         trial = auction.try_bids(bids)
         if trial.fits:
             auction.accept(trial, clauses.success)

@@ -14,7 +14,7 @@ TIEBREAKERS = {Tie.LIMIT_ONLY: "18.1", Tie.BUDGET_ONLY: "18.2", Tie.BOTH: "18.5"
 def minimum_auction(auction: Auction) -> None:
     """Rule 15."""
     auction.strike_out("15.1(a)")
-    for bids in auction.stack:
+    for bids in auction.bids_in_turn():
         trial = auction.try_bids(bids)
         if trial.fits:
             auction.accept(trial, "15.1(c)(ii)(I)")
@@ -34,7 +34,7 @@ def minimum_auction(auction: Auction) -> None:
 def pot_auction(auction: Auction) -> None:
     """Rule 16."""
     auction.strike_out("16.1(a), (b)")
-    for bids in auction.stack:
+    for bids in auction.bids_in_turn():
         trial = auction.try_bids(bids)
         if trial.fits:
             auction.accept(trial, "16.2(e)(i)")
@@ -52,7 +52,7 @@ def pot_auction(auction: Auction) -> None:
 
 def maximum_auction(auction: Auction) -> None:
     """Rule 17, which strikes nothing out beforehand."""
-    for bids in auction.stack:
+    for bids in auction.bids_in_turn():
         trial = auction.try_bids(bids)
         if trial.fits:
             auction.accept(trial, "17.1(c)(i)")

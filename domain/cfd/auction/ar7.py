@@ -11,7 +11,7 @@ TIEBREAKERS = {Tie.LIMIT_ONLY: "21.2", Tie.BUDGET_ONLY: "21.5", Tie.BOTH: "21.7"
 def minimum_auction(auction: Auction) -> None:
     """Rule 18."""
     auction.strike_out("18.2")
-    for bids in auction.stack:
+    for bids in auction.bids_in_turn():
         trial = auction.try_bids(bids)
         if len(bids) > 1 and not trial.fits:
             _tie_in_minimum(auction, trial)
@@ -65,7 +65,7 @@ def pot_auction(auction: Auction) -> None:
         auction.close("18.7")
         return
     auction.strike_out("19.2", maxima=True)
-    for bids in auction.stack:
+    for bids in auction.bids_in_turn():
         trial = auction.try_bids(bids)
         if len(bids) > 1 and not trial.fits:
             _tie_in_pot(auction, trial)
@@ -113,7 +113,7 @@ def _tie_in_pot(auction: Auction, tie: Trial) -> None:
 def maximum_auction(auction: Auction) -> None:
     """Rule 20."""
     auction.strike_out("20.2")
-    for bids in auction.stack:
+    for bids in auction.bids_in_turn():
         trial = auction.try_bids(bids)
         if len(bids) > 1 and not trial.fits:
             break_tie(auction, trial, TIEBREAKERS[kind_of(trial)])

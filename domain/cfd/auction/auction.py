@@ -1,6 +1,6 @@
 """One auction in progress: the moves that all three rulebooks are written in."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from domain.cfd.auction.bids import Bid, Ceiling, ceilings
@@ -63,21 +63,61 @@ class Auction:
         bids: Iterable[Bid],
         tally: Tally,
         draw: Draw,
+        *,
+        recording: bool = True,
     ) -> None:
         self.limits, self.bound, self.tally, self.draw = limits, bound, tally, draw
         self.own = None if bound is limits.pot else bound
         self.for_minimum = bound in limits.minima
+        self.recording = recording
         self.steps: list[Step] = []
         self._pricing = pricing
         self._bids = list(bids)
         self._placings: dict[tuple[str, int], Placing] = {}
         self.stack = BidStack(self._bids)
 
+    def bids_in_turn(self) -> Iterator[list[Bid]]:
+        """The live bids at each price, from the lowest, for the rulebook to decide.
+
+        Every rulebook accepts bids that leave room under each limit, and closes nothing for them.
+        So when no steps are wanted, a run of such bids is accepted at once.
+        """
+        stride = self.stack.prices_left // 2
+        while True:
+            if not self.recording:
+                self._accept_while_there_is_room(stride)
+                stride = 2
+            if not (bids := self.stack.peek()):
+                return
+            self.stack.position += 1
+            yield bids
+
+    def _accept_while_there_is_room(self, stride: int) -> None:
+        """Take `stride` prices at a time: ever more until a limit is met, and then ever fewer."""
+        met = False
+        while (stride := min(stride, self.stack.prices_left)) > 1:
+            trial = self.try_bids(self.stack.ahead(stride))
+            if self._had_room_throughout(trial):
+                self._make_successful(trial)
+                self.stack.position += stride
+            else:
+                met = True
+            stride = stride // 2 if met else stride * 2
+
+    def _had_room_throughout(self, run: Trial) -> bool:
+        """Prices never fall, so no total was higher on the way unless a value is negative."""
+        if any(gauge.exceeded or gauge.reached for gauge in run.gauges):
+            return False
+        valuer = self.limits.valuer
+        return valuer.floored or not any(
+            valuer.may_be_negative(bid.technology, min(bid.price, bid.cap)) for bid in run.bids
+        )
+
     def placing(self, bid: Bid) -> Placing:
         key = (bid.technology, bid.year)
-        if key not in self._placings:
-            self._placings[key] = self._place(*key)
-        return self._placings[key]
+        if (placing := self._placings.get(key)) is None:
+            placing = self._placings[key] = self._place(*key)
+        return placing
 
     def _place(self, technology: str, delivery_year: int) -> Placing:
         """Whose bids lift whom (readings 3, 8, 9, 14 and 16)."""
@@ -120,9 +160,12 @@ class Auction:
         return [gauge for gauge in gauges if not gauge.admits(softly=True)]
 
     def accept(self, trial: Trial, rule: str, outcome: Outcome = Outcome.SUCCESSFUL) -> None:
-        self.tally = trial.tally
-        self.stack.won.update(bid.application for bid in trial.bids)
+        self._make_successful(trial)
         self.record(rule, outcome, trial.bids, trial.gauges)
+
+    def _make_successful(self, trial: Trial) -> None:
+        self.tally = trial.tally
+        self.stack.won.update([bid.application for bid in trial.bids])
 
     def reject(
         self, trial: Trial, rule: str, bids: Sequence[Bid] | None = None, reading: int | None = None
@@ -169,6 +212,8 @@ class Auction:
             self.record(rule, Outcome.CLOSED, subject=year_name(year), reading=reading)
 
     def finish(self) -> None:
+        if not self.recording:
+            return
         pot, label = self.limits.pot.label, self.bound.label
         self.steps += [
             Step(pot, label, f"Rule {rule}", Outcome.NOT_REACHED, (bid.offer,))
@@ -184,6 +229,8 @@ class Auction:
         subject: str | None = None,
         reading: int | None = None,
     ) -> None:
+        if not self.recording:
+            return
         tests = tuple([test for gauge in gauges for test in gauge.tests(self.limits.valuer)])
         offers, pot = tuple([bid.offer for bid in bids]), self.limits.pot.label
         self.steps.append(

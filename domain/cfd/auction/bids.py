@@ -23,7 +23,24 @@ class Bid:
     year: int
     volume: Volume
     phases: tuple[Phase, ...]
-    offer: Offer
+
+    @property
+    def offer(self) -> Offer:
+        price, capacity = shown_price(self.price), capacity_of(self.phases)
+        return Offer(self.application, price, capacity, year_name(self.year))
+
+    def at(self, price: Exact) -> "Bid":
+        """The same terms, which need not be valued again, at another price."""
+        return Bid(
+            self.application,
+            self.technology,
+            price,
+            self.cap,
+            self.capacity,
+            self.year,
+            self.volume,
+            self.phases,
+        )
 
 
 def bid_for(valuer: Valuer, application: Application, sealed: SealedBid | None = None) -> Bid:
@@ -33,26 +50,16 @@ def bid_for(valuer: Valuer, application: Application, sealed: SealedBid | None =
     if application.priced_in:
         cap = price_cap(valuer.framework, application, phases)
     price = exact(sealed.strike_price * PER_POUND) if sealed else cap
-    capacity = capacity_of(phases)
     return Bid(
         application=application.id,
         technology=technology,
         price=price,
         cap=cap,
-        capacity=int(capacity * PER_MW),
+        capacity=int(capacity_of(phases) * PER_MW),
         year=year,
         volume=valuer.volume(technology, phases),
         phases=phases,
-        offer=Offer(application.id, shown_price(price), capacity, year_name(year)),
     )
-
-
-def repriced(bid: Bid, sealed: SealedBid) -> Bid:
-    """A sealed bid on terms that have been valued already."""
-    name, price, own = bid.application, exact(sealed.strike_price * PER_POUND), bid.offer
-    offer = Offer(name, shown_price(price), own.capacity_mw, own.delivery_year)
-    terms = (bid.cap, bid.capacity, bid.year, bid.volume, bid.phases)
-    return Bid(name, bid.technology, price, *terms, offer)
 
 
 class Ceiling(NamedTuple):
@@ -82,8 +89,8 @@ def award_for(pot: str, bid: Bid, price: Exact) -> Award:
         application=bid.application,
         pot=pot,
         technology=bid.technology,
-        capacity_mw=bid.offer.capacity_mw,
+        capacity_mw=capacity_of(bid.phases),
         strike_price=shown_price(price),
-        delivery_year=bid.offer.delivery_year,
+        delivery_year=year_name(bid.year),
         phases=bid.phases,
     )

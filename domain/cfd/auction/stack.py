@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from functools import cached_property
+from itertools import chain, groupby
 from operator import attrgetter
 
 from domain.cfd.auction.bids import Bid
@@ -18,15 +19,19 @@ class BidStack:
         # Two stable sorts are several times faster than one that compares pairs.
         ranked = sorted(sorted(bids, key=attrgetter("application")), key=attrgetter("price"))
         self._tiers = [list(tier) for _, tier in groupby(ranked, attrgetter("price"))]
-        self._of: dict[str, list[Bid]] = defaultdict(list)
-        for bid in ranked:
-            self._of[bid.application].append(bid)
         self.position = 0
         self.removed: set[Bid] = set()
         self.won: set[str] = set()
         self.closed_technologies: dict[str, str] = {}
         self.closed_years: dict[int, str] = {}
         self.closed: str | None = None
+
+    @cached_property
+    def _of(self) -> dict[str, list[Bid]]:
+        by_application = defaultdict(list)
+        for bid in chain.from_iterable(self._tiers):
+            by_application[bid.application].append(bid)
+        return by_application
 
     def _open(self, bid: Bid) -> bool:
         return bid.application not in self.won and bid not in self.removed
@@ -53,6 +58,18 @@ class BidStack:
         while tier := self.peek():
             self.position += 1
             yield tier
+
+    @property
+    def prices_left(self) -> int:
+        return 0 if self.closed else max(0, len(self._tiers) - self.position)
+
+    def ahead(self, prices: int) -> list[Bid]:
+        """Each application's lowest live bid among the next so many prices."""
+        bids = chain.from_iterable(self._tiers[self.position : self.position + prices])
+        lowest: dict[str, Bid] = {}
+        for bid in filter(self.is_live, bids):
+            lowest.setdefault(bid.application, bid)
+        return list(lowest.values())
 
     def next_flexible_bid(self, failed: Bid) -> Bid | None:
         later = (bid for bid in self._of[failed.application] if bid.price > failed.price)

@@ -5,14 +5,19 @@ and never every winner. A tally is immutable: to try a bid is to make another, a
 interleaving is to keep the old one.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from operator import add, attrgetter
+from typing import NamedTuple, TypeVar
 
 from domain.cfd.auction.bids import Bid
 from domain.cfd.auction.limits import Bound, Gauge
 from domain.cfd.valuation import Money, Valuer, Volume
 from domain.values import Exact
+
+Amount = TypeVar("Amount", bound=Exact)
+_PRICE, _CAPACITY, _VOLUME, _MONEY = map(attrgetter, ("price", "capacity", "volume", "money"))
 
 PriceKey = tuple[str, int | None]
 """A clearing price belongs to a limit's label and, before AR7, to a Delivery Year."""
@@ -28,10 +33,8 @@ class Placing(NamedTuple):
     takes: tuple[PriceKey, ...] = ()
 
 
-class Kind(NamedTuple):
-    technology: str
-    cap: Exact
-    takes: tuple[PriceKey, ...]
+Kind = tuple[str, Exact, tuple[PriceKey, ...]]
+"""A technology, an Administrative Strike Price and the clearing prices that a winner takes."""
 
 
 class Group(NamedTuple):
@@ -42,31 +45,32 @@ class Group(NamedTuple):
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class Winner:
-    bid: Bid
-    kind: Kind
-    earlier: "Winner | None"
+class Joined:
+    """The winners that were added together."""
+
+    winners: list[tuple[Bid, Placing]]
+    earlier: "Joined | None"
 
 
 class Tally(NamedTuple):
     valuer: Valuer
     prices: dict[PriceKey, Exact]
     groups: dict[Kind, Group]
-    latest: Winner | None = None
+    latest: Joined | None = None
 
     def with_winners(self, winners: Iterable[tuple[Bid, Placing]]) -> "Tally":
-        prices, groups, latest = dict(self.prices), dict(self.groups), self.latest
-        joining: dict[Kind, list[Bid]] = {}
-        for bid, placing in winners:
-            for key in placing.sets:  # clearing prices never fall (reading 3)
-                prices[key] = max(bid.price, prices.get(key, 0))
-            kind = Kind(bid.technology, bid.cap, placing.takes)
-            joining.setdefault(kind, []).append(bid)
-            latest = Winner(bid, kind, latest)
-        for kind, bids in joining.items():
-            capacity, volume = groups[kind][:2] if kind in groups else (0, self.valuer.nothing)
-            volume = tuple(map(sum, zip(volume, *[bid.volume for bid in bids], strict=True)))
-            groups[kind] = Group(capacity + sum([bid.capacity for bid in bids]), volume, 0, ())
+        prices, groups = self.prices.copy(), self.groups.copy()
+        latest = Joined(list(winners), self.latest)
+        alike: dict[tuple[str, Exact, Placing], list[Bid]] = defaultdict(list)
+        for bid, placing in latest.winners:
+            alike[bid.technology, bid.cap, placing].append(bid)
+        for (technology, cap, (sets, takes)), bids in alike.items():
+            for key in sets:  # clearing prices never fall (reading 3)
+                prices[key] = max(prices.get(key, 0), *map(_PRICE, bids))
+            held = groups.get(kind := (technology, cap, takes))
+            capacity, volume = held[:2] if held else (0, self.valuer.nothing)
+            volume = _added(volume, list(map(_VOLUME, bids)))
+            groups[kind] = Group(sum(map(_CAPACITY, bids), capacity), volume, 0, ())
         return Tally(self.valuer, prices, self._repriced(groups, prices), latest)
 
     def lifted(self, keys: Iterable[PriceKey], price: Exact) -> "Tally":
@@ -77,21 +81,30 @@ class Tally(NamedTuple):
     def _repriced(
         self, groups: dict[Kind, Group], prices: dict[PriceKey, Exact]
     ) -> dict[Kind, Group]:
-        for kind, group in groups.items():
-            price = min(kind.cap, max([prices.get(key, 0) for key in kind.takes] or [kind.cap]))
-            if price != group.price or not group.money:
-                money = self.valuer.value(kind.technology, price, group.volume)
-                groups[kind] = Group(group.capacity, group.volume, price, money)
+        for kind, (capacity, volume, before, money) in groups.items():
+            technology, cap, takes = kind
+            price = min(cap, max([prices.get(key, 0) for key in takes])) if takes else cap
+            if price != before or not money:
+                money = self.valuer.value(technology, price, volume)
+                groups[kind] = Group(capacity, volume, price, money)
         return groups
 
     def gauge(self, bound: Bound) -> Gauge:
         held = [group for kind, group in self.groups.items() if kind[0] in bound.technologies]
-        money = map(sum, zip(self.valuer.nothing, *[group.money for group in held], strict=True))
-        return Gauge(bound, sum([group.capacity for group in held]), tuple(money))
+        money = _added(self.valuer.nothing, list(map(_MONEY, held)))
+        return Gauge(bound, sum(map(_CAPACITY, held)), money)
 
     def winners(self, since: "Tally | None" = None) -> Iterator[tuple[Bid, Exact]]:
         """Each successful bid with its price, the latest first."""
-        winner, end = self.latest, since.latest if since else None
-        while winner is not None and winner is not end:
-            yield winner.bid, self.groups[winner.kind].price
-            winner = winner.earlier
+        joined, end = self.latest, since.latest if since else None
+        while joined is not None and joined is not end:
+            for bid, placing in reversed(joined.winners):
+                yield bid, self.groups[bid.technology, bid.cap, placing.takes].price
+            joined = joined.earlier
+
+
+def _added(first: tuple[Amount, ...], rest: list[tuple[Amount, ...]]) -> tuple[Amount, ...]:
+    """Year by year."""
+    if len(rest) == 1:
+        return tuple(map(add, first, rest[0]))
+    return tuple(map(sum, zip(first, *rest, strict=True)))  # type: ignore[arg-type]
