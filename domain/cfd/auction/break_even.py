@@ -23,11 +23,8 @@ from domain.cfd.auction.results import Allocation, Outcome, Plan, Step
 from domain.cfd.budget import Budget, Pot
 from domain.cfd.framework import Framework
 from domain.cfd.terms import Application, SealedBid
-from domain.cfd.valuation import PER_POUND, price_cap, shown_price
+from domain.cfd.valuation import PER_PENNY, price_cap, shown_price
 from domain.values import Exact
-
-_PENNY = PER_POUND // 100
-"""A single bid is the lowest of its Delivery Year, so every framework has it in whole pence."""
 
 
 class _Course(NamedTuple):
@@ -67,7 +64,7 @@ def break_even(
 
     def met(low: int, high: int) -> list[Exact]:
         """The rivals' prices in a range."""
-        return rivals[bisect_left(rivals, low * _PENNY) : bisect_right(rivals, high * _PENNY)]
+        return rivals[bisect_left(rivals, low * PER_PENNY) : bisect_right(rivals, high * PER_PENNY)]
 
     def highest(low: int, high: int) -> int | None:
         if low > high:
@@ -80,7 +77,7 @@ def break_even(
         ):
             return None
         # The course most often changes at a rival's price.
-        at = between[len(between) // 2] // _PENNY if between else (low + high) // 2
+        at = between[len(between) // 2] // PER_PENNY if between else (low + high) // 2
         return highest(at + 1, high) or highest(at, at) or highest(low, at - 1)
 
     return _in_pounds(highest(1, _most_pence(framework, own)))
@@ -116,12 +113,13 @@ def _course(name: str, steps: list[Step], *, won: bool) -> _Course:
 
 
 def _most_pence(framework: Framework, own: Application) -> int:
-    return price_cap(framework, own, own.phases) // _PENNY
+    return price_cap(framework, own, own.phases) // PER_PENNY
 
 
 def _single(own: Application, pence: int) -> SealedBid:
-    return SealedBid(strike_price=shown_price(pence * _PENNY), phases=own.phases)
+    """It is the lowest bid of its Delivery Year, so every framework has it in whole pence."""
+    return SealedBid(strike_price=shown_price(pence * PER_PENNY), phases=own.phases)
 
 
 def _in_pounds(pence: int | None) -> Decimal | None:
-    return shown_price(pence * _PENNY) if pence else None
+    return shown_price(pence * PER_PENNY) if pence else None

@@ -1,7 +1,9 @@
 """A pot's limits in whole numbers, and how a total stands against one."""
 
 from dataclasses import dataclass
-from operator import gt, sub
+from decimal import Decimal
+from itertools import compress
+from operator import ge, gt, sub
 
 from domain.cfd.auction.results import LimitTest
 from domain.cfd.budget import Budget, Limit, Pot, final_year
@@ -20,6 +22,8 @@ class Bound:
     money: Money | None
     capacity: int | None
     soft: bool
+    pounds: tuple[Decimal, ...] = ()
+    """Its money, as a step shows it."""
 
 
 class PotLimits:
@@ -38,7 +42,8 @@ class PotLimits:
         pounds = [self._budget.pounds(limit, year) for year in self.valuer.years]
         money = tuple(exact(each * self.valuer.per_pound) for each in pounds if each is not None)
         capacity = None if limit.capacity_mw is None else int(limit.capacity_mw * PER_MW)
-        return Bound(label, frozenset(technologies), money or None, capacity, limit.soft)
+        shown = tuple(map(self.valuer.pounds, money))
+        return Bound(label, frozenset(technologies), money or None, capacity, limit.soft, shown)
 
 
 class Gauge:
@@ -63,8 +68,8 @@ class Gauge:
     @property
     def reached(self) -> bool:
         """Equalled or exceeded. A year with no money is not filled by a total of nothing."""
-        years = zip(self.money, self.bound.money or (), strict=False)
-        return self.capacity_reached or any(total >= allowed > 0 for total, allowed in years)
+        limit = self.bound.money or ()
+        return self.capacity_reached or any(compress(map(ge, self.money, limit), limit))
 
     def tests(self, valuer: Valuer) -> list[LimitTest]:
         bound, tests = self.bound, []
@@ -78,10 +83,8 @@ class Gauge:
             margins = list(map(sub, bound.money, self.money))
             used = [index for index, total in enumerate(self.money) if total] or [-1]
             at = min(used, key=margins.__getitem__)
-            total, allowed, margin = map(
-                valuer.pounds, (self.money[at], bound.money[at], margins[at])
-            )
-            year = year_name(valuer.years[at])
+            total, margin = valuer.pounds(self.money[at]), valuer.pounds(margins[at])
+            year, allowed = year_name(valuer.years[at]), bound.pounds[at]
             tests.append(
                 LimitTest(bound.label, "GBP", year, total, allowed, margin, self.over_money)
             )

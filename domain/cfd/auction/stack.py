@@ -33,8 +33,8 @@ class BidStack:
             by_application[bid.application].append(bid)
         return by_application
 
-    def _open(self, bid: Bid) -> bool:
-        return bid.application not in self.won and bid not in self.removed
+    def _open(self, bids: Iterable[Bid]) -> list[Bid]:
+        return [bid for bid in bids if bid.application not in self.won and bid not in self.removed]
 
     def closure(self, bid: Bid) -> str | None:
         return (
@@ -44,12 +44,18 @@ class BidStack:
         )
 
     def is_live(self, bid: Bid) -> bool:
-        return self._open(bid) and not self.closure(bid)
+        return bool(self._live([bid]))
+
+    def _live(self, bids: Iterable[Bid]) -> list[Bid]:
+        live = [] if self.closed else self._open(bids)
+        if self.closed_technologies or self.closed_years:
+            return [bid for bid in live if not self.closure(bid)]
+        return live
 
     def peek(self) -> list[Bid]:
         """The live bids at the next price, which are tried together (reading 5)."""
         while self.position < len(self._tiers) and not self.closed:
-            if tier := [bid for bid in self._tiers[self.position] if self.is_live(bid)]:
+            if tier := self._live(self._tiers[self.position]):
                 return tier
             self.position += 1
         return []
@@ -67,7 +73,7 @@ class BidStack:
         """Each application's lowest live bid among the next so many prices."""
         bids = chain.from_iterable(self._tiers[self.position : self.position + prices])
         lowest: dict[str, Bid] = {}
-        for bid in filter(self.is_live, bids):
+        for bid in self._live(bids):
             lowest.setdefault(bid.application, bid)
         return list(lowest.values())
 
@@ -83,7 +89,6 @@ class BidStack:
             yield tier[0]
 
     def unreached(self) -> Iterator[tuple[Bid, str]]:
-        for tier in self._tiers:
-            for bid in tier:
-                if self._open(bid) and (rule := self.closure(bid)):
-                    yield bid, rule
+        for bid in self._open(chain.from_iterable(self._tiers)):
+            if rule := self.closure(bid):
+                yield bid, rule

@@ -11,10 +11,13 @@ from domain.cfd.auction.allocation import allocate
 from domain.cfd.auction.auction import Auction
 from domain.cfd.auction.repeated import RepeatedRound
 from domain.cfd.auction.results import Outcome
+from domain.cfd.budget import Budget, Pot
+from domain.cfd.framework import Framework
 from domain.cfd.terms import SealedBid
 from domain.cfd.valuation import PER_PENNY, price_cap, shown_mw, shown_price
 from domain.years import year_name
-from tests.reference.generator import generate
+from tests.domain.cfd.applications import FRAMEWORKS, application
+from tests.reference.generator import Case, generate
 
 
 def compare(case, repeated, prices, absent, seed):
@@ -65,6 +68,24 @@ def test_it_gives_the_awards_and_budget_that_allocate_gives(rulebook):
     met = {Outcome.DRAWN, Outcome.STRUCK_OUT, Outcome.DEFAULT_BID, *interleaving}
     assert met <= {step.outcome for step in steps}
     assert {"Minimum", "Maximum"} <= {step.auction.rpartition(" ")[2] for step in steps}
+
+
+def test_a_later_bid_of_negative_value_does_not_hide_a_breach():
+    """B breaches the budget and closes the year, although A, B and C would fit together."""
+    tables = FRAMEWORKS["ar1"].model_dump(mode="json")
+    references = tables["valuation"]["reference_prices"]
+    references["dear"] = dict.fromkeys(references["market"], 90)
+    tables["technologies"]["Hydro"]["reference_price"] = "dear"
+    technologies = dict.fromkeys("ABCDEF", "Onshore Wind") | {"C": "Hydro"}
+    units = [
+        application("ar1", technology, "40").model_copy(update={"id": name})
+        for name, technology in technologies.items()
+    ]
+    budget = Budget(pots=[Pot(name="Pot", budget_gbp=1_000_000)])
+    case = Case(Framework.model_validate(tables), budget, units, {})
+    prices = {name: 7000 + place for place, name in enumerate(technologies)}
+    awards = compare(case, RepeatedRound(*case), prices, (), b"").awards
+    assert [won.application for won in awards] == ["A"]
 
 
 def test_it_can_be_sent_to_another_process():
