@@ -35,6 +35,7 @@ from strikebook.services.capacity.report import SettledYear, settled_year
 from strikebook.services.capfloor.report import Assessment, assessment_of
 from strikebook.services.cfd import allocation
 from strikebook.services.cfd.comparisons import read_supposition
+from strikebook.services.cfd.repd import new_round as repd
 from strikebook.services.cfd.rounds import as_round
 from strikebook.services.identity import operator
 from strikebook.services.streams import inquire, stream_id, viewing
@@ -66,6 +67,19 @@ class Rehearsed(Results):
 
     warnings: list[str]
     without_bids: list[str]
+
+
+def new_round(
+    folder: Place,
+    *,
+    from_repd: Place,
+    framework: str = "ar7",
+    status: str | Iterable[str] = (),
+    technology: str | Iterable[str] = (),
+) -> repd.NewRound:
+    """Write a round folder from DESNZ's Renewable Energy Planning Database."""
+    chosen = ([each] if isinstance(each, str) else list(each) for each in (status, technology))
+    return repd.from_repd(_path(folder), _path(from_repd), framework, *chosen)
 
 
 def load(folder: Place) -> RoundFolder:

@@ -28,7 +28,9 @@ _UNREADABLE = (".numbers", ".gsheet", ".fods", ".parquet")
 _TEXT = (".txt", ".tab", ".dat", ".prn", "")
 """These are more often documents than tables."""
 _LEFT_BY_PROGRAMS = re.compile(r"~\$.*|\.~lock\..*|\._.*", re.DOTALL)
-_COMPANIONS = re.compile(r"expected.*|price_ranges\..*", re.DOTALL | re.IGNORECASE)
+_COMPANIONS = re.compile(
+    r"expected.*|(price_ranges|repd_left_out|repd_assumptions)\..*", re.DOTALL | re.IGNORECASE
+)
 _REPORTS = (
     {"application", "project", "pot", "strike_price", "delivery_year"},
     {"cmu", "month", "payment_gbp", "penalty_gbp"},

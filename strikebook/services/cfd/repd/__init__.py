@@ -1,0 +1,1 @@
+"""A round folder from the Renewable Energy Planning Database."""
