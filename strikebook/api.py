@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
+from domain.cfd.auction.large_ties import ApproximatedTie, approximated_ties
 from domain.cfd.auction.results import Award, PotResult, Step
 from domain.parties import Role
 from domain.refusals import Unusable
@@ -59,6 +60,7 @@ class Outcome:
     not_qualifying: list[allocation.NotQualifying]
     warnings: list[str] = field(default_factory=list)
     without_bids: list[str] = field(default_factory=list)
+    approximated: tuple[ApproximatedTie, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,19 +89,27 @@ def load(folder: Place) -> RoundFolder:
     return read_round(_path(folder))
 
 
-def allocate(folder: Place | RoundFolder, *, seed: str = "") -> Outcome:
-    """Clear a round, storing nothing. `seed` fixes the draw in a tiebreaker."""
+def allocate(
+    folder: Place | RoundFolder, *, seed: str = "", approximate_ties: bool = False
+) -> Outcome:
+    """Clear a round, storing nothing. `seed` fixes the draw in a tiebreaker.
+
+    A tie past the exact limit raises `TieTooLarge`, which has its `pot`, `bids` and `strike_price`.
+    With `approximate_ties` it is settled nearly, and `approximated` and `warnings` say how nearly.
+    """
     files = _loaded(folder)
     qualification = allocation.qualify(files)
-    found = allocation.clear(files, qualification, seed)
+    found = allocation.clear(files, qualification, seed, approximate_ties=approximate_ties)
+    ties = approximated_ties(found.steps)
     return Outcome(
         found.awards,
         found.pots,
         found.steps,
         qualification.presumed,
         qualification.not_qualifying,
-        files.reading.warnings,
+        [*files.reading.warnings, *map(str, ties)],
         files.without_bids,
+        ties,
     )
 
 
@@ -231,13 +241,15 @@ def what_if(
     bundle: Place | None = None,
     public_key: str | None = None,
     home: Place | None = None,
+    approximate_ties: bool = False,
 ) -> WhatIf:
     """Run a round again with something changed. `budget` and `bids` name files."""
     inquiry = _inquiry(_located(round, bundle, public_key, home))
     supposed, reading = read_supposition(
         inquiry, _names(admit), _names(take_late_bid), _given(budget), _given(bids)
     )
-    return replace(run_again(inquiry, supposed, run), warnings=reading.warnings)
+    found = run_again(inquiry, replace(supposed, approximate_ties=approximate_ties), run)
+    return replace(found, warnings=[*reading.warnings, *map(str, found.approximated)])
 
 
 def settle(folder: Place, *, year: str | None = None) -> SettledYear:

@@ -277,3 +277,11 @@ ONLY_A_FULL_RERUN = Erratum(
     "no re-run of its own.",
     arises=_a_timetable(lambda each: any(run.superseded for run in each.runs)),
 )
+LARGER_TIES = Erratum(
+    "larger-ties",
+    3,
+    "AR7 Rule 21; Rule 18 before",
+    "A large tie among several technologies is settled exactly, and a run that a tie still stops "
+    "records the tied price under seal.",
+    arises=_a_timetable(lambda each: each.stops),
+)

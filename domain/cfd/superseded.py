@@ -10,7 +10,9 @@ from decimal import Decimal
 
 from domain.cfd.auction.allocation import Bids, PotProcess, allocate
 from domain.cfd.auction.bids import Bid
-from domain.cfd.auction.combinations import TieTooLarge
+from domain.cfd.auction.combinations import Choice, Problem, TieTooLarge, choose
+from domain.cfd.auction.combinations.problem import Below
+from domain.cfd.auction.limits import PotLimits
 from domain.cfd.auction.pending import Cleared
 from domain.cfd.auction.results import Plan
 from domain.cfd.bid_requirements import Fault
@@ -45,6 +47,7 @@ from domain.cfd.terms import Application, Phase, SealedBid, capacity_of
 from domain.procedure import Task
 from domain.refusals import require
 from domain.values import Exact
+from domain.vault import Vault
 from domain.working_days import end_of, london_date
 
 # NOTICE_ON_A_CLOSED_DAY
@@ -345,3 +348,14 @@ def information_for(
 
 def require_estimate(round: Round, timetable: Timetable, estimate: Budget) -> None:
     require_sound(round, timetable, estimate)
+
+
+# LARGER_TIES
+
+
+def closest(limits: PotLimits, problem: Problem, below: Below) -> Choice:
+    return choose(problem, below, by_technology=False)
+
+
+def sealed_tie(round: Round, timetable: Timetable, vault: Vault, error: TieTooLarge) -> None:
+    return None

@@ -36,7 +36,7 @@ _KNOWN_TO_APPLICANTS = {
     for kind in (
         *("budget-notice-given", "budget-revised", "deadline-extended", "notice-of-auction"),
         *("bidding-closed", "run-set-aside", "full-rerun-ordered", "round-terminated"),
-        *("figure-corrected", "edition-adopted"),
+        *("figure-corrected", "edition-adopted", "approximation-authorised"),
     )
 }
 _OF_ONE_NOTICE = {"cfd.notice-of-auction", "cfd.bidding-closed"}

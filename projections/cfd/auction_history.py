@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
+from domain.cfd.auction.large_ties import approximated_ties
 from domain.cfd.auction.results import Allocation, LimitTest, Offer, Outcome, Step
 from domain.values import pounds
 from projections.reports import Reason, listed
@@ -18,6 +19,7 @@ _FATES = {
     Outcome.NOT_CONFIRMED: "lost its provisional place, as the interleaving failed",
     Outcome.TIE: "was in a tie that did not fit, so the tiebreaker applied",
     Outcome.DRAWN: "went into a draw between equally good combinations, with the recorded seed",
+    Outcome.APPROXIMATED: "was in a tie too large to settle exactly, which was approximated",
     Outcome.NOT_REACHED: "was not reached, as the auction had closed to it",
 }
 
@@ -50,6 +52,7 @@ def own_step(step: Step, offer: Offer) -> Reason:
     text = f"In the auction for {step.auction}, its bid of {bid} {_FATES[step.outcome]}."
     if others := [each.application for each in step.bids if each is not offer]:
         text += f" This applied to {listed(others)} too."
+    text += "".join(f" {tie}" for tie in approximated_ties([step]))
     if step.outcome is Outcome.UNSUCCESSFUL and step.reading == 5:
         text += " The tiebreaker chose a combination without it. The totals are the whole tie's."
     text += f" {tests_in_words(step.tests)}"

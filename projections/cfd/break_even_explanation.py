@@ -39,7 +39,7 @@ def explain_break_even(inquiry: Inquiry, entry: Entry, *, as_applicant: bool) ->
 
 def _price(inquiry: Inquiry, entry: Entry, run: Run) -> Decimal | None:
     vault = vault_for(inquiry, entry.timetable, f"find the break-even price of {entry.id}")
-    framework, budget, pot, plan, seed = run.basis_for(entry.application.technology)
+    framework, budget, pot, plan, seed, _ = run.basis_for(entry.application.technology)
     if entry.qualified_late:
         framework = framework.under(round_of(inquiry).edition)
         return pending_break_even(framework, budget, pot, open_run(vault, run), entry.application)

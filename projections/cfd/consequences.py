@@ -12,10 +12,9 @@ from domain.cfd.procedure.allocation_runs import (
     AuctionStepTaken,
     AwardDetermined,
     RunStarted,
-    run_key,
 )
 from domain.cfd.procedure.notifications import CfdNotificationGiven
-from domain.cfd.procedure.sealed_results import unseal
+from domain.cfd.procedure.sealed_results import run_key, unseal
 from domain.events import Event
 from domain.refusals import Unusable
 from domain.vault import Vault

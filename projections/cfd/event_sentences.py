@@ -148,6 +148,10 @@ _BY_KIND: Sentences = {
     "award-determined": lambda e: "An award was recorded under seal.",
     "run-completed": lambda e: "The run was completed.",
     "run-stopped": lambda e: f"The run stopped. {e.reason}",
+    "approximation-authorised": lambda e: (
+        "The Delivery Body decided that a tie too large to settle exactly is to be settled by the "
+        f"approximate method, with the same seed: {e.reasons}"
+    ),
     "audit-reported": lambda e: (
         f"The Auditor reported that the run was {'' if e.correct else 'not '}correct: {e.report}"
     ),

@@ -142,6 +142,8 @@ def _how_won(own: Sequence[Step], offer: Offer) -> Iterator[str]:
     how = "It fitted within the limits"
     if Outcome.DRAWN in met:
         how = "It tied with other bids, and was chosen after a draw"
+    elif Outcome.APPROXIMATED in met:
+        how = "It tied with other bids, and was chosen by the approximate method"
     elif Outcome.TIE in met:
         how = "It tied with other bids, and was chosen by the tiebreaker"
     elif Outcome.CONFIRMED in met:

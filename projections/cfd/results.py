@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from domain.cfd.auction.large_ties import ApproximatedTie
 from domain.cfd.auction.results import Award, PotResult
 from domain.cfd.procedure.state import Entry, Round, Run, Timetable
 from domain.cfd.terms import capacity_of
@@ -28,6 +29,8 @@ class Results:
     edition: int = NEWEST_EDITION
     late_awards: tuple[str, ...] = ()
     """The Pending Applications that won after the run. They are in `awards`, and not in `pots`."""
+    approximated: tuple[ApproximatedTie, ...] = ()
+    """The ties that the approximate method settled."""
 
 
 def results(stream: str, round: Round, events: int, as_of: datetime) -> Results:
@@ -48,6 +51,7 @@ def results(stream: str, round: Round, events: int, as_of: datetime) -> Results:
         late_awards=tuple(
             name for name, e in round.entries.items() if e.qualified_late and e.notifications
         ),
+        approximated=tuple(tie for each in round.timetables.values() for tie in each.approximated),
     )
 
 

@@ -12,11 +12,10 @@ from domain.cfd.procedure.allocation_runs import (
     AwardDetermined,
     RunCompleted,
     RunStarted,
-    run_key,
 )
 from domain.cfd.procedure.anonymised_information import BidInformationPrepared
 from domain.cfd.procedure.anonymity import Information
-from domain.cfd.procedure.sealed_results import unseal
+from domain.cfd.procedure.sealed_results import run_key, unseal
 from domain.cfd.procedure.state import Round
 from domain.events import Event
 from domain.facts import facts

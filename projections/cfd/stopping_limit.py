@@ -31,6 +31,8 @@ def what_stopped(steps: Sequence[Step], offer: Offer, limits: Sequence[str]) -> 
         how = "The tiebreaker chose a combination without it"
         if Outcome.DRAWN in own:
             how = "A draw between equally good combinations went against it"
+        elif Outcome.APPROXIMATED in own:
+            how = "The approximate method chose a combination without it"
         elif last.reading != 5:
             how = f"Even alone it {_excess(last.tests)}"
         return f"It tied with {others}, and together they {_excess(tie.tests)}. {how} ({tie.rule})."

@@ -8,6 +8,7 @@ from decimal import Decimal
 from domain.cfd.auction.results import Allocation
 from domain.cfd.procedure.anonymised_information import open_briefing
 from domain.cfd.procedure.state import Entry, Round, Run, Timetable
+from domain.cfd.procedure.stopped_runs import open_tie
 from domain.cfd.terms import capacity_of
 from domain.plain_json import plain
 from domain.refusals import Unusable
@@ -57,6 +58,15 @@ class Briefed:
     about: str
     status: str
     failure: str | None
+
+
+@dataclass(frozen=True, repr=False)
+class Stopped:
+    timetable: str
+    event: int
+    reason: str
+    strike_price: Decimal | None
+    """None under an edition that did not keep it."""
 
 
 def summary(inquiry: Inquiry) -> dict[str, object]:
@@ -137,6 +147,18 @@ def _briefings(inquiry: Inquiry) -> list[Table]:
     return [Table("briefings", "Briefings", rows, empty), *contents]
 
 
+def stops(inquiry: Inquiry) -> list[Table]:
+    rows = []
+    for timetable in round_of(inquiry).timetables.values():
+        for stop in timetable.stops:
+            price = None
+            if stop.sealed:
+                vault = vault_for(inquiry, timetable, "show the tie that stopped the run")
+                price = open_tie(vault, timetable, stop).strike_price
+            rows.append(Stopped(timetable.name, stop.event, stop.reason, price))
+    return [Table("stops", "Ties that stopped a run", rows, "No tie has stopped a run.")]
+
+
 def _runs(inquiry: Inquiry) -> list[Table]:
     rows = [
         RunMade(
@@ -190,6 +212,7 @@ VIEWS = {
     "steps": _steps,
     "briefings": _whole_round(_briefings),
     "runs": _whole_round(_runs),
+    "stops": _whole_round(stops),
 }
 
 

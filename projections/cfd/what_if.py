@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from domain.cfd.auction.allocation import PotProcess
+from domain.cfd.auction.large_ties import ApproximatedTie, approximated_ties
 from domain.cfd.auction.results import Allocation, Award, Outcome, PotResult
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import Budget
@@ -30,6 +31,7 @@ class Supposition:
     budget: Budget | None = None
     bids: Mapping[str, Sequence[SealedBid]] = field(default_factory=dict)
     """These take the place of an application's recorded bids."""
+    approximate_ties: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,6 +55,8 @@ class WhatIf:
     """Whether another seed could give other awards."""
     warnings: list[str] = field(default_factory=list)
     """What reading the file of supposed bids turned up."""
+    approximated: tuple[ApproximatedTie, ...] = ()
+    """The ties in the supposed run that the approximate method settled."""
 
 
 def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> WhatIf:
@@ -78,6 +82,9 @@ def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> 
         for which, held_in in (("The recorded result", recorded), ("This result", draws))
         for draw in held_in
     ]
+    ties = [approximated_ties(Allocation.of(side).steps) for side in (before, after)]
+    notes += [f"In the recorded result: {tie}" for tie in ties[0]]
+    notes += [f"In this result: {tie}" for tie in ties[1]]
     return WhatIf(
         notes=notes,
         changes=found.changes,
@@ -85,7 +92,8 @@ def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> 
         awards=[award for each in after for award in each.awards],
         pots=[pot for each in after for pot in each.pots],
         draws=draws,
-        rests_on_draw=bool(draws),
+        rests_on_draw=bool(draws or ties[1]),
+        approximated=ties[1],
     )
 
 
@@ -168,7 +176,11 @@ class _Rerun:
         applications = [entry.application for entry in self.entrants.values()]
         if alone := [e.id for e in self.now.live() if e.qualified_late and e.notifications]:
             self.notes.append(f"The later award to {listed(alone)} is not part of the run.")
-        after = Allocation.of(clear_pot(basis, applications, bids) for basis in self._bases())
+        allowed = self.supposed.approximate_ties or any(
+            b.approximate_ties for b in self.run.bases.values()
+        )
+        bases = [basis._replace(approximate_ties=allowed) for basis in self._bases()]
+        after = Allocation.of(clear_pot(basis, applications, bids) for basis in bases)
         return open_run(vault, self.run), after
 
     def _bids(self, entry: Entry, vault: Vault) -> Sequence[SealedBid]:

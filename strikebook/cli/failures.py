@@ -11,6 +11,11 @@ from strikebook.cli.terminal import note, print_json
 from strikebook.cli.warnings import warn
 from strikebook.files.faults import UnusableInput
 
+PAST_THE_LIMIT = (
+    "Give --approximate-ties for a combination that is proved to be near the closest, or change "
+    "the bids or the budget."
+)
+
 
 @contextmanager
 def reported(*, as_json: bool) -> Iterator[None]:
@@ -21,7 +26,8 @@ def reported(*, as_json: bool) -> Iterator[None]:
         document = {"refusals": refused.refusals, "receipt": getattr(refused, "receipt", None)}
         _exit(1, refused, f"Refused:\n{refused}", document, as_json)
     except TieTooLarge as error:
-        _exit(1, error, str(error), {"error": str(error)}, as_json)
+        message = f"{error} {PAST_THE_LIMIT}"
+        _exit(1, error, message, {"error": message}, as_json)
     except UnusableInput as error:
         _exit(2, error, str(error), {"error": str(error), "faults": error.faults}, as_json)
     except (Unusable, OSError) as error:

@@ -52,11 +52,14 @@ def allocate(
     bids: Bids,
     seed: bytes,
     plans: Sequence[Plan] | None = None,
+    *,
+    approximate_ties: bool = False,
 ) -> Allocation:
     """Clear a round: a pure function of lawful applications, their bids and the seed.
 
     `plans` are the auctions that a Notice of Auction specified, which go ahead whoever has
-    withdrawn since (AR7 Rule 15.2). Only their pots are cleared.
+    withdrawn since (AR7 Rule 15.2). Only their pots are cleared. A tie past the exact limit raises
+    `TieTooLarge`, unless `approximate_ties` is given. `approximated_ties` lists any such tie.
     """
     entrants = sorted(applications, key=attrgetter("id"))
     planned = {plan.pot: plan for plan in plans or ()}
@@ -65,7 +68,8 @@ def allocate(
     for pot in budget.pots:
         if plans is None or pot.name in planned:
             process = PotProcess(framework, budget, pot, entrants)
-            process.hold(planned.get(pot.name) or process.assess(), bids, Draw(seed, pot.name))
+            draw = Draw(seed, pot.name, approximate_ties=approximate_ties)
+            process.hold(planned.get(pot.name) or process.assess(), bids, draw)
             awards += process.awards()
             pots.append(process.result())
             steps += process.steps

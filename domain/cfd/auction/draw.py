@@ -6,7 +6,9 @@ from hashlib import shake_256
 class Draw:
     """Each pot draws from its own stream, so that one pot's ties cannot move another's."""
 
-    def __init__(self, seed: bytes, pot: str) -> None:
+    def __init__(self, seed: bytes, pot: str, *, approximate_ties: bool = False) -> None:
+        self.approximate_ties = approximate_ties
+        """Whether a tie past the exact limit may be settled by the approximate method."""
         self._prefix = shake_256(seed).digest(32) + pot.encode()
         self._count = 0
 

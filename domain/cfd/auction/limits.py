@@ -32,7 +32,7 @@ class PotLimits:
         self.valuer = Valuer(framework, technologies, pot.budget_years(framework))
         self.final_year = self.valuer.years.index(final_year(framework, pot))
         """Its place among the Budget Years."""
-        self._budget = budget
+        self.edition, self._budget = framework.edition, budget
         self.pot = self._bound(pot.name, pot, technologies)
         self.minima = [self._bound(f"{m.name} Minimum", m, m.technologies) for m in pot.minima]
         self.maxima = [self._bound(f"{m.name} Maximum", m, m.technologies) for m in pot.maxima]

@@ -21,6 +21,7 @@ class Outcome(StrEnum):
     NOT_CONFIRMED = "not confirmed"
     TIE = "tie"
     DRAWN = "drawn"
+    APPROXIMATED = "approximated"
     CLOSED = "closed"
     NOT_REACHED = "not reached"
 
@@ -60,7 +61,8 @@ class Step:
     bids: tuple[Offer, ...] = ()
     tests: tuple[LimitTest, ...] = ()
     subject: str | None = None
-    """What was assessed or closed: an auction, a Maximum or a Delivery Year."""
+    """What was assessed or closed: an auction, a Maximum or a Delivery Year. For a tie that was
+    approximated, the most by which any combination is closer."""
     reading: int | None = None
 
 

@@ -1,15 +1,22 @@
 """The tiebreakers of all three rulebooks (AR7 Rule 21; Rule 18 before; reading 5)."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from enum import Enum, auto
 from math import lcm
 
+from domain.cfd import errata
+from domain.cfd.auction.approximation import approximate
 from domain.cfd.auction.auction import Auction, Trial, under
 from domain.cfd.auction.bids import Bid
-from domain.cfd.auction.combinations import Candidate, Choice, Problem, choose
-from domain.cfd.auction.limits import Bound
+from domain.cfd.auction.combinations import Candidate, Choice, Problem, TieTooLarge, choose
+from domain.cfd.auction.combinations.problem import Below
+from domain.cfd.auction.large_ties import Shortfall, unsettled
+from domain.cfd.auction.limits import Bound, PotLimits
 from domain.cfd.auction.results import Outcome
 from domain.cfd.auction.tally import Tally
+from domain.cfd.valuation import PER_MW
+from domain.editions import corrected
 from domain.values import Exact
 
 
@@ -55,10 +62,7 @@ def break_tie(
             candidates.append(bid)
         else:
             auction.reject(alone, rule)
-    choice = _choose(auction, tie, candidates, goals) if candidates else Choice((), drawn=False)
-    winners = [candidates[index] for index in choice.chosen]
-    if choice.drawn:
-        auction.record(rule, Outcome.DRAWN, candidates, reading=5)
+    winners = _choose(auction, tie, candidates, rule, goals) if candidates else []
     if winners:
         auction.accept(auction.try_bids(winners), rule)
     if passed_over := [bid for bid in candidates if bid.application not in auction.stack.won]:
@@ -66,8 +70,46 @@ def break_tie(
     return [bid for bid in tied if bid.application not in auction.stack.won]
 
 
-def _choose(auction: Auction, tie: Trial, bids: list[Bid], goals: Sequence[Goal]) -> Choice:
-    """Put the tie as sums. Repricing earlier winners is a charge that is paid only once."""
+def _choose(
+    auction: Auction, tie: Trial, bids: list[Bid], rule: str, goals: Sequence[Goal]
+) -> list[Bid]:
+    problem, scale = _as_sums(auction, tie, bids, goals)
+    limits, draw = auction.limits, auction.draw
+    try:
+        # Under any edition, nothing is approximated that today's methods settle exactly.
+        choice = (
+            choose(problem, draw.below)
+            if draw.approximate_ties
+            else closest(limits, problem, draw.below)
+        )
+    except TieTooLarge:
+        if not draw.approximate_ties:
+            raise unsettled(limits.pot.label, len(bids), bids[0].offer.strike_price) from None
+    else:
+        if choice.drawn:
+            auction.record(rule, Outcome.DRAWN, bids, reading=5)
+        return [bids[index] for index in choice.chosen]
+    chosen, shortfall = approximate(problem, draw.below)
+    in_pounds = goals[0] is Goal.POUNDS
+    per_unit = scale * (limits.valuer.per_pound if in_pounds else PER_MW)
+    rounded_up = Decimal(-(-100 * shortfall // per_unit)).scaleb(-2)
+    bound = Shortfall(rounded_up, "GBP" if in_pounds else "MW")
+    auction.record(rule, Outcome.APPROXIMATED, bids, subject=str(bound), reading=25)
+    return [bids[index] for index in chosen]
+
+
+@corrected(errata.LARGER_TIES)
+def closest(limits: PotLimits, problem: Problem, below: Below) -> Choice:
+    return choose(problem, below)
+
+
+def _as_sums(
+    auction: Auction, tie: Trial, bids: list[Bid], goals: Sequence[Goal]
+) -> tuple[Problem, int]:
+    """The tie, and what its amounts were multiplied by to make them whole.
+
+    Repricing earlier winners is a charge that is paid only once.
+    """
     bounds = [gauge.bound for gauge in tie.gauges]
     exceeded = [gauge.bound for gauge in tie.gauges[1:] if gauge.exceeded]
 
@@ -107,7 +149,7 @@ def _choose(auction: Auction, tie: Trial, bids: list[Bid], goals: Sequence[Goal]
         ),
         goals=tuple(range(len(goals))),
     )
-    return choose(problem, auction.draw.below)
+    return problem, scale
 
 
 def _allowances(bounds: list[Bound], years: int) -> list[Exact | None]:

@@ -22,6 +22,7 @@ from domain.cfd.procedure import (
     notifications,
     reruns,
     sealed_bids,
+    stopped_runs,
     valuations,
     variations,
 )
@@ -84,6 +85,7 @@ COMMANDS: dict[str, type[Command]] = {
         anonymised_information.EstimatedBudgetGiven,
         anonymised_information.BidInformationAssured,
         anonymised_information.BudgetConfirmed,
+        stopped_runs.ApproximationAuthorised,
         audit_and_directions.AuditReported,
         audit_and_directions.AuditReportRedacted,
         audit_and_directions.ProceedNoticeGiven,
@@ -144,6 +146,7 @@ class AllocationRound(Round):
             ),
             *(each.key for timetable in timetables for each in timetable.briefings if each.sealed),
             *(run.key for run in runs),
+            *(stop.key for each in timetables for stop in each.stops if stop.sealed),
             *(run.seed_key for run in runs if run.seed_key),
         }
 

@@ -7,11 +7,11 @@ from domain.cfd.auction.allocation import Bids, allocate
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.cfd.auction.results import Allocation
 from domain.cfd.procedure.actions import TimetableEvent
-from domain.cfd.procedure.budgets import BudgetRevised
 from domain.cfd.procedure.draw_seed import awaited_until, draw_seed, seed_for
 from domain.cfd.procedure.sealed_bids import open_bids
-from domain.cfd.procedure.sealed_results import open_run, seal
+from domain.cfd.procedure.sealed_results import open_run, run_key, seal
 from domain.cfd.procedure.state import Basis, Process, Round, Run, Timetable
+from domain.cfd.procedure.stopped_runs import RunStopped, sealed_tie, ways_on
 from domain.cfd.terms import Application
 from domain.duties import Duty
 from domain.events import Context, Decision, Record
@@ -66,22 +66,6 @@ class RunCompleted(TimetableEvent):
         timetable.runs[-1].pots, timetable.runs[-1].completed = self.sealed, record.number
 
 
-class RunStopped(TimetableEvent):
-    """A tie was too large to settle exactly. A budget revision lets the run be tried again."""
-
-    kind = "cfd.run-stopped"
-    WORDING = ("reason",)
-    reason: str
-
-    def change(self, round: Round, timetable: Timetable, record: Record) -> None:
-        assert timetable.process
-        timetable.process.stopped = self.reason
-
-
-def run_key(timetable: str | None, number: int) -> str:
-    return f"run/{timetable}/{number}"
-
-
 def _bases(
     round: Round, timetable: Timetable, process: Process, run: RunStarted
 ) -> dict[str, Basis]:
@@ -95,14 +79,17 @@ def _bases(
             pot,
             plan,
             seed_for(round, process, pot.name, run.secret, run.seed),
+            approximate_ties=process.approximation is not None,
         )
         for pot, plan in zip(budget.pots, process.plans or (), strict=True)
     }
 
 
 def clear_pot(basis: Basis, applications: Iterable[Application], bids: Bids) -> Allocation:
-    seed = basis.seed.encode()
-    return allocate(basis.framework, basis.budget, applications, bids, seed, [basis.plan])
+    framework, budget, _, plan, seed, approximate = basis
+    return allocate(
+        framework, budget, applications, bids, seed.encode(), [plan], approximate_ties=approximate
+    )
 
 
 def _allocation(
@@ -128,7 +115,8 @@ def _run(
     try:
         result = _allocation(round, timetable, process, bids, started, vault)
     except TieTooLarge as error:
-        yield Decision(RunStopped(timetable=name, reason=str(error)), RULE)
+        tie = sealed_tie(round, timetable, vault, error)
+        yield Decision(RunStopped(timetable=name, reason=str(error), sealed=tie), RULE)
         return
     key = run_key(name, number)
     yield Decision(started, RULE)
@@ -147,13 +135,14 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if not (process and process.plans is not None and timetable.budget_effective):
         return
     if process.stopped:
-        description = f"Revise the budget or terminate the round. {process.stopped}"
-        yield BudgetRevised.duty(timetable.name, description, None, timetable.matter)
+        yield from ways_on(timetable, process.stopped)
     if process.run or process.stopped or process.needs_notice or process.sealed:
         return
     if timetable.varying or (process.bids_closed and timetable.budget_awaited):
         return
     times = [process.commenced, timetable.budget_effective, process.concluded]
+    if process.approximation:
+        times.append(process.approximation.at)
     if awaited := awaited_until(round, timetable):
         times.append(awaited + 2 * LANDING_TIME)  # after the Auditor is recorded as overdue
     work = partial(_run, round, timetable, process)

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import starmap
 
 from domain.cfd import errata
+from domain.cfd.auction.large_ties import ApproximatedTie, approximated_ties
 from domain.cfd.auction.pending import decide_pending
 from domain.cfd.auction.results import Award, PotResult, Step
 from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent
@@ -20,7 +21,7 @@ from domain.duties import Duty
 from domain.editions import corrected
 from domain.events import Context, Decision, Record
 from domain.procedure import LANDING_TIME, Task
-from domain.values import Number
+from domain.values import Number, added_later
 
 RULE = "Regulation 42"
 
@@ -52,9 +53,11 @@ class UnsuccessfulNoticeGiven(ApplicationEvent):
 class ResultsPublished(TimetableEvent):
     kind = "cfd.results-published"
     pots: tuple[PotResult, ...]
+    approximated: tuple[ApproximatedTie, ...] = added_later(())
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         timetable.results, timetable.notified = self.pots, record.at
+        timetable.approximated = self.approximated
 
 
 class PendingBidsOpened(ApplicationEvent):
@@ -91,7 +94,8 @@ def _notify(round: Round, timetable: Timetable, run: Run, context: Context) -> I
         yield Decision(UnsuccessfulNoticeGiven(application=name, reasons=text), RULE)
     # A Minimum's own clearing price is a bid, and is paid to nobody if the pot's is higher.
     pots = tuple(replace(pot, clearing_prices=()) for pot in result.pots)
-    yield Decision(ResultsPublished(timetable=timetable.name, pots=pots), RULE)
+    ties = approximated_ties(result.steps)
+    yield Decision(ResultsPublished(timetable=timetable.name, pots=pots, approximated=ties), RULE)
 
 
 @corrected(errata.PENDING_DATES)

@@ -15,6 +15,10 @@ T = TypeVar("T")
 _COMPACT = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
 
+def run_key(timetable: str | None, number: int) -> str:
+    return f"run/{timetable}/{number}"
+
+
 def seal(vault: Vault, key: str, label: str, value: object) -> str:
     return vault.seal(key, label, _COMPACT.encode(plain(value)).encode())
 

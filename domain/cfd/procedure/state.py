@@ -9,6 +9,7 @@ from enum import StrEnum
 from itertools import groupby
 from typing import ClassVar, Literal, NamedTuple
 
+from domain.cfd.auction.large_ties import ApproximatedTie
 from domain.cfd.auction.results import Plan, PotResult
 from domain.cfd.budget import Budget, Pot
 from domain.cfd.framework import Framework
@@ -158,6 +159,22 @@ class Basis(NamedTuple):
     pot: Pot
     plan: Plan
     seed: str
+    approximate_ties: bool = False
+
+
+class Approval(NamedTuple):
+    reasons: str
+    at: datetime
+
+
+class Stop(NamedTuple):
+    """A run that a tie stopped."""
+
+    event: int
+    reason: str
+    key: str
+    sealed: str | None
+    """The tie, with its price. Editions before the third did not keep it."""
 
 
 @dataclass
@@ -248,6 +265,8 @@ class Process:
     waits_until: datetime | None = None
     """After a full re-run is ordered, the Secretary of State's time to require a variation."""
     stopped: str | None = None
+    approximation: Approval | None = None
+    """The Delivery Body's decision that a tie past the exact limit is to be approximated."""
     run: Run | None = None
 
     @property
@@ -312,7 +331,10 @@ class Timetable:
     process: Process | None = None
     briefings: list[Briefing] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
+    stops: list[Stop] = field(default_factory=list)
     results: tuple[PotResult, ...] | None = None
+    approximated: tuple[ApproximatedTie, ...] = ()
+    """As published with the results."""
     notified: datetime | None = None
     terminated: bool = False
 

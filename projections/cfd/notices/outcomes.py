@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from domain.cfd.notification_particulars import notification_particulars
-from domain.cfd.procedure import allocation_runs, audit_and_directions, corrections, notifications
+from domain.cfd.procedure import (
+    allocation_runs,
+    audit_and_directions,
+    corrections,
+    notifications,
+    stopped_runs,
+)
 from domain.cfd.procedure.actions import TimetableEvent, find_timetable
 from domain.cfd.procedure.state import Round, Run
 from domain.working_days import in_words
@@ -55,6 +61,30 @@ def _report(run: Run, *, published: bool = False) -> list[Fact]:
             "Regulation 36(5)" if left_out else None,
         ),
     ]
+
+
+@supplements(stopped_runs.RunStopped)
+def _stop(event: stopped_runs.RunStopped, scene: Scene) -> Iterator[Letter]:
+    ways = (
+        "The Secretary of State may revise the budget or terminate the round. The Delivery Body "
+        "may instead have the tie settled by the approximate method."
+    )
+    yield Letter(
+        "Notice that the run has stopped", [SECRETARY_OF_STATE, AUDITOR], [event.reason, ways]
+    )
+
+
+@writes(stopped_runs.ApproximationAuthorised)
+def _approximation(event: stopped_runs.ApproximationAuthorised, scene: Scene) -> Iterator[Letter]:
+    paragraphs = [
+        find_timetable(scene.round, event.timetable).stops[-1].reason,
+        "The run will be made again with the same seed. Any tie that is too large will be settled "
+        "by the approximate method, which proves how far it can be from the closest combination.",
+        f"This departs from {scene.record.rule}, which requires the closest. After the audit, the "
+        "Secretary of State may direct a re-run or a halt (Regulation 38).",
+    ]
+    title, facts = "Notice that a tie will be approximated", [Fact("Reasons", event.reasons)]
+    yield Letter(title, [SECRETARY_OF_STATE, AUDITOR], paragraphs, facts)
 
 
 @writes(allocation_runs.RunCompleted)
@@ -159,11 +189,15 @@ def _unsuccessful(event: notifications.UnsuccessfulNoticeGiven, scene: Scene) ->
 def _results(event: notifications.ResultsPublished, scene: Scene) -> Iterator[Letter]:
     """The audit report is public only from now (regulation 36)."""
     used = [((pot.name, pot.capacity_mw), pot.budget_used_gbp) for pot in event.pots]
+    facts = _report(_last_run(event, scene), published=True)
+    process = find_timetable(scene.round, event.timetable).process
+    if process and process.approximation:
+        facts.append(Fact("Why the approximate method was allowed", process.approximation.reasons))
     yield Letter(
         "Results and audit report",
         [],
-        ["CFD Notifications have been given."],
-        _report(_last_run(event, scene), published=True),
+        ["CFD Notifications have been given.", *map(str, event.approximated)],
+        facts,
         [by_year("Budget used (£)", ["Pot", "MW"], used)],
         public=True,
     )

@@ -25,7 +25,7 @@ def print_round(view: View) -> None:
     if found.pots:
         applications = {name: entry.application for name, entry in round.entries.items()}
         print_results(found.awards, found.pots, applications)
-    for line in late_awards_in_words(found):
+    for line in (*late_awards_in_words(found), *map(str, found.approximated)):
         say(line)
     counts = ", ".join(f"{count} {standing}" for standing, count in found.applications.items())
     say(f"\nRound:        {found.round}")

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
@@ -9,9 +10,18 @@ from typing import Annotated
 import typer
 
 from domain.refusals import Unusable
-from strikebook.cli.cfd.allocate import Folder, Seed, note_qualification, read_aloud, round_reading
+from strikebook.cli.cfd.allocate import (
+    ApproximateTies,
+    Folder,
+    Seed,
+    note_qualification,
+    read_aloud,
+    round_reading,
+)
+from strikebook.cli.failures import PAST_THE_LIMIT
 from strikebook.cli.output_option import save
 from strikebook.cli.terminal import Json, note, print_json, print_table
+from strikebook.cli.warnings import warn
 from strikebook.files.cfd.folder import RoundFolder
 from strikebook.files.tables.cells import parse_decimal
 from strikebook.output import charts
@@ -55,6 +65,7 @@ def sweep(
     ] = None,
     seed: Seed = "",
     as_json: Json = False,
+    approximate_ties: ApproximateTies = False,
 ) -> None:
     varied, values = _range({Varied.BUDGET: budget, Varied.CAPACITY: capacity, Varied.BID: bid})
     if (varied is Varied.BID) != (application is not None) or (application and pot):
@@ -63,20 +74,27 @@ def sweep(
     files = read_aloud(folder)
     qualification = allocation.qualify(files)
     study = sweep_of(files, qualification, varied, application or pot, seed)
+    study = replace(study, approximate_ties=approximate_ties)
     study.check(values)
     note_qualification(qualification)
     points = list(_with_progress(clear_each(study, values, jobs), len(values)))
+    warn(_approximations(points))
     title = f"{files.notice.name}: {application or study.pot.name}"
     if output:
         _write(output, title, study, points, files)
     if as_json:
         subject = {"varied": varied, "pot": study.pot.name, "application": application}
-        print_json(subject | {"points": points} | round_reading(files))
+        warnings = {"warnings": [*files.reading.warnings, *_approximations(points)]}
+        print_json(subject | {"points": points} | round_reading(files) | warnings)
     elif not output:
         print_table(title, *_table(study, points))
     if errors := [point.error for point in points if point.error]:
-        note(f"{len(errors):,} of the points could not be cleared. {errors[0]}")
+        note(f"{len(errors):,} of the points could not be cleared. {errors[0]} {PAST_THE_LIMIT}")
         raise typer.Exit(1)
+
+
+def _approximations(points: Sequence[Point]) -> list[str]:
+    return [f"At {point.value:,}: {tie}" for point in points for tie in point.approximated]
 
 
 def _range(given: dict[Varied, str | None]) -> tuple[Varied, list[Decimal]]:
@@ -131,6 +149,8 @@ def _table(study: Sweep, points: Sequence[Point]) -> tuple[list[str], list[Seque
     columns = {heading: [getattr(p, name) for p in points] for heading, name in fields.items()}
     for name in _technologies(points):
         columns[f"{name} (£/MWh)"] = [point.strike_prices.get(name) for point in points]
+    if any(point.approximated for point in points):
+        columns["Approximated"] = [" ".join(map(str, p.approximated)) or None for p in points]
     if any(point.error for point in points):
         columns["Not cleared"] = [point.error for point in points]
     return list(columns), list(zip(*columns.values(), strict=True))
@@ -162,7 +182,7 @@ def _write(
 ) -> None:
     sheets, chart = {"Sweep": Sheet(*_table(study, points))}, _chart(title, study, points)
     notes = [files.reading.account, allocation.without_bids_in_words(files)]
-    warnings = files.reading.warnings
+    warnings = [*files.reading.warnings, *_approximations(points)]
     save(output, Report("Sweep", title, sheets, lambda: [chart], notes=notes, warnings=warnings))
     if output.suffix.casefold() != ".html":
         write_atomically(output.with_suffix(".svg"), str(chart).encode())

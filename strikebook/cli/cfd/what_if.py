@@ -1,5 +1,6 @@
 """`strikebook what-if`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,7 @@ import typer
 from domain.plain_json import plain
 from projections.cfd.what_if import what_if as run_again
 from projections.investigation import heading
+from strikebook.cli.cfd.allocate import ApproximateTies
 from strikebook.cli.inquiries import ExhibitOption, open_record, save_exhibit
 from strikebook.cli.options import (
     BundleOption,
@@ -18,7 +20,7 @@ from strikebook.cli.options import (
 )
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, say
-from strikebook.cli.warnings import reading_document, tell
+from strikebook.cli.warnings import reading_document, tell, warn
 from strikebook.services.cfd.comparisons import comparison_tables, events_compared, read_supposition
 from strikebook.services.exhibits import Answer
 from strikebook.services.streams import inquire
@@ -45,6 +47,7 @@ def what_if(
     output: ExhibitOption = None,
     path: HomeOption = None,
     as_json: Json = False,
+    approximate_ties: ApproximateTies = False,
 ) -> None:
     """Run a round again with something changed, and see who gains and loses. It alters nothing.
 
@@ -53,7 +56,8 @@ def what_if(
     inquiry = inquire(*open_record(round_id, bundle, public_key, path, output))
     supposed, reading = read_supposition(inquiry, admit or (), take_late_bid or (), budget, bids)
     tell(reading)
-    found = run_again(inquiry, supposed, run)
+    found = run_again(inquiry, replace(supposed, approximate_ties=approximate_ties), run)
+    warn(map(str, found.approximated))
     tables = comparison_tables(found.changes, found.totals)
     if output:
         named = [*supposed.admit, *supposed.late_bids, *supposed.bids]

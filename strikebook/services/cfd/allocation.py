@@ -69,10 +69,21 @@ def without_bids_in_words(folder: RoundFolder) -> str:
 
 
 @collector_paused()
-def clear(folder: RoundFolder, qualification: Qualification, seed: str = "") -> Allocation:
+def clear(
+    folder: RoundFolder,
+    qualification: Qualification,
+    seed: str = "",
+    *,
+    approximate_ties: bool = False,
+) -> Allocation:
     """The same `seed` gives the same draw in a tiebreaker."""
     return allocation.allocate(
-        folder.framework, folder.budget, qualification.qualifying, folder.bids, seed_bytes(seed)
+        folder.framework,
+        folder.budget,
+        qualification.qualifying,
+        folder.bids,
+        seed_bytes(seed),
+        approximate_ties=approximate_ties,
     )
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
+from domain.cfd.auction.large_ties import ApproximatedTie
 from domain.cfd.auction.results import Award, PotResult
 from domain.cfd.terms import Application
 from domain.working_days import in_words
@@ -22,6 +23,7 @@ def allocation_report(
     awards: Sequence[Award],
     pots: Sequence[PotResult],
     rehearsed: Results | None = None,
+    approximated: Sequence[ApproximatedTie] = (),
 ) -> Report:
     sheets = {"Awards": _awards(awards, folder.applications), "Budgets": _budgets(pots)}
     facts = {
@@ -48,7 +50,10 @@ def allocation_report(
         facts,
         notes,
         rehearsal=rehearsed is not None,
-        warnings=folder.reading.warnings,
+        warnings=[
+            *folder.reading.warnings,
+            *map(str, rehearsed.approximated if rehearsed else approximated),
+        ],
     )
 
 

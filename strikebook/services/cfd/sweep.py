@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from domain.cfd.auction import allocation
 from domain.cfd.auction.combinations import TieTooLarge
+from domain.cfd.auction.large_ties import ApproximatedTie, approximated_ties, with_price
 from domain.cfd.auction.results import Allocation
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import Budget, Pot
@@ -47,6 +48,7 @@ class Point:
     paid: Decimal | None = None
     """With `successful`, how the application whose bid is varied fares."""
     error: str | None = None
+    approximated: tuple[ApproximatedTie, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,6 +63,7 @@ class Sweep:
     bids: dict[str, tuple[SealedBid, ...]]
     seed: str
     bidder: Application | None = None
+    approximate_ties: bool = False
 
     def check(self, values: Sequence[Decimal]) -> None:
         """Refuse a range that holds an unlawful bid, before any work is done."""
@@ -73,10 +76,15 @@ class Sweep:
         bids = self.bids | {self.bidder.id: _bid(self.bidder, value)} if self.bidder else self.bids
         try:
             result = allocation.allocate(
-                self.framework, budget, self.applications, bids, seed_bytes(self.seed)
+                self.framework,
+                budget,
+                self.applications,
+                bids,
+                seed_bytes(self.seed),
+                approximate_ties=self.approximate_ties,
             )
         except TieTooLarge as error:
-            return Point(value, error=str(error))
+            return Point(value, error=with_price(error))
         return self._point(value, result)
 
     def _pot_at(self, value: Decimal) -> Pot:
@@ -99,6 +107,7 @@ class Sweep:
             strike_prices={award.technology: award.strike_price for award in ranked},
             successful=self.bidder.id in paid if self.bidder else None,
             paid=paid.get(self.bidder.id) if self.bidder else None,
+            approximated=approximated_ties(result.steps),
         )
 
 

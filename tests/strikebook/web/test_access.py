@@ -26,6 +26,7 @@ VERBS = {
     "withdraw-bids declare",
     "body": "determine decide-review reply-to-appeal give-variation-notice give-notice-of-auction "
     "give-proceed-notice give-rerun-notice order-full-rerun extend declare-holiday "
+    "approximate-ties "
     "notify-irregularity redact-audit-report correct-figure adopt-edition decline-extension",
     "minister": "give-budget revise-budget direct-start require-variation direct-bid-information "
     "estimate-budget confirm-budget direct terminate give-pot-notice",

@@ -35,6 +35,7 @@ TITLES = {
     "give-proceed-notice": "Give a proceed notice",
     "give-rerun-notice": "Give a re-run notice",
     "direct": "Direct what follows a run",
+    "approximate-ties": "Settle a tie by the approximate method",
     "order-full-rerun": "Order a full re-run",
     "adopt-edition": "Adopt a later edition of the rules",
     "terminate": "Terminate the round",

@@ -91,7 +91,10 @@ def results(look: Look, _: NoParameters) -> Shown:
         who = {"application": terms.id, "applicant": terms.applicant, "project": terms.project}
         awards.append(who | {name: getattr(award, name) for name in award.__match_args__})
     shown = {"published": bool(found.pots), "awards": awards, "pots": list(found.pots)}
-    return shown | {"late_awards_note": " ".join(late_awards_in_words(found)) or None}
+    return shown | {
+        "late_awards_note": " ".join(late_awards_in_words(found)) or None,
+        "approximation_note": " ".join(map(str, found.approximated)) or None,
+    }
 
 
 def audit_report(look: Look, _: NoParameters) -> Shown:

@@ -34,6 +34,7 @@ POWERS = {
     "withdraw-bids declare",
     Role.DELIVERY_BODY: "determine decide-review reply-to-appeal give-variation-notice "
     "give-notice-of-auction give-proceed-notice give-rerun-notice order-full-rerun extend "
+    "approximate-ties "
     "declare-holiday notify-irregularity redact-audit-report correct-figure adopt-edition "
     "decline-extension",
     Role.SECRETARY_OF_STATE: "give-budget revise-budget direct-start require-variation "

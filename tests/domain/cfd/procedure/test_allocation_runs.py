@@ -133,10 +133,10 @@ def test_a_round_is_not_terminated_after_notification(round):
 
 
 def test_a_tie_too_large_to_settle_stops_the_run_until_the_budget_is_revised(round, monkeypatch):
-    def allocate(framework, budget, *rest, real=allocation_runs.allocate):
+    def allocate(framework, budget, *rest, real=allocation_runs.allocate, **options):
         if budget.pots[0].capacity_mw == 100:
             raise TieTooLarge("Too many bids are tied.")
-        return real(framework, budget, *rest)
+        return real(framework, budget, *rest, **options)
 
     monkeypatch.setattr(allocation_runs, "allocate", allocate)
     assert (round.run().state.stage, round.due("revise-budget")) == ("auction", None)

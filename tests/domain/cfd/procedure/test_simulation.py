@@ -132,7 +132,8 @@ def simulate(folder, seed):
 def test_random_rounds_keep_the_law_and_between_them_record_every_event(tmp_path):
     modules = ("domain.cfd.procedure", "domain.procedure")
     unseen = {kind for kind, event in EVENTS.items() if event.__module__.startswith(modules)}
-    unseen -= {"clock-moved", "cfd.run-stopped"}  # they need a rehearsal, and a very large tie
+    # They need a rehearsal, or a very large tie.
+    unseen -= {"clock-moved", "cfd.run-stopped", "cfd.approximation-authorised"}
     for seed in range(MOST_ROUNDS):
         if seed >= LEAST_ROUNDS and not unseen:
             break
