@@ -4,7 +4,7 @@ from domain.cfd.auction.combinations import exhaustive, meet_in_the_middle
 from domain.cfd.auction.combinations.axis import find_axis
 from domain.cfd.auction.combinations.knapsack import Knapsack, knapsacks
 from domain.cfd.auction.combinations.problem import Below, Candidate, Choice, Problem, TieTooLarge
-from domain.cfd.auction.combinations.uniform_draw import Pool, draw
+from domain.cfd.auction.combinations.uniform_draw import Pool, better, draw
 from domain.cfd.auction.combinations.work_limit import Work
 
 __all__ = ["Candidate", "Choice", "Problem", "TieTooLarge", "choose"]
@@ -21,18 +21,27 @@ def choose(problem: Problem, below: Below, *, by_technology: bool = True) -> Cho
     """
     if len(problem.candidates) <= MOST_LISTED:
         return exhaustive.choose(problem, below)
-    work = Work(len(problem.candidates))
-    best: list[Pool] = []
-    for knapsack in knapsacks(problem, work):
-        best = _better(best, _solve(knapsack, best[0].score if best else None, work))
-        work.held = sum(pool.size for pool in best)
+    try:
+        best = _as_a_whole(problem)
+    except TieTooLarge:
+        if not by_technology:
+            raise
+        best = None
+    if best is None:  # outside the handler, whose traceback would keep the tables in memory
+        from domain.cfd.auction.combinations import technology_solver
+
+        best = technology_solver.solve(problem, Work(len(problem.candidates)))
     return draw(best, below) if best else Choice((), drawn=False)
 
 
-def _better(best: list[Pool], pool: Pool | None) -> list[Pool]:
-    pools = [*best, pool] if pool else best
-    top = max((each.score for each in pools), default=0)
-    return [each for each in pools if each.score == top]
+def _as_a_whole(problem: Problem) -> list[Pool]:
+    """These methods go first because their order of tickets decides what a recorded seed draws."""
+    work = Work(len(problem.candidates))
+    best: list[Pool] = []
+    for knapsack in knapsacks(problem, work):
+        best = better(best, _solve(knapsack, best[0].score if best else None, work))
+        work.held = sum(pool.size for pool in best)
+    return best
 
 
 def _solve(knapsack: Knapsack, floor: int | None, work: Work) -> Pool | None:

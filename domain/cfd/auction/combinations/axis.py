@@ -71,9 +71,9 @@ def find_axis(knapsack: Knapsack) -> Axis | None:
     sizes = _sizes(knapsack)
     if sizes is None or any(sum(map(abs, one.weights)) >= HEAVIEST for one in knapsack.limits):
         return None
-    order = _by_start(knapsack, sizes)
+    order = by_start(knapsack, sizes)
     knapsack, sizes = knapsack.select(order), tuple(sizes[place] for place in order)
-    bands = tuple(_band(limit, sizes) for limit in knapsack.limits)
+    bands = tuple(band_of(limit, sizes) for limit in knapsack.limits)
     return Axis(knapsack.members, sizes, knapsack.base, sum(knapsack.values) // sum(sizes), bands)
 
 
@@ -95,7 +95,7 @@ def _lowest_terms(amounts: Sequence[int]) -> tuple[int, ...] | None:
     return None if min(amounts) < 0 < max(amounts) or sum(sizes) > LONGEST_AXIS else sizes
 
 
-def _by_start(knapsack: Knapsack, sizes: Sequence[int]) -> list[int]:
+def by_start(knapsack: Knapsack, sizes: Sequence[int]) -> list[int]:
     """Earlier starters weigh more for their size in the years that fewest members reach.
 
     Any order gives the right answer; this one keeps the bands short and apart.
@@ -110,9 +110,9 @@ def _by_start(knapsack: Knapsack, sizes: Sequence[int]) -> list[int]:
     return sorted(range(len(sizes)), key=earliness, reverse=True)
 
 
-def _band(limit: Limit, sizes: Sequence[int]) -> Band:
+def band_of(limit: Limit, sizes: Sequence[int]) -> Band:
     pairs = list(zip(limit.weights, sizes, strict=True))
-    rate = next(Fraction(weight, size) for weight, size in pairs if size)
+    rate = next((Fraction(weight, size) for weight, size in pairs if size), Fraction(0))
     last = max(stage for stage, weight in enumerate(limit.weights, 1) if weight)
     first = next((at for at in range(last) if pairs[at][0] != rate * pairs[at][1]), last)
     return Band(limit.weights, limit.room, rate if any(sizes[:first]) else Fraction(0), first, last)

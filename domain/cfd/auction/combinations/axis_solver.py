@@ -36,7 +36,7 @@ def solve(axis: Axis, floor: int | None, work: Work) -> Pool | None:
     for final in _targets(axis, work):
         if _beaten(axis, final, floor):
             break
-        if pool := _settle(axis, final, work):
+        if pool := settle(axis, final, work):
             return pool
     return None
 
@@ -71,7 +71,7 @@ def _targets(axis: Axis, work: Work) -> Iterator[Window]:
         yield int(totals[0]), int(totals[-1])
 
 
-def _settle(axis: Axis, final: Window, work: Work) -> Pool | None:
+def settle(axis: Axis, final: Window, work: Work) -> Pool | None:
     odds = sampling_odds.towards(axis, final, work)
     table = Table(axis, axis.windows(final), axis.loose_bands(), odds, work)
     if pool := _probe(table, QUICK_PROBE, work):
@@ -88,16 +88,25 @@ def _settle(axis: Axis, final: Window, work: Work) -> Pool | None:
 
 
 def _probe(table: Table, trials: int, work: Work) -> Pool | None:
-    """A pool, if fixed trial tickets show it usable. No draw is spent, so no seed changes this."""
     tickets, score = Tickets(table), table.axis.score(table.final.low)
+    pool = Pool(score, tickets.count, True, tickets.redeem, table.size, table.tilt.copies)
+    return probe(pool, (table.steps, len(table.axis.sizes)), trials, work)
+
+
+def probe(pool: Pool, cost: tuple[int, int], trials: int, work: Work) -> Pool | None:
+    """The pool, if fixed trial tickets show it usable. No draw is spent, so no seed changes this.
+
+    `cost` is the steps that a batch of tickets takes, and the members that each ticket decides.
+    """
+    steps, members = cost
     found: set[Combination] = set()
-    for batch in _spread(tickets.count, trials):
-        work.spend(table.steps + STEPS_PER_DECISION * len(batch) * len(table.axis.sizes))
-        found.update(tickets.redeem(batch).values())
-        if found and tickets.count <= QUICK_PROBE:
-            return exact_pool(score, len(found), sorted(found).__getitem__)
+    for batch in _spread(pool.tickets, trials):
+        work.spend(steps + STEPS_PER_DECISION * len(batch) * members)
+        found.update(pool.redeem(batch).values())
+        if found and pool.tickets <= min(QUICK_PROBE, trials):
+            return exact_pool(pool.score, len(found), sorted(found).__getitem__)
         if len(found) >= ENOUGH_HITS:
-            return Pool(score, tickets.count, True, tickets.redeem, table.size, table.tilt.copies)
+            return pool
     return None
 
 

@@ -58,7 +58,7 @@ def build(table: Table, work: Work) -> Diagram | None:
     links: list[Links] = []
     seen = 0
     work.spend(table.steps)
-    for place, layer in table.backwards():
+    for place, layer in table.backwards(lambda: states[0]):  # noqa: B023 (the latest)
         seen += states.shape[1]
         size = table.size + table.scratch + STATE_BYTES * seen + 10 * states.nbytes
         if seen > MOST_STATES or not work.fits(size):

@@ -1,7 +1,7 @@
 """Restate a tie as plain knapsacks, one for each set of lifts that a combination could pay."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from math import gcd
 
 from domain.cfd.auction.combinations.problem import Problem
@@ -51,7 +51,7 @@ def knapsacks(problem: Problem, work: Work) -> Iterator[Knapsack]:
     for pattern in _patterns(problem, work):
         work.spend(INTERPRETED * len(problem.candidates) * (len(problem.room) + len(pattern)) ** 2)
         if knapsack := _without_misfits(_paying(problem, pattern, radix)):
-            yield Knapsack(knapsack.members, knapsack.values, knapsack.base, _binding(knapsack))
+            yield replace(knapsack, limits=binding(knapsack.limits))
 
 
 def _radix(problem: Problem) -> int:
@@ -110,10 +110,10 @@ def _without_misfits(knapsack: Knapsack) -> Knapsack | None:
         knapsack = knapsack.select(fitting)
 
 
-def _binding(knapsack: Knapsack) -> tuple[Limit, ...]:
+def binding(limits: Iterable[Limit]) -> tuple[Limit, ...]:
     """The limits in lowest terms, without those that cannot be broken or that another implies."""
     kept: list[Limit] = []
-    for limit in knapsack.limits:
+    for limit in limits:
         if sum(weight for weight in limit.weights if weight > 0) <= limit.room:
             continue
         unit = gcd(*limit.weights)

@@ -7,6 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, compress
+from math import comb, prod
 
 from domain.cfd.auction.combinations.knapsack import Knapsack
 from domain.cfd.auction.combinations.uniform_draw import Combination, Pool, exact_pool
@@ -16,6 +17,8 @@ NUMBER_BYTES = 56
 BITS_PER_BYTE = 7
 """Python keeps 30 bits in four bytes."""
 BITS_PER_STEP = 64
+MOST_UNCHECKED = 36
+"""Past this many members, halves are not built if they are sure to be too large."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,9 @@ class Half:
 
 def solve(knapsack: Knapsack, work: Work) -> Pool | None:
     count = len(knapsack.members)
+    if count > MOST_UNCHECKED:
+        fewest = prod(_fewest_subsets(knapsack, range(half, count, 2)) for half in (0, 1))
+        work.need(fewest // BITS_PER_BYTE)
     left = _subsets(knapsack, range(0, count, 2), work)
     right = _subsets(knapsack, range(1, count, 2), work)
     pairs = len(left.masks) * len(right.masks)
@@ -41,6 +47,20 @@ def solve(knapsack: Knapsack, work: Work) -> Pool | None:
     for limit, ours, theirs in zip(knapsack.limits, left.weights, right.weights, strict=True):
         _narrow(partners, [limit.room - weight for weight in ours], theirs)
     return _best(knapsack, left, right, partners) if any(partners) else None
+
+
+def _fewest_subsets(knapsack: Knapsack, places: range) -> int:
+    """At least this many subsets fit: any few of the lightest members, however heavy those are."""
+    fitting = [len(places)] * len(places)
+    for limit in knapsack.limits:
+        weights = limit.select(places).weights
+        spare = limit.spare() + sum(weight for weight in weights if weight < 0)
+        if spare < 0:
+            return 0
+        pairs = zip(fitting, weights, strict=True)
+        fitting = [min(few, spare // weight) if weight > 0 else few for few, weight in pairs]
+    ranked = enumerate(sorted(fitting, reverse=True), 1)
+    return max((comb(among, min(few, among // 2)) for among, few in ranked), default=1)
 
 
 def _subsets(knapsack: Knapsack, places: range, work: Work) -> Half:

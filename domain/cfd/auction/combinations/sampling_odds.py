@@ -45,9 +45,14 @@ def towards(axis: Axis, final: Window, work: Work) -> Tilt:
     """A tilt for the subsets that keep every limit and have a total within `final`."""
     limits = [Limit(band.weights, band.room) for band in axis.bands]
     limits += [Limit(axis.sizes, final[1]), Limit(tuple(-size for size in axis.sizes), -final[0])]
-    work.spend(SWEEPS * len(limits) * (STEPS_PER_ADJUSTMENT + 10 * len(axis.sizes)))
+    return within(limits, len(axis.sizes), work)
+
+
+def within(limits: Sequence[Limit], members: int, work: Work) -> Tilt:
+    """A tilt for the subsets that keep every one of `limits`."""
+    work.spend(SWEEPS * len(limits) * (STEPS_PER_ADJUSTMENT + 10 * members))
     priced = list(zip(_prices(limits), limits, strict=True))
-    places = range(len(axis.sizes))
+    places = range(members)
     costs = [floor(sum(price * limit.weights[at] for price, limit in priced)) for at in places]
     dearest = floor(sum(price * limit.room for price, limit in priced))
     even = ODDS_BITS * NOTCHES
@@ -58,7 +63,7 @@ def towards(axis: Axis, final: Window, work: Work) -> Tilt:
 
 def _prices(limits: Sequence[Limit]) -> list[Fraction]:
     """Adjust each price in turn, by Newton's method, until an average subset just fits."""
-    units = [max(map(abs, limit.weights)) for limit in limits]
+    units = [max(map(abs, limit.weights)) or 1 for limit in limits]
     scaled = list(zip(limits, units, strict=True))
     rows = np.array([[weight * ONE // unit for weight in one.weights] for one, unit in scaled])
     rooms = [limit.room * ONE * ONE // unit for limit, unit in scaled]

@@ -1,6 +1,6 @@
 """Count subsets by running total, stage by stage."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import isqrt
 
@@ -56,19 +56,27 @@ class Table:
         work.need(self.size + self.scratch)
         work.spend(self.steps)
         layer = self._finish(0, Layer(0, np.ones(1, np.int64), 0, {}))
-        self._kept = {0: layer}
+        self._kept, self._shifts = {0: layer}, [0]
         for stage in range(1, len(windows)):
-            layer = self._advance(layer, stage)
+            layer = self._advance(layer, stage, windows[stage])
             if stage % self._stride == 0:
                 self._kept[stage] = layer
         self.final = layer
 
-    def backwards(self) -> Iterator[tuple[int, Layer]]:
-        """Each member's place, last first, with the layer from before it was decided."""
-        for start in reversed(range(0, len(self.axis.sizes), self._stride)):
-            block = [self._kept[start]]
-            for stage in range(start + 1, min(start + self._stride, len(self.axis.sizes))):
-                block.append(self._advance(block[-1], stage))
+    def backwards(self, wanted: Callable[[], Numbers]) -> Iterator[tuple[int, Layer]]:
+        """Each member's place, last first, with the layer from before it was decided.
+
+        A layer is rebuilt only where it leads to the totals that the caller has `wanted` so far.
+        """
+        sizes = self.axis.sizes
+        for start in reversed(range(0, len(sizes), self._stride)):
+            block, end = [self._kept[start]], min(start + self._stride, len(sizes))
+            totals = wanted()
+            least, most = (int(totals.min()), int(totals.max())) if len(totals) else (0, 0)
+            for stage in range(start + 1, end):
+                low, high = self.windows[stage]
+                low = min(high, max(low, least - sum(sizes[stage:end])))
+                block.append(self._advance(block[-1], stage, (low, max(low, min(high, most)))))
             while block:
                 yield start + len(block) - 1, block.pop()
 
@@ -76,8 +84,8 @@ class Table:
         low, high = self.windows[stage]
         return (high - low + 1) * (1 + sum(one.first <= stage <= one.last for one in self.bands))
 
-    def _advance(self, before: Layer, stage: int) -> Layer:
-        low, high = self.windows[stage]
+    def _advance(self, before: Layer, stage: int, window: Window) -> Layer:
+        low, high = window
         counts = np.zeros(high - low + 1, np.int64)
         bands = [at for at in before.least if stage <= self.bands[at].last]
         least = {at: np.full(len(counts), UNREACHED) for at in bands}
@@ -88,7 +96,9 @@ class Table:
             for at, weights in least.items():
                 arriving = before.least[at][source] + taken * self.bands[at].weights[stage - 1]
                 np.minimum(weights[target], arriving, out=weights[target])
-        if shift := max(0, int(counts.max()).bit_length() - self.bits):
+        if stage == len(self._shifts):
+            self._shifts.append(max(0, int(counts.max()).bit_length() - self.bits))
+        if shift := self._shifts[stage]:
             counts += (1 << shift) - 1
             counts >>= shift
         return self._finish(stage, Layer(low, counts, before.shift + shift, least))

@@ -5,11 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from domain.cfd.auction.combinations.knapsack import Limit
+from domain.cfd.auction.combinations.sampling_odds import Tilt
 from domain.cfd.auction.combinations.subset_counts import Numbers, Table
+from domain.cfd.auction.combinations.technologies import width
 from domain.cfd.auction.combinations.uniform_draw import Combination
 
 Flags = NDArray[np.bool_]
 BigNumbers = NDArray[np.object_]
+Trace = tuple[Flags, NDArray[np.uint16], Flags]
+"""For each ticket: the members it takes, a digit for each member, and whether it may yet win."""
 
 
 class Tickets:
@@ -24,15 +29,10 @@ class Tickets:
         self.count = int(self._starts[-1]) << (table.final.shift + self._extra)
 
     def redeem(self, batch: Sequence[int]) -> dict[int, Combination]:
-        axis = self.table.axis
-        taken, digits, valid = self._trace(np.array(batch, dtype=object))
-        for band in axis.loose_bands():
-            rows = zip(band.weights, taken, strict=True)
-            valid &= sum(weight * row for weight, row in rows) <= band.room
-        fitting = np.flatnonzero(valid)
-        kept = self._copy(taken[:, fitting], digits[:, fitting]) < self.table.tilt.copies
-        members = np.array(axis.members)
-        return {at: tuple(members[taken[:, at]].tolist()) for at in fitting[kept].tolist()}
+        axis, tickets = self.table.axis, np.array(batch, dtype=object)
+        limits = [Limit(band.weights, band.room) for band in axis.loose_bands()]
+        traced = trace(self.table, *self._start(tickets), tickets)
+        return winners(axis.members, limits, self.table.tilt, traced)
 
     def _start(self, tickets: BigNumbers) -> tuple[Numbers, Numbers]:
         """Each ticket's final total, and its rank among the tickets with that total."""
@@ -42,29 +42,44 @@ class Tickets:
         ranks = _refine(coarse - self._starts[places], tickets, final.shift, self._extra)
         return places + final.low, ranks
 
-    def _trace(self, tickets: BigNumbers) -> tuple[Flags, NDArray[np.uint16], Flags]:
-        """Walk back: at each stage, the subsets without the member hold the lower ranks."""
-        sizes, shift = self.table.axis.sizes, self.table.final.shift
-        totals, ranks = self._start(tickets)
-        valid = ranks < self.table.final.count(totals)
-        taken = np.zeros((len(sizes), len(tickets)), np.bool_)
-        digits = np.zeros(taken.shape, np.uint16)
-        for place, layer in self.table.backwards():
-            leave, take = self.table.tilt.odds[place]
-            ranks = _refine(ranks * valid, tickets, layer.shift, shift - layer.shift)
-            without = layer.count(totals) * leave
-            taken[place] = took = ranks >= without
-            ranks, digits[place] = np.divmod(ranks - without * took, np.where(took, take, leave))
-            totals, shift = totals - sizes[place] * took, layer.shift
-            valid &= ranks < layer.count(totals)
-        return taken, digits, valid
 
-    def _copy(self, taken: Flags, digits: NDArray[np.uint16]) -> BigNumbers:
-        """Which of its subset's tickets each one is: the digits, in the radix of the odds met."""
-        copy = np.zeros(taken.shape[1], dtype=object)
-        for (leave, take), took, digit in zip(self.table.tilt.odds, taken, digits, strict=True):
-            copy = copy * np.where(took, take, leave).astype(object) + digit.astype(object)
-        return copy
+def trace(table: Table, totals: Numbers, ranks: Numbers, tickets: BigNumbers) -> Trace:
+    """Walk back: at each stage, the subsets without the member hold the lower ranks."""
+    sizes, shift, totals = table.axis.sizes, table.final.shift, totals.copy()
+    valid = ranks < table.final.count(totals)
+    taken = np.zeros((len(sizes), len(tickets)), np.bool_)
+    digits = np.zeros(taken.shape, np.uint16)
+    for place, layer in table.backwards(lambda: totals[valid]):  # noqa: B023 (the latest)
+        leave, take = table.tilt.odds[place]
+        ranks = _refine(ranks * valid, tickets, layer.shift, shift - layer.shift)
+        without = layer.count(totals) * leave
+        taken[place] = took = ranks >= without
+        ranks, digits[place] = np.divmod(ranks - without * took, np.where(took, take, leave))
+        totals -= sizes[place] * took
+        shift = layer.shift
+        valid &= ranks < layer.count(totals)
+    return taken, digits, valid
+
+
+def winners(
+    members: Sequence[int], limits: Sequence[Limit], tilt: Tilt, traced: Trace
+) -> dict[int, Combination]:
+    """The traced tickets that keep `limits` and are among their subset's first `tilt.copies`."""
+    taken, digits, valid = traced
+    for limit in limits:
+        valid &= np.array(limit.weights, width(sum(map(abs, limit.weights)))) @ taken <= limit.room
+    fitting = np.flatnonzero(valid)
+    kept = _copy(tilt, taken[:, fitting], digits[:, fitting]) < tilt.copies
+    names = np.array(members)
+    return {at: tuple(names[taken[:, at]].tolist()) for at in fitting[kept].tolist()}
+
+
+def _copy(tilt: Tilt, taken: Flags, digits: NDArray[np.uint16]) -> BigNumbers:
+    """Which of its subset's tickets each one is: the digits, in the radix of the odds met."""
+    copy = np.zeros(taken.shape[1], dtype=object)
+    for (leave, take), took, digit in zip(tilt.odds, taken, digits, strict=True):
+        copy = copy * np.where(took, take, leave).astype(object) + digit.astype(object)
+    return copy
 
 
 def _refine(ranks: Numbers, tickets: BigNumbers, shift: int, bits: int) -> Numbers:

@@ -26,6 +26,21 @@ class Pool:
     size: int = 0
     copies: int = 1
 
+    def joined_by(self, members: Combination) -> "Pool":
+        """The same tickets, with `members` added to every combination."""
+
+        def redeem(batch: Sequence[int]) -> dict[int, Combination]:
+            return {at: members + chosen for at, chosen in self.redeem(batch).items()}
+
+        return replace(self, redeem=redeem)
+
+
+def better(best: list[Pool], pool: Pool | None) -> list[Pool]:
+    """The pools with the highest score."""
+    pools = [*best, pool] if pool else best
+    top = max((each.score for each in pools), default=0)
+    return [each for each in pools if each.score == top]
+
 
 def exact_pool(score: int, count: int, nth: Callable[[int], Combination], size: int = 0) -> Pool:
     """A pool with no blank tickets."""
