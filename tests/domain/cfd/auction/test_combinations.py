@@ -273,7 +273,9 @@ def test_a_tie_that_can_be_neither_counted_nor_sampled_is_refused(
     monkeypatch.setattr(axis_solver, "QUICK_PROBE", 3)
     monkeypatch.setattr(axis_solver, "LONG_PROBE", 3)
     with pytest.raises(TieTooLarge, match="too many to count within 1,000 states"):
-        choose(one_technology(Random(14), 100, (15, 15, 50)), Random(14).randrange, by_technology=False)
+        choose(
+            one_technology(Random(14), 100, (15, 15, 50)), Random(14).randrange, by_technology=False
+        )
 
 
 def test_a_tie_with_too_many_sets_of_lifts_is_refused() -> None:
