@@ -46,7 +46,7 @@ SCHEMES = {
             name="cfd",
             command="round",
             purpose="Act in a live round.",
-            tables=frozenset({"applications", "bids"}),
+            tables=frozenset({"applications", "bids", "price_ranges"}),
             overseers=(Role.DELIVERY_BODY, Role.SECRETARY_OF_STATE),
             subjects="applications",
         ),

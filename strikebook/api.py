@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from datetime import date
+from decimal import Decimal
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -28,14 +29,20 @@ from projections.reports import Explanation, Question
 from strikebook.files.capacity.folder import read_capacity
 from strikebook.files.capfloor.folder import read_folder
 from strikebook.files.cfd.folder import RoundFolder, read_round
+from strikebook.files.cfd.price_ranges import read_round_and_ranges
 from strikebook.files.proofs import read_held
+from strikebook.files.tables.cells import CellError, parse_decimal
 from strikebook.installation.home import Home
+from strikebook.output.reports import check_output, write_report
 from strikebook.services.audit import verify_bundle, verify_ledger, with_framework
 from strikebook.services.bundles import after_round, locate
 from strikebook.services.capacity.report import SettledYear, settled_year
 from strikebook.services.capfloor.report import Assessment, assessment_of
 from strikebook.services.cfd import allocation
 from strikebook.services.cfd.comparisons import read_supposition
+from strikebook.services.cfd.forecast.report import forecast_report
+from strikebook.services.cfd.forecast.results import Forecast
+from strikebook.services.cfd.forecast.study import DEFAULT_RUNS, Study
 from strikebook.services.cfd.repd import new_round as repd
 from strikebook.services.cfd.rounds import as_round
 from strikebook.services.identity import operator
@@ -111,6 +118,36 @@ def allocate(
         files.without_bids,
         ties,
     )
+
+
+def forecast(
+    folder: Place | RoundFolder,
+    *,
+    runs: int = DEFAULT_RUNS,
+    seed: str | int | None = None,
+    application: str | None = None,
+    bids: Iterable[Decimal | float | str] | None = None,
+    cores: int | None = None,
+    output: Place | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Forecast:
+    """Clear a round many times, on bids drawn from the ranges that its folder assumes.
+
+    `bids` are the prices to try for `application`. `progress` is told how many runs are done.
+    """
+    path = folder.path if isinstance(folder, RoundFolder) else _path(folder)
+    check_output(target := _given(output), path)
+    files, ranges = read_round_and_ranges(path)
+    if isinstance(folder, RoundFolder):
+        files = replace(folder, reading=files.reading)
+    tried = None if bids is None else _prices(bids)
+    study = Study(files, ranges, None if seed is None else str(seed), application, tried)
+    found = study.run(runs, cores, progress)
+    if target:
+        write_report(
+            target, forecast_report(found, files.reading.account, target.suffix.casefold())
+        )
+    return found
 
 
 def rehearse(
@@ -272,6 +309,13 @@ def _home(place: Place | None) -> Home:
 
 def _given(place: Place | None) -> Path | None:
     return None if place is None else _path(place)
+
+
+def _prices(given: Iterable[Decimal | float | str]) -> list[Decimal]:
+    try:
+        return [parse_decimal(str(each)) for each in ([given] if isinstance(given, str) else given)]
+    except CellError:
+        raise Unusable("Give the bids as a list of numbers, like [50, 52.5, 55].") from None
 
 
 def _names(given: str | Iterable[str]) -> list[str]:

@@ -22,6 +22,7 @@ MODULES = {
     "cfd.rehearse": ("rehearse",),
     "cfd.allocate": ("allocate",),
     "cfd.sweep": ("sweep",),
+    "cfd.forecast": ("forecast",),
     "cfd.framework": ("framework",),
     "show": ("show", "list"),
     "explain": ("explain",),

@@ -14,6 +14,7 @@ PANELS = {
     "From files": {
         "allocate": "Clear a round, storing nothing.",
         "sweep": "Clear a pot across a range of budgets or bids.",
+        "forecast": "Clear a round many times, on ranges of bids.",
         "eligibility": "Check applications before they are submitted.",
         "framework": "List, print and check Allocation Frameworks.",
         "deadline": "Work out when a period of Working Days ends.",

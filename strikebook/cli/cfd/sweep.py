@@ -1,7 +1,6 @@
 """`strikebook sweep`."""
 
-import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -20,10 +19,11 @@ from strikebook.cli.cfd.allocate import (
 )
 from strikebook.cli.failures import PAST_THE_LIMIT
 from strikebook.cli.output_option import save
+from strikebook.cli.progress import counting
+from strikebook.cli.steps_option import RANGE, read_steps
 from strikebook.cli.terminal import Json, note, print_json, print_table
 from strikebook.cli.warnings import warn
 from strikebook.files.cfd.folder import RoundFolder
-from strikebook.files.tables.cells import parse_decimal
 from strikebook.output import charts
 from strikebook.output.disk import write_atomically
 from strikebook.output.reports import Report, Sheet, check_output
@@ -32,14 +32,11 @@ from strikebook.services.cfd.sweep import MOST_POINTS, Point, Sweep, Varied, cle
 
 app = typer.Typer()
 
-RANGE = "FROM:TO:STEP"
 _OPTIONS = {
     Varied.BUDGET: ("--budget", "100m:300m:10m", "Budget (£ a year)"),
     Varied.CAPACITY: ("--capacity", "1000:5000:250", "Capacity cap (MW)"),
     Varied.BID: ("--bid", "50:75:0.50", "Bid (£/MWh)"),
 }
-_MULTIPLES = {"k": 10**3, "m": 10**6, "bn": 10**9}
-_LARGEST = 10**13
 
 
 @app.command(
@@ -77,7 +74,11 @@ def sweep(
     study = replace(study, approximate_ties=approximate_ties)
     study.check(values)
     note_qualification(qualification)
-    points = list(_with_progress(clear_each(study, values, jobs), len(values)))
+    points = []
+    with counting(len(values)) as progress:
+        for point in clear_each(study, values, jobs):
+            points.append(point)
+            progress(len(points))
     warn(_approximations(points))
     title = f"{files.notice.name}: {application or study.pot.name}"
     if output:
@@ -98,43 +99,12 @@ def _approximations(points: Sequence[Point]) -> list[str]:
 
 
 def _range(given: dict[Varied, str | None]) -> tuple[Varied, list[Decimal]]:
-    """No message repeats the range, which may be somebody's intended bid."""
     chosen = [(varied, text) for varied, text in given.items() if text is not None]
     if len(chosen) != 1:
         raise Unusable(f"Give just one of --budget, --capacity and --bid, as {RANGE}.")
     ((varied, text),) = chosen
     option, example, _ = _OPTIONS[varied]
-    try:
-        first, last, step = map(_amount, text.split(":"))
-    except ValueError:
-        raise Unusable(f"{option} needs three numbers as {RANGE}, like {example}.") from None
-    if not (0 <= first <= last <= _LARGEST and 0 < step <= _LARGEST):
-        raise Unusable(f"{option} needs 0 <= FROM <= TO <= {_LARGEST:,}, and a STEP above 0.")
-    if first != round(first, 2) or step != round(step, 2):
-        raise Unusable(f"{option} takes at most two decimal places.")
-    if (count := int((last - first) // step) + 1) > MOST_POINTS:
-        limit = f"the limit is {MOST_POINTS:,}. Take a larger STEP"
-        raise Unusable(f"{option} makes {count:,} points, and {limit}.")
-    return varied, [round(first + step * index, 2) for index in range(count)]
-
-
-def _amount(text: str) -> Decimal:
-    text = text.strip().lower()
-    suffix = next(filter(text.endswith, _MULTIPLES), "")
-    return parse_decimal(text.removesuffix(suffix)) * _MULTIPLES.get(suffix, 1)
-
-
-def _with_progress(points: Iterable[Point], total: int) -> Iterator[Point]:
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import track
-
-        yield from track(points, "Clearing", total, console=Console(stderr=True), transient=True)
-        return
-    for done, point in enumerate(points, start=1):
-        if done * 4 // total > (done - 1) * 4 // total:
-            note(f"Cleared {done:,} of {total:,}")
-        yield point
+    return varied, read_steps(text, option, example, MOST_POINTS)
 
 
 def _technologies(points: Sequence[Point]) -> list[str]:

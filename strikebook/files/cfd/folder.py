@@ -29,6 +29,7 @@ from strikebook.files.cfd.technologies import technology_advice
 from strikebook.files.faults import Fault, UnusableInput, gathering
 from strikebook.files.reading import Reading
 from strikebook.files.tables.folders import Folder
+from strikebook.files.tables.kinds import Kind
 from strikebook.files.tables.table import Table
 from strikebook.files.toml_files import read_toml
 
@@ -100,11 +101,11 @@ def read_round_file(path: Path) -> tuple[RoundFile, Framework]:
 def read_round(folder: Path) -> RoundFolder:
     """`UnusableInput` if the files cannot be understood; `Refused` if they break a rule."""
     with Reading.beside(folder).explaining_failure() as reading:
-        return _read_round(folder, reading)
+        return round_in(round_tables(folder, reading))
 
 
-def _read_round(folder: Path, reading: Reading) -> RoundFolder:
-    tables = _tables(folder, reading)
+def round_in(tables: Folder) -> RoundFolder:
+    folder, reading = tables.path, tables.reading
     faults: list[Fault] = []
     placed, bids = None, {}
     with gathering(faults):
@@ -134,14 +135,14 @@ def _read_round(folder: Path, reading: Reading) -> RoundFolder:
 
 
 def applications_table(folder: Path, reading: Reading | None = None) -> Table:
-    return _tables(folder, reading or Reading.beside(folder)).require(APPLICATIONS)
+    return round_tables(folder, reading or Reading.beside(folder)).require(APPLICATIONS)
 
 
-def _tables(folder: Path, reading: Reading) -> Folder:
+def round_tables(folder: Path, reading: Reading, *further: Kind) -> Folder:
     if not folder.is_dir():
         message = f"there is no such folder; give one that holds {ROUND_FILE} and applications.csv"
         raise UnusableInput(Fault(str(folder), message))
-    return Folder(folder, (APPLICATIONS, BIDS), reading)
+    return Folder(folder, (APPLICATIONS, BIDS, *further), reading)
 
 
 def _outside_pots(

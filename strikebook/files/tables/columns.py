@@ -160,7 +160,7 @@ def _qualified(column: Column, rest: tuple[str, ...], *, bracketed: bool) -> Col
     unit = unit_named(rest)
     if unit and unit.measures == column.unit.measures:
         return replace(column, power=unit.power - column.unit.power)
-    if column.name == "strike_price" and said == "gbp":
+    if UNSTATED.get(column.name) == "gbppermwh" and said == "gbp":
         return column
     if unit or bracketed or is_unit_word(rest[0]):
         objection = (

@@ -35,6 +35,7 @@ _REPORTS = (
     {"application", "project", "pot", "strike_price", "delivery_year"},
     {"cmu", "month", "payment_gbp", "penalty_gbp"},
     {"year", "assessed_revenue_gbp", "position"},
+    {"application", "chance", "chance_low", "chance_high"},
     {"Awards", "MW", "Cost (£)"},
 )
 """Headings that mark the first sheet of what `--output` writes."""

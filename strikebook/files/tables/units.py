@@ -53,7 +53,9 @@ _OTHERS = re.compile(
     r"[€$¥]|eur|euros?|usd|[kmgt]?w(h|p|th|t|dc|ac)?|[km]va|k|bn|millions?|thousands?|000s?"
     r"|miles|ft|feet|months|days|fraction"
 )
-UNSTATED = {"strike_price": "gbppermwh", "years": "years"}
+UNSTATED = dict.fromkeys(("strike_price", "low", "likely", "high"), "gbppermwh") | {
+    "years": "years"
+}
 
 
 def unit_named(stated: tuple[str, ...]) -> Unit | None:

@@ -1,6 +1,5 @@
 """Clear one pot again and again, across a range of budgets, capacity caps or bids."""
 
-import os
 import signal
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
@@ -22,6 +21,7 @@ from domain.values import rounded
 from strikebook.files.cfd.folder import RoundFolder
 from strikebook.files.faults import quoted, suggestion
 from strikebook.services.cfd.allocation import Qualification, seed_bytes
+from strikebook.services.processes import usable_cores
 
 MOST_POINTS = 10_000
 
@@ -67,9 +67,8 @@ class Sweep:
 
     def check(self, values: Sequence[Decimal]) -> None:
         """Refuse a range that holds an unlawful bid, before any work is done."""
-        if bidder := self.bidder:
-            faults = (faults_in_bids(self.framework, bidder, _bid(bidder, v)) for v in values)
-            require_none(dict.fromkeys(fault for found in faults for fault in found))
+        if self.bidder:
+            require_lawful_bids(self.framework, self.bidder, values)
 
     def at(self, value: Decimal) -> Point:
         budget = Budget(pots=(self._pot_at(value),), price_factor=self.price_factor)
@@ -111,6 +110,14 @@ class Sweep:
         )
 
 
+def require_lawful_bids(
+    framework: Framework, bidder: Application, prices: Sequence[Decimal]
+) -> None:
+    """Each price is taken as the application's only bid."""
+    faults = (faults_in_bids(framework, bidder, _bid(bidder, price)) for price in prices)
+    require_none(dict.fromkeys(fault for found in faults for fault in found))
+
+
 def _bid(application: Application, price: Decimal) -> tuple[SealedBid, ...]:
     return (SealedBid(strike_price=price, phases=application.phases),)
 
@@ -133,14 +140,14 @@ def sweep_of(
 ) -> Sweep:
     """`name` is the application whose bid is varied, or else the pot, unless there is only one."""
     framework, budget = folder.framework, folder.budget
-    bidder = _bidder(folder, qualification, name or "") if varied is Varied.BID else None
+    bidder = qualifying_bidder(folder, qualification, name or "") if varied is Varied.BID else None
     pot = (bidder and budget.pot_for(framework, bidder.technology)) or _pot(budget, name)
     technologies = pot.technologies_under(framework)
     entrants = [each for each in qualification.qualifying if each.technology in technologies]
     return Sweep(varied, framework, pot, budget.price_factor, entrants, folder.bids, seed, bidder)
 
 
-def _bidder(folder: RoundFolder, qualification: Qualification, name: str) -> Application:
+def qualifying_bidder(folder: RoundFolder, qualification: Qualification, name: str) -> Application:
     if name not in folder.applications:
         advice = suggestion(name, folder.applications)
         raise Unusable(f"There is no application {quoted(name)}; {advice}")
@@ -164,7 +171,7 @@ def _pot(budget: Budget, name: str | None) -> Pot:
 
 def clear_each(sweep: Sweep, values: Sequence[Decimal], jobs: int | None = None) -> Iterator[Point]:
     """In the order of `values`, from `jobs` processes: by default, one for each core."""
-    workers = min(jobs or _cores(), len(values))
+    workers = min(jobs or usable_cores(), len(values))
     if workers <= 1:
         yield from map(sweep.at, values)
         return
@@ -175,10 +182,6 @@ def clear_each(sweep: Sweep, values: Sequence[Decimal], jobs: int | None = None)
             raise Unusable("A process stopped, perhaps short of memory. Lower --jobs.") from None
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 _worker_sweep: Sweep

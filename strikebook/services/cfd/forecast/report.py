@@ -1,0 +1,143 @@
+"""A forecast as tables and charts."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from decimal import Decimal
+from typing import Any
+
+from strikebook.output import charts
+from strikebook.output.reports import Report, Sheet, sheet_of
+from strikebook.services.cfd.forecast.results import AtBid, Chance, Forecast, Spread
+
+DEFINITIONS = (
+    "A technology's price in a run is the highest strike price that it is paid, in any Delivery "
+    "Year. Runs in which it wins nothing are left out of its price, and count as 0 MW.",
+    "P10, P50 and P90 are the figures that 10%, 50% and 90% of runs do not exceed. Each interval "
+    "is a 95% interval. A chance runs from 0 to 1, and counts not entering as not winning.",
+)
+_PERCENTILES = ("p10", "p50", "p90")
+
+
+def sources_of_bids(forecast: Forecast) -> str:
+    counts = Counter(each.basis for each in forecast.applications)
+    return "; ".join(f"{basis}: {count:,}" for basis, count in counts.most_common())
+
+
+def tables(forecast: Forecast) -> dict[str, Sheet]:
+    """For people to read: each interval is one cell."""
+    found = {
+        "Strike price (£/MWh)": _spreads(forecast.prices, "technology", "wins_nothing"),
+        "Capacity awarded (MW)": _spreads(forecast.capacities, "technology"),
+        "Budget used (£)": _spreads(forecast.budgets, "pot", "year", "budget_gbp", whole=True),
+    }
+    if forecast.application:
+        found[f"{forecast.application} at each bid"] = Sheet(
+            ("Bid (£/MWh)", "Chance", "Interval", "Expected strike price if it wins", "±"),
+            [
+                (at.bid, at.chance, _interval(at, "chance"), at.expected_strike_price, at.margin)
+                for at in forecast.bid_curve
+            ],
+        )
+    found["Chance of winning"] = Sheet(
+        ("Application", "Project", "Technology", "Bid from", "Enters", "Chance", "Interval"),
+        [
+            (a.application, a.project, a.technology, a.basis.value, a.enters, a.chance, interval)
+            for a in forecast.applications
+            for interval in [_interval(a, "chance")]
+        ],
+    )
+    return found
+
+
+def _spreads(rows: Sequence[Spread], *first: str, whole: bool = False) -> Sheet:
+    def cells(row: Spread) -> Iterator[object]:
+        yield from (_figure(getattr(row, name), whole) for name in first)
+        for name in _PERCENTILES:
+            yield from (_figure(getattr(row, name), whole), _interval(row, name, whole))
+
+    named = ["Budget" if name == "budget_gbp" else name.replace("_", " ") for name in first]
+    headings = [each for name in _PERCENTILES for each in (name.upper(), "Interval")]
+    return Sheet([*map(str.capitalize, named), *headings], [list(cells(row)) for row in rows])
+
+
+def _figure(value: object, whole: bool) -> object:
+    return round(value, 0) if whole and isinstance(value, Decimal) else value
+
+
+def _interval(row: object, name: str, millions: bool = False) -> str:
+    low, high = getattr(row, f"{name}_low"), getattr(row, f"{name}_high")
+    if low is None or high is None:
+        return "" if getattr(row, name) is None else "too few runs"
+    return f"{low / 10**6:,.2f}m to {high / 10**6:,.2f}m" if millions else f"{low:,} to {high:,}"
+
+
+def _data(forecast: Forecast) -> dict[str, Sheet]:
+    """For a spreadsheet: each figure is one cell, under its name in the JSON."""
+
+    def spreads(rows: Sequence[Any], *first: str) -> Sheet:
+        own = [each.name for each in fields(rows[0] if rows else Spread)]
+        names = list(dict.fromkeys([*first, *own]))
+        return Sheet(names, [[getattr(row, name) for name in names] for row in rows])
+
+    found = {
+        "Applications": sheet_of(Chance, forecast.applications),
+        "Prices": spreads(forecast.prices, "technology"),
+        "Capacities": spreads(forecast.capacities, "technology"),
+        "Budgets": spreads(forecast.budgets, "pot", "year", "budget_gbp"),
+    }
+    if forecast.application:
+        found["Curve"] = sheet_of(AtBid, forecast.bid_curve)
+    return found
+
+
+def forecast_report(forecast: Forecast, account: str, suffix: str) -> Report:
+    """`account` says which tables were read, and `suffix` is that of the file to be written."""
+    facts = {
+        "Runs": f"{forecast.runs:,}",
+        "Seed": forecast.seed,
+        "Bids from": sources_of_bids(forecast),
+    }
+    if forecast.application:
+        facts["Bid varied for"] = forecast.application
+    notes, warnings = [forecast.caveat, *DEFINITIONS, account], forecast.warnings
+    if suffix == ".csv":  # it has no notes
+        warnings = [forecast.caveat, *warnings]
+    sheets = tables(forecast) if suffix == ".html" else _data(forecast)
+    return Report(
+        "Forecast",
+        forecast.name,
+        sheets,
+        lambda: _charts(forecast),
+        facts,
+        notes,
+        warnings=warnings,
+    )
+
+
+def _charts(forecast: Forecast) -> Iterator[charts.Chart]:
+    if name := forecast.application:
+        lines = {"Chance": "chance", "95% interval, low": "chance_low", "high": "chance_high"}
+        series = [
+            charts.Series(label, [(at.bid, getattr(at, key) * 100) for at in forecast.bid_curve])
+            for label, key in lines.items()
+        ]
+        yield charts.line_chart(f"{name}: chance of winning", series, "Bid (£/MWh)", "%")
+        paid = charts.Series(
+            name, [(at.bid, at.expected_strike_price) for at in forecast.bid_curve]
+        )
+        title = f"{name}: expected strike price if it wins"
+        yield charts.line_chart(title, [paid], "Bid (£/MWh)", "£/MWh")
+    for technology, prices in forecast.price_percentiles.items():
+        line = charts.Series(technology, list(zip(prices, range(1, 100), strict=True)), True)
+        title = f"{technology}: chance that the price is at or below a figure"
+        yield charts.line_chart(title, [line], "Strike price (£/MWh)", "% of runs with a winner")
+    awarded = [charts.Bar(each.technology, each.mean or 0) for each in forecast.capacities]
+    yield charts.bar_chart("Mean capacity awarded", awarded, "MW")
+    used = [
+        charts.Bar(f"{each.pot}, {each.year}", round(each.mean or 0), round(each.budget_gbp))
+        for each in forecast.budgets
+        if each.budget_gbp is not None
+    ]
+    if used:
+        yield charts.bar_chart("Mean budget used", used, "pounds")
