@@ -12,6 +12,7 @@ class Ledger(StreamCache):
 
     submit = commands.submit
     submit_all = table_imports.submit_all
+    rehearse_all = table_imports.rehearse_all
     do_next_task = tasks.do_next_task
     checkpoint = proofs.checkpoint
     checkpoints = proofs.checkpoints

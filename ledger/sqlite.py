@@ -99,10 +99,12 @@ class SQLite:
 
     def _stored_mark(self) -> clocks.ClockMark | None:
         with translated(), self._datastore.transaction(commit=False) as cursor:
-            cursor.execute("SELECT 1 FROM sqlite_master WHERE name = 'clock_mark'")
-            if not cursor.fetchall():
+            try:
+                cursor.execute("SELECT boot, uptime, wall FROM clock_mark")
+            except sqlite3.OperationalError as error:
+                if "no such table" not in str(error):
+                    raise
                 return None
-            cursor.execute("SELECT boot, uptime, wall FROM clock_mark")
             return next((clocks.ClockMark(*row) for row in cursor.fetchall()), None)
 
     def _keep(self, mark: clocks.ClockMark) -> None:

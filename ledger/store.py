@@ -66,9 +66,13 @@ class Store:
 
         return cls(Postgres(url, check_clock=check_clock))
 
-    def append(self, rows: Sequence[Row]) -> None:
-        """All of the rows or none. They are on disk when this returns."""
-        self.checked_time(real_time)
+    def append(self, rows: Sequence[Row], *, clock_checked: bool = False) -> None:
+        """All of the rows or none. They are on disk when this returns.
+
+        `clock_checked` says that their times have just come from `checked_time`.
+        """
+        if not clock_checked:
+            self.checked_time(real_time)
         with self._committing(), translated():
             self._recorder.insert_events([StoredEvent(*row) for row in rows])
 

@@ -1,13 +1,15 @@
 """Record a table of commands as one transaction."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import NoReturn
 
 from domain.procedure import CommandRefused
 from domain.refusals import Refused
+from ledger.clocks import SKEW_SECONDS
 from ledger.commands import (
     Accepted,
+    Identity,
     Request,
     answer,
     answer_again,
@@ -35,30 +37,67 @@ def submit_all(streams: StreamCache, name: str, requests: Sequence[Request]) -> 
     if any(digests[each.hashed] != each.digest for each in identities):
         raise key_reused()
 
-    def batches(stream: Stream) -> Iterator[Batch]:
-        for request, identity in zip(requests, identities, strict=True):
-            if identity.hashed in stream.answered:
-                continue
-            stamp, decision = judge(
-                streams, stream, request, identity, streams.checked_time(), received
-            )
-            if isinstance(decision.event, CommandRefused):
-                raise _OneRefused(request, decision.event)
-            yield stamp, [decision]
-
     def attempt() -> list[Accepted]:
         with streams.current(name, writing=True) as stream:
             for identity in identities:
                 if identity.hashed in stream.answered:  # an earlier refusal stops the whole import
                     answer_again(streams, stream, identity)
-            with streams.marking_stages(stream):
-                stream.append_all(streams.store, streams.keys.signer_for_writing(), batches(stream))
+            _append(streams, stream, zip(requests, identities, strict=True), received)
             return [answer_again(streams, stream, identity) for identity in identities]
 
     try:
         return retried(attempt)
     except _OneRefused as one:
         _record_refusal(streams, name, one, received)
+
+
+def rehearse_all(
+    streams: StreamCache, name: str, requests: Sequence[Request], rehearsed_at: datetime
+) -> bool:
+    """Commands of one moment in a rehearsal. If one would be refused, nothing is recorded."""
+    identified = [(each, identify(streams, each)) for each in requests]
+
+    def attempt() -> None:
+        with streams.current(name, writing=True) as stream:
+            _append(streams, stream, identified, streams.clock(), rehearsed_at)
+
+    try:
+        retried(attempt)
+    except _OneRefused:
+        return False
+    return True
+
+
+def _append(
+    streams: StreamCache,
+    stream: Stream,
+    identified: Iterable[tuple[Request, Identity]],
+    received: datetime,
+    rehearsed_at: datetime | None = None,
+) -> None:
+    def batches(times: Iterator[datetime]) -> Iterator[Batch]:
+        for request, identity in identified:
+            if identity.hashed in stream.answered:
+                continue
+            stamp, decision = judge(
+                streams, stream, request, identity, next(times), received, rehearsed_at
+            )
+            if isinstance(decision.event, CommandRefused):
+                raise _OneRefused(request, decision.event)
+            yield stamp, [decision]
+
+    with streams.marking_stages(stream):
+        signer = streams.keys.signer_for_writing()
+        stream.append_all(streams.store, signer, batches(_times(streams)))
+
+
+def _times(streams: StreamCache) -> Iterator[datetime]:
+    """The clock is checked again only once it has left the last time that was checked."""
+    while True:
+        now = checked = streams.checked_time()
+        while abs((now - checked).total_seconds()) <= SKEW_SECONDS:
+            yield now
+            now = streams.clock()
 
 
 def _record_refusal(

@@ -10,21 +10,24 @@ import sysconfig
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
-from typing import IO
-
-from temporalio.client import Client
+from typing import IO, TYPE_CHECKING
 
 from domain.refusals import Unusable
 from workers.embedded_file import TemporalFile
-from workers.search_attributes import register
 from workers.supervision import Outage, supervised
+
+if TYPE_CHECKING:
+    from temporalio.client import Client
 
 LOOPBACK = "127.0.0.1"
 _START_SECONDS = 60
 _STOP_SECONDS = 10
 _LOCK_SECONDS = 5
+# Go's collector would otherwise run many times while the server starts.
+_SHORT_LIVED = {"GOGC": "400"}
 # The server is stopped when its standard input closes, which happens even if we are killed.
-_WATCHDOG = 'exec 3<&0; "$@" & server=$!; (read -r _ <&3; kill "$server") & wait "$server"'
+# $0 is the signal.
+_WATCHDOG = 'exec 3<&0; "$@" & server=$!; (read -r _ <&3; kill -s "$0" "$server") & wait "$server"'
 
 
 class AlreadyRunning(Unusable):
@@ -43,7 +46,7 @@ def server_program(named: Path | None = None) -> Path:
 @asynccontextmanager
 async def embedded_server(
     folder: Path | None, program: Path | None = None, ui_port: int | None = None
-) -> AsyncIterator[Client]:
+) -> AsyncIterator["Client"]:
     """Timers are kept in `folder`, by one process at a time; or in memory, with no folder.
 
     If the server stops or loses its file, the block stops with an `Outage`.
@@ -63,19 +66,20 @@ async def embedded_server(
             await asyncio.to_thread(file.prepare)
             log = stack.enter_context(file.log.open("wb"))
             command += ["--db-filename", str(file.path)]
-        port = free_port()
+        # An orderly stop takes seconds, and a server in memory has nothing to save.
+        port, stop = free_port(), "TERM" if file else "KILL"
+        tuning = {} if file else _SHORT_LIVED
         server = subprocess.Popen(
-            ["sh", "-c", _WATCHDOG, "sh", *command, "--port", str(port), "--log-level", "error"],
+            ["sh", "-c", _WATCHDOG, stop, *command, "--port", str(port), "--log-level", "error"],
             stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,
             pass_fds=held,  # so the lock lasts exactly as long as the server has the database
-            env=os.environ | {"TEMPORAL_VERSION_CHECK_DISABLED": "1"},
+            env=tuning | dict(os.environ, TEMPORAL_VERSION_CHECK_DISABLED="1"),
             start_new_session=True,  # Ctrl-C must stop the worker before its server
         )
         try:
             client = await _connect(server, f"{LOOPBACK}:{port}", file)
-            await register(client)
             async with supervised(_watch(server, file, file.identity() if file else None)):
                 yield client
         finally:
@@ -115,10 +119,17 @@ def free_port() -> int:
 
 async def _connect(
     server: subprocess.Popen[bytes], address: str, file: TemporalFile | None
-) -> Client:
+) -> "Client":
+    # These are slow to import, so that is done while the server starts.
+    from temporalio.client import Client
+
+    from workers.search_attributes import register
+
     for _ in range(_START_SECONDS * 20):
         with suppress(RuntimeError):
-            return await Client.connect(address)
+            client = await Client.connect(address)
+            await register(client)
+            return client
         if server.poll() is not None:
             break
         await asyncio.sleep(0.05)

@@ -16,12 +16,21 @@ from workflows.procedure import Procedure
 WORKFLOWS: list[type] = [Procedure]
 
 
+def worker_for(client: Client, activities: Activities) -> Worker:
+    return Worker(
+        client,
+        task_queue=TASK_QUEUE,
+        workflows=WORKFLOWS,
+        activities=activities.all,
+        build_id=TASK_QUEUE,  # nothing is routed by it, and the default hashes every module
+    )
+
+
 @asynccontextmanager
 async def working(
     client: Client, ledger: Ledger, poll_seconds: float = 0.5, only: Collection[str] | None = None
 ) -> AsyncIterator[None]:
     """Carry streams forward for as long as the block runs."""
-    activities = Activities(ledger, client).all
-    worker = Worker(client, task_queue=TASK_QUEUE, workflows=WORKFLOWS, activities=activities)
+    worker = worker_for(client, Activities(ledger, client))
     async with worker, supervised(follow(client, ledger, poll_seconds, only)):
         yield

@@ -26,7 +26,7 @@ class ReplayVault(SealingVault):
     def __init__(self, stream: str, secrets: Secrets) -> None:
         super().__init__(stream, _Existing(secrets))
         self._recorded: dict[str, str] = {}
-        self._opened: dict[tuple[str, str], str] = {}
+        self._opened: dict[tuple[str, str], bytes] = {}
         self._written: dict[tuple[str, str], tuple[str, bytes]] = {}
 
     def seal(self, name: str, label: str, text: bytes) -> str:
@@ -40,15 +40,14 @@ class ReplayVault(SealingVault):
         return text if written == sealed else super().open(name, label, sealed)
 
     def open_sent(self, name: str, sealed: str) -> bytes:
-        text = super().open_sent(name, sealed)
-        self._opened[name, sealed] = self.commitment_to(name, text)
-        return text
+        """Opening is slow, and the replay, the second opinion and the commitment all need it."""
+        if (name, sealed) not in self._opened:
+            self._opened[name, sealed] = super().open_sent(name, sealed)
+        return self._opened[name, sealed]
 
     def commitment_of(self, name: str, sealed: str) -> str:
-        """What a sealed text hashes to. Opening is slow, and the replay has opened most."""
-        if (name, sealed) not in self._opened:
-            self.open_sent(name, sealed)
-        return self._opened[name, sealed]
+        """What a sealed text hashes to."""
+        return self.commitment_to(name, self.open_sent(name, sealed))
 
     def learn(self, events: Iterable[Event]) -> None:
         for event in events:

@@ -13,6 +13,7 @@ from domain.schemes import SCHEMES
 from strikebook.cli.failures import reported
 from strikebook.cli.help_panels import Contents
 from strikebook.cli.terminal import print_json, say
+from strikebook.services.garbage_collection import collector_paused
 
 # Each module has a Typer `app`. Only the one that holds the command is imported, which is what
 # lets `allocate` start without the ledger, Temporal or the web server.
@@ -100,7 +101,9 @@ def main(arguments: list[str] | None = None) -> None:
     as_json = "--json" in arguments
     with reported(as_json=as_json):
         try:
-            build(arguments)(args=arguments, prog_name="strikebook")
+            with collector_paused():  # importing makes many objects, and next to no garbage
+                app = build(arguments)
+            app(args=arguments, prog_name="strikebook")
         except SystemExit as stop:
             # Typer prints a usage error and exits while handling it. Its class is not public.
             if as_json and (message := getattr(stop.__context__, "format_message", None)):

@@ -82,9 +82,10 @@ class Home:
     ) -> AsyncIterator["Client"]:
         """`shared` starts a server in memory, and leaves the usual one to other processes."""
         from workers.embedded import embedded_server
-        from workers.external import connect
 
         if (external := self.settings.temporal_address) and not shared:
+            from workers.external import connect
+
             yield await connect(self._service(external))
             return
         kept = None if shared else self.temporal_folder

@@ -1,22 +1,18 @@
 """Move a rehearsal's clock from one happening to the next, and let the workflows do the rest."""
 
 import asyncio
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from itertools import groupby
 from typing import NamedTuple
 
 from domain.events import Command
 from domain.parties import SYSTEM, Party
 from domain.procedure import ClockMoved, State, tasks
-from domain.refusals import Refused, Unusable
-from ledger.ledger import Ledger
+from domain.refusals import Refused
+from ledger.ledger import Ledger, Request
 from strikebook.files.faults import Fault, UnusableInput
 from strikebook.installation.home import Home
-from workers.worker import working
-
-_POLL_SECONDS = 0.02
-_PATIENCE_SECONDS = 600
 
 Progress = Callable[[datetime, str], None]
 """Told each stage as it is reached, and each note of the script as it is played."""
@@ -32,6 +28,8 @@ class Cue(NamedTuple):
     place: str = "the rehearsal"
     refused: str | None = None
     note: str | None = None
+    independent: bool = False
+    """Whether its command can be made before its neighbours at the same moment are recorded."""
 
 
 Cast = Callable[[State], Sequence[Cue]]
@@ -48,29 +46,15 @@ async def direct(
 ) -> None:
     """Play an open rehearsal to its end, or to `until`. `script` is in order of time."""
     play = Play(home.ledger, stream, script, cast, until, progress)
-    async with (
-        home.temporal(shared=True) as client,
-        working(client, home.ledger, _POLL_SECONDS, only=[stream]),
-    ):
-        await _settled(home.ledger, stream)
-        while await asyncio.to_thread(play.advance):
-            await _settled(home.ledger, stream)
+    async with home.temporal(shared=True) as client:
+        from workers.on_demand import working_on_demand  # slow to import, so the server goes first
+
+        async with working_on_demand(client, home.ledger, stream) as settled:
+            await settled()
+            while await asyncio.to_thread(play.advance):
+                await settled()
     # Only now that the worker has gone: the clock runs on, and would soon pass `until`.
     play.rest()
-
-
-async def _settled(ledger: Ledger, stream: str) -> None:
-    """Wait until the workflows have done all that is due."""
-
-    def busy() -> bool:
-        with ledger.reading(stream) as state:
-            return any(task.due <= ledger.now(stream) for task in tasks(state))
-
-    patience = time.monotonic() + _PATIENCE_SECONDS
-    while await asyncio.to_thread(busy):
-        if time.monotonic() > patience:
-            raise Unusable(f"The workflow of {stream} has stalled. Its log says why.")
-        await asyncio.sleep(_POLL_SECONDS)
 
 
 class Play:
@@ -113,22 +97,33 @@ class Play:
         if at in due:
             return True
         if self.script and self.script[0].at == at:
-            self._play(line := self.script.pop(0))
+            line = self.script.pop(0)
+            self._play(line, line.command())
             if line.note:
                 self._tell(line.at, line.note)
         else:
             now = [cue for cue in cues if cue.at == at]
-            for cue in now:
-                if cue.actor.role is now[0].actor.role:  # another's act may now be out of turn
-                    self._play(cue)
+            # Another role's act may be out of turn after these.
+            self._play_all([cue for cue in now if cue.actor.role is now[0].actor.role], at)
         return True
+
+    def _play_all(self, cues: Sequence[Cue], at: datetime) -> None:
+        """Independent cues share a transaction. If one is refused, they go singly to find it."""
+        for independent, run in groupby(cues, lambda cue: cue.independent):
+            made: Iterable[tuple[Cue, Command]] = ((cue, cue.command()) for cue in run)
+            if independent:
+                made = list(made)
+                requests = [Request(command, cue.actor) for cue, command in made]
+                if self.ledger.rehearse_all(self.stream, requests, at):
+                    continue
+            for cue, command in made:
+                self._play(cue, command)
 
     def _move(self, to: datetime) -> None:
         if to > self.ledger.now(self.stream):
             self.ledger.submit(self.stream, ClockMoved(to=to), SYSTEM)
 
-    def _play(self, cue: Cue) -> None:
-        command = cue.command()
+    def _play(self, cue: Cue, command: Command) -> None:
         try:
             self.ledger.submit(self.stream, command, cue.actor, rehearsed_at=cue.at)
         except Refused as refused:

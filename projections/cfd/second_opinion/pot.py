@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from domain.cfd import budget as notices
 from domain.cfd import errata
@@ -66,6 +67,8 @@ class Pot:
         """The bids in each auction that has been held."""
         self.struck_out: set[tuple[Limit, Bid]] = set()
         self.effort = 0
+        # The clauses ask how the same winners stand before, on and after accepting a bid.
+        self.standing = lru_cache(maxsize=8)(self._standing)
 
     def spend(self, effort: int) -> None:
         self.effort += effort
@@ -76,7 +79,7 @@ class Pot:
         """These bids as the only winners, with no auction."""
         return Winners().adding(Win(bid, bid.price, None) for bid in bids)
 
-    def standing(self, limit: Limit | None, wins: Winners) -> Standing:
+    def _standing(self, limit: Limit | None, wins: Winners) -> Standing:
         if limit is None:
             return Standing()
         mw = wins.mw(limit)

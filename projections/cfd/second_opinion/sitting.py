@@ -58,7 +58,8 @@ class Sitting:
         self.stack = []
 
     def close_maxima(self, maxima: Sequence[Limit]) -> None:
-        self.stack = [bid for bid in self.stack if self.pot.maximum_of(bid) not in maxima]
+        if maxima:
+            self.stack = self.not_under(maxima, self.stack)
 
     def close_years(self, losers: Sequence[Bid]) -> None:
         self.stack = [bid for bid in self.stack if all(bid.year != each.year for each in losers)]

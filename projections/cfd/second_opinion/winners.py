@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from math import lcm
 
 from projections.cfd.second_opinion.schedule import Bid
 
@@ -86,8 +87,14 @@ class Winners:
         return Winners(lot.at(price(lot)) for lot in lots)
 
     def mw(self, limit: Limit) -> Fraction:
-        return sum((lot.bid.mw for lot in self._lots if limit.covers(lot.bid)), Fraction())
+        return _total([lot.bid.mw for lot in self._lots if limit.covers(lot.bid)])
 
     def pounds(self, limit: Limit, year: int) -> Fraction:
         under = (lot for lot in self._lots if limit.covers(lot.bid))
-        return sum(filter(None, (lot.pounds.get(year) for lot in under)), Fraction())
+        return _total([lot.pounds[year] for lot in under if year in lot.pounds])
+
+
+def _total(parts: list[Fraction]) -> Fraction:
+    """Over one denominator, since adding fractions in turn reduces each partial sum."""
+    common = lcm(*(part.denominator for part in parts))
+    return Fraction(sum(part.numerator * (common // part.denominator) for part in parts), common)

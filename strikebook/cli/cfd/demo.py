@@ -1,5 +1,7 @@
 """`strikebook demo`. What it prints last fits a screen of 80 columns by 24 lines."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -21,6 +23,7 @@ from strikebook.files.cfd.folder import read_round
 from strikebook.installation.home import Home
 from strikebook.services.cfd.rounds import as_round
 from strikebook.services.examples import example
+from strikebook.services.garbage_collection import collector_paused
 from strikebook.services.streams import View, viewing
 
 app = typer.Typer()
@@ -52,11 +55,12 @@ def demo(
         from strikebook.web.console import demo as console  # slow to import
 
         console.require_no_live_record(home)
-    files = read_round(example("ar7a"))
-    warn(files.reading.warnings)
-    stream = rehearse_aloud(home, files, None)
-    note("Replaying the ledger...")
-    verification = verify_stream(home, stream)
+    with collector_paused():
+        files = read_round(example("ar7a"))
+        warn(files.reading.warnings)
+        stream = rehearse_aloud(home, files, None)
+        note("Replaying the ledger...")
+        verification = verify_stream(home, stream)
     if serve and verification.verdict == "passed":
         console.serve(home, stream, port, lambda links: _offer(links, as_json=as_json))
         return
@@ -69,6 +73,8 @@ def demo(
             _print_verdict(verification)
             named = path or context.find_root().params.get("home")
             say(_NEXT.format(where=f", each with --home {named}" if named else ""))
+    home.store.close()
+    atexit.register(gc.freeze)  # or Python would walk every object again on its way out
     raise typer.Exit(0 if verification.passed else 1)
 
 

@@ -31,6 +31,8 @@ _ANSWERS = {
 _WORKING_DAYS_TAKEN = {"decide-appeal": 10, "record-judgment": 20}
 _ONCE = ("apply", "bid", "give-pot-notice")
 """Rights that stay on the agenda after they have been used."""
+_IN_BULK = ("apply", "determine", "bid")
+"""Done for every application at one moment. No one of them changes what another says."""
 
 
 def player(role: Role, organisation: str | None = None) -> Party:
@@ -63,32 +65,35 @@ class RoundCast:
         duties = [each for each in state.agenda() if isinstance(each, Duty)]
         seen = {duty.id: self._first_seen.get(duty.id, state.latest) for duty in duties}
         self._first_seen = seen
-        return [cue for duty in duties for cue in self._cues(state, duty, seen[duty.id])]
+        setting = self._setting_of(state)
+        lines = (line for duty in duties for line in self._usual(state, duty, seen[duty.id]))
+        return [self._cue(x, setting if x.command.verb in _IN_BULK else None) for x in lines]
 
-    def _cue(self, line: Line, *, scripted: bool = False) -> Cue:
+    def _cue(self, line: Line, setting: Setting | None = None, *, scripted: bool = False) -> Cue:
+        """With no `setting`, the command is made from the round as it stands when it is played."""
+
         def command() -> Command:
             part = _part(line.command, line.fields)
             if scripted and not line.refused:
                 self._to_come[part] -= 1
             if line.command.verb in _ONCE and not line.refused:
                 self._left_alone.add(part)
-            return self._commands.command(line, self._setting())
+            return self._commands.command(line, setting or self._setting())
 
         application = self._commands.applications.get(line.fields.get("application", ""))
         role = line.command.roles[0]
         owner = application.applicant if application and role is Role.APPLICANT else None
         actor = player(role, line.by or owner)
-        return Cue(line.at, actor, command, line.place, line.refused, line.note)
+        return Cue(line.at, actor, command, line.place, line.refused, line.note, bool(setting))
 
-    def _cues(self, round: Round, duty: Duty, since: datetime) -> Iterator[Cue]:
+    def _usual(self, round: Round, duty: Duty, since: datetime) -> Iterator[Line]:
         if (at := self._when(round, duty, since)) is None:
             return
         command, everyone = COMMANDS[duty.verb], self._commands.folder.applications
         field = "application" if "application" in command.model_fields else "timetable"
         for subject in everyone if duty.verb == "apply" else [duty.subject]:
             if self._unprompted(duty.verb, subject):
-                line = Line("the rehearsal", max(at, round.latest), command, {field: subject})
-                yield self._cue(line)
+                yield Line("the rehearsal", max(at, round.latest), command, {field: subject})
 
     def _unprompted(self, verb: str, subject: str) -> bool:
         verbs = (verb, *_ANSWERS.get(verb, ()))
@@ -127,9 +132,12 @@ class RoundCast:
     def _setting(self) -> Setting:
         with self._ledger.reading(self._stream) as round:
             assert isinstance(round, Round)
-            closes = deadlines.applications_close(round).date()
-            varied = {e.id: e.application.phases for e in round.entries.values() if e.varied}
-            return Setting(round.calendar, closes, self._audit, varied)
+            return self._setting_of(round)
+
+    def _setting_of(self, round: Round) -> Setting:
+        closes = deadlines.applications_close(round).date()
+        varied = {e.id: e.application.phases for e in round.entries.values() if e.varied}
+        return Setting(round.calendar, closes, self._audit, varied)
 
     def _audit(self) -> tuple[bool, str]:
         """A rehearsal's own framework, with any correction, stands for the published one."""
