@@ -1,5 +1,6 @@
 """The sealing that the law needs, which the ledger supplies."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 from domain.refusals import Unusable
@@ -18,6 +19,9 @@ class Vault(Protocol):
 
     def issue(self, name: str) -> str:
         """The public half of a key."""
+
+    def issue_all(self, names: Sequence[str]) -> list[str]:
+        """As `issue` for each, with less waiting for the disk."""
 
     def seal_to(self, name: str, public_key: str, text: bytes) -> str:
         """Needs no secret, so it works in a process that cannot open the result."""

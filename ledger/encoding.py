@@ -12,6 +12,7 @@ from pydantic_core import from_json
 from domain.events import EVENTS, Event, Record
 from domain.parties import Party
 from domain.refusals import Unusable
+from domain.schemes import SCHEMES, register_events
 
 FORMAT = 1
 _LARGEST = 2**53 - 1
@@ -97,10 +98,20 @@ def decode(stored: bytes) -> Record:
 
 
 def event_from(kind: str, version: int, data: dict[str, Any]) -> Event:
+    _register(kind)
     model = EVENTS.get(kind)
     if model is None or version > model.version:
         raise NewerFormat(_upgrade(f"version {version} of the event {kind}"))
     return model.model_validate(data if version == model.version else model.upcast(version, data))
+
+
+@lru_cache(maxsize=1024)
+def _register(kind: str) -> None:
+    """Only the scheme that is needed, since each is slow to import."""
+    if scheme := SCHEMES.get(str(kind).partition(".")[0]):
+        scheme.part("domain.{}.procedure")
+    elif kind not in EVENTS:
+        register_events()
 
 
 @lru_cache(maxsize=16)

@@ -2,13 +2,13 @@
 
 import os
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from hashlib import sha256
 from pathlib import Path
 from typing import Protocol
 
 from domain.vault import KeyUnavailable
-from ledger.disk import create_once, sync_folder
+from ledger.disk import create_each_once, create_once, sync_folder
 
 SIZE = 32
 
@@ -34,6 +34,11 @@ class KeyFolder:
     def put(self, name: str, secret: bytes) -> None:
         """A key that already has the name stands."""
         create_once(self._path(name), secret)
+
+    def create_all(self, names: Iterable[str]) -> None:
+        new = {self._path(x).name: secrets.token_bytes(SIZE) for x in names if not self.holds(x)}
+        if new:
+            create_each_once(self.folder, new)
 
     def get(self, name: str, *, create: bool = False) -> bytes:
         path = self._path(name)

@@ -1,7 +1,7 @@
 """The vault: HPKE (RFC 9180) for what parties send in, and AES-SIV for what the system writes."""
 
 from base64 import b64decode, b64encode
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from hashlib import sha256
 
 from cryptography.exceptions import InvalidTag
@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives.ciphers.aead import AESSIV
 from cryptography.hazmat.primitives.hpke import AEAD, KDF, KEM, Suite
 
 from domain.vault import SealBroken
-from ledger.keys import Secrets
+from ledger.keys import KeyFolder, Secrets
 
 _HPKE = Suite(KEM.X25519, KDF.HKDF_SHA256, AEAD.AES_256_GCM)
 # Texts are JSON, padded with spaces so that length gives away neither a price's digits nor the
@@ -38,6 +38,11 @@ class SealingVault:
     def issue(self, name: str) -> str:
         key = self._opener(name, create=True)
         return b64encode(key.public_key().public_bytes_raw()).decode()
+
+    def issue_all(self, names: Sequence[str]) -> list[str]:
+        if isinstance(self._secrets, KeyFolder):
+            self._secrets.create_all(names)
+        return [self.issue(name) for name in names]
 
     def seal_to(self, name: str, public_key: str, text: bytes) -> str:
         key = X25519PublicKey.from_public_bytes(b64decode(public_key))

@@ -66,12 +66,12 @@ class Store:
 
         return cls(Postgres(url, check_clock=check_clock))
 
-    def append(self, rows: Sequence[Row], *, clock_checked: bool = False) -> None:
+    def append(self, rows: Sequence[Row]) -> None:
         """All of the rows or none. They are on disk when this returns.
 
-        `clock_checked` says that their times have just come from `checked_time`.
+        An event's time has just come from `checked_time`, so only other rows need the check here.
         """
-        if not clock_checked:
+        if not any(row.is_event for row in rows):
             self.checked_time(real_time)
         with self._committing(), translated():
             self._recorder.insert_events([StoredEvent(*row) for row in rows])

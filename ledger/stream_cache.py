@@ -154,7 +154,7 @@ class StreamCache:
         note = stream.sign(self.keys.latest_signer(), self.checked_time())
         with suppress(Conflict):
             row = Row(checkpoints(stream.name), stream.tree.size, "checkpoint", note.encode())
-            self.store.append([row], clock_checked=True)
+            self.store.append([row])
         return note
 
     def leaf(self, stream: Stream, number: int) -> bytes:

@@ -149,8 +149,7 @@ class Stream:
         size, head = self.tree.size, self.head
         try:
             written, rows = self._draft(signer, batch)
-            listing = [] if size else [store.listing(self.name, rows[0].kind)]
-            store.append(rows + listing, clock_checked=True)
+            store.append(rows if size else [*rows, store.listing(self.name, rows[0].kind)])
         except BaseException:
             self.tree.truncate(size)
             self.head = head
@@ -171,7 +170,7 @@ class Stream:
                 for each in written:
                     self.apply(each.record)
             if drafted:
-                store.append(drafted, clock_checked=True)
+                store.append(drafted)
         except BaseException:
             self.forget()
             raise

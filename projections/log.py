@@ -10,7 +10,7 @@ from domain.events import EVENTS, Event, Record
 from domain.parties import Role
 from domain.procedure import CommandRefused
 from domain.refusals import Unusable
-from domain.schemes import SCHEMES
+from domain.schemes import SCHEMES, register_events
 from domain.working_days import LONDON, exactly, in_words
 
 Sentences = Mapping[str, Callable[[Any], str]]
@@ -61,6 +61,7 @@ class Filter:
     """With or without its scheme: "cfd.bids-submitted" or "bids-submitted"."""
 
     def __post_init__(self) -> None:
+        register_events()
         if self.kind and not any(self.kind in (kind, _short(kind)) for kind in EVENTS):
             near = get_close_matches(self.kind, sorted(set(map(_short, EVENTS))), cutoff=0.4)
             hint = f" Try {' or '.join(near)}." if near else ""

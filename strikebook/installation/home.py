@@ -10,7 +10,6 @@ import structlog
 from pydantic import ValidationError
 
 from domain.refusals import Unusable
-from domain.schemes import register_events
 from ledger.disk import create_once
 from ledger.documents import DocumentStore
 from ledger.encoding import NewerFormat
@@ -27,8 +26,6 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 """The version of the home folder's layout."""
-
-register_events()
 
 
 class Home:

@@ -8,7 +8,6 @@ from typing import Literal
 from domain.capfloor.licence import Licence
 from domain.parties import Party
 from domain.plain_json import plain
-from domain.schemes import register_events
 from ledger.bid_readings import record_reading
 from ledger.ledger import Ledger
 from projections.audit import Held, Verification, source_of, verify
@@ -18,8 +17,6 @@ from strikebook.files.cfd.frameworks import load_framework
 from strikebook.files.toml_files import load_toml, read_toml
 from strikebook.services.documents import render
 from strikebook.services.garbage_collection import collector_paused
-
-register_events()
 
 
 @collector_paused()

@@ -141,6 +141,32 @@ def test_a_failed_write_leaves_no_trace_in_memory(qualifying, ledger, monkeypatc
     assert verify(source_of(ledger, "round")).passed
 
 
+@pytest.mark.parametrize("names", ["A", "AB"])
+def test_one_transaction_checks_the_clock_once(qualifying, ledger, monkeypatch, names):
+    checks, check = [], ledger.store.database.checked_time
+    monkeypatch.setattr(ledger, "publish", lambda stream: "")
+    monkeypatch.setattr(
+        ledger.store.database, "checked_time", lambda clock: checks.append(clock) or check(clock)
+    )
+    ledger.submit_all("round", determinations(*names))
+    assert checks == [ledger.clock]
+
+
+def test_a_clock_that_leaps_during_an_import_records_nothing(qualifying, ledger, monkeypatch):
+    before, start = qualifying.events(), ledger.clock.now
+
+    def check_and_then_leap(clock):
+        if clock() != start:
+            raise StoreUnavailable("The clock has leapt.")
+        ledger.clock.now += timedelta(minutes=1)
+        return start
+
+    monkeypatch.setattr(ledger.store.database, "checked_time", check_and_then_leap)
+    with pytest.raises(StoreUnavailable, match="leapt"):
+        ledger.submit_all("round", determinations("A", "B"))
+    assert qualifying.events() == before
+
+
 def test_racing_writers_lose_nothing(applying, ledger, race):
     done = race(applying, lambda round, writer: [round.apply(f"{writer}-{n}") for n in range(8)])
     receipts = [each.receipt for accepted in done for each in accepted]

@@ -76,3 +76,12 @@ def test_a_process_with_no_sealing_folder_takes_a_bid_and_cannot_open_it(
         unseal_bids(state, entry, web.keys.vault("round"), entry.bids)
     [bid] = unseal_bids(state, entry, ledger.keys.vault("round"), entry.bids)
     assert str(bid.strike_price) == "61.37"
+
+
+def test_keys_issued_together_are_distinct_and_leave_an_earlier_one_standing(keys, vault, tmp_path):
+    earlier = vault.issue("B")
+    issued = vault.issue_all("ABC")
+    assert issued == [keys.vault("round").issue(name) for name in "ABC"]
+    assert (issued[1], len(set(issued))) == (earlier, 3)
+    files = list((tmp_path / "sealing" / "round").iterdir())
+    assert [file.stat().st_mode & 0o077 for file in files] == [0, 0, 0]

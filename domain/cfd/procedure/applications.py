@@ -216,10 +216,11 @@ def round_agenda(round: Round) -> Iterator[Duty | Task]:
     def close(context: Context) -> Iterator[Decision]:
         yield Decision(ApplicationsClosed(deadline=closes), "Regulation 16")
         # Keys are made months early, so that bidding does not depend on a worker being up.
-        for entry in round.entries.values():
-            if not entry.withdrawn and entry.key not in round.public_keys:
-                issued = KeyIssued(name=entry.key, public_key=context.vault.issue(entry.key))
-                yield Decision(issued, round.framework.cite("sealed bid"))
+        live = (entry.key for entry in round.entries.values() if not entry.withdrawn)
+        names = [name for name in live if name not in round.public_keys]
+        for name, public_key in zip(names, context.vault.issue_all(names), strict=True):
+            issued = KeyIssued(name=name, public_key=public_key)
+            yield Decision(issued, round.framework.cite("sealed bid"))
 
     if not round.opened:
         opened = [Decision(ApplicationsOpened(), "Regulation 16")]
