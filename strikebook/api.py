@@ -127,6 +127,7 @@ def forecast(
     seed: str | int | None = None,
     application: str | None = None,
     bids: Iterable[Decimal | float | str] | None = None,
+    approximate_ties: bool = False,
     cores: int | None = None,
     output: Place | None = None,
     progress: Callable[[int], None] | None = None,
@@ -141,7 +142,8 @@ def forecast(
     if isinstance(folder, RoundFolder):
         files = replace(folder, reading=files.reading)
     tried = None if bids is None else _prices(bids)
-    study = Study(files, ranges, None if seed is None else str(seed), application, tried)
+    text = None if seed is None else str(seed)
+    study = Study(files, ranges, text, application, tried, approximate_ties)
     found = study.run(runs, cores, progress)
     if target:
         write_report(

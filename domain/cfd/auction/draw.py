@@ -9,6 +9,8 @@ class Draw:
     def __init__(self, seed: bytes, pot: str, *, approximate_ties: bool = False) -> None:
         self.approximate_ties = approximate_ties
         """Whether a tie past the exact limit may be settled by the approximate method."""
+        self.approximated = False
+        """Whether one has been, for a caller that keeps no steps."""
         self._prefix = shake_256(seed).digest(32) + pot.encode()
         self._count = 0
 

@@ -30,6 +30,8 @@ class Cleared(NamedTuple):
     """In no particular order."""
     money: dict[str, Money]
     """By pot, for each of the `years` of its valuer, whose `per_pound` make a pound."""
+    approximated: list[str]
+    """The pots in which a tie was settled by the approximate method."""
 
 
 class RepeatedRound:
@@ -41,7 +43,10 @@ class RepeatedRound:
         budget: Budget,
         applications: Iterable[Application],
         fixed_bids: Bids,
+        *,
+        approximate_ties: bool = False,
     ) -> None:
+        self._approximate_ties = approximate_ties
         entrants = sorted(applications, key=attrgetter("id"))
         pots = {pot.name: PotProcess(framework, budget, pot, entrants) for pot in budget.pots}
         self._pots = [(name, each, each.valued(fixed_bids)) for name, each in pots.items()]
@@ -53,7 +58,7 @@ class RepeatedRound:
         One that is in `prices` makes a single bid on its own terms, at that many pence. The
         caller keeps it within the Administrative Strike Price. The rest make their fixed bids.
         """
-        cleared, absent = Cleared([], {}), frozenset(absent)
+        cleared, absent = Cleared([], {}, []), frozenset(absent)
         for name, valued, fixed in self._pots:
             process = valued.again(absent)
             drawn = {
@@ -61,7 +66,10 @@ class RepeatedRound:
                 for own in process.originals
                 if own.application in prices
             }
-            process.hold_valued(process.assess(), fixed | drawn, Draw(seed, name))
+            draw = Draw(seed, name, approximate_ties=self._approximate_ties)
+            process.hold_valued(process.assess(), fixed | drawn, draw)
+            if draw.approximated:
+                cleared.approximated.append(name)
             cleared.winners.extend(
                 Won(bid.application, bid.technology, bid.year, bid.capacity, price)
                 for bid, price in process.tally.winners()

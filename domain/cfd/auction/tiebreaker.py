@@ -90,6 +90,7 @@ def _choose(
             auction.record(rule, Outcome.DRAWN, bids, reading=5)
         return [bids[index] for index in choice.chosen]
     chosen, shortfall = approximate(problem, draw.below)
+    draw.approximated = True
     in_pounds = goals[0] is Goal.POUNDS
     per_unit = scale * (limits.valuer.per_pound if in_pounds else PER_MW)
     rounded_up = Decimal(-(-100 * shortfall // per_unit)).scaleb(-2)

@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
+from domain.cfd.auction.combinations import TieTooLarge
+from domain.cfd.auction.large_ties import with_price
 from domain.plain_json import plain
-from strikebook.cli.cfd.allocate import Folder, note_qualification
+from strikebook.cli.cfd.allocate import ApproximateTies, Folder, note_qualification
 from strikebook.cli.output_option import save
 from strikebook.cli.progress import counting
 from strikebook.cli.steps_option import RANGE, read_steps
@@ -40,6 +42,7 @@ def forecast(
     cores: Annotated[
         int | None, typer.Option(min=1, max=256, help="By default, all that can be used.")
     ] = None,
+    approximate_ties: ApproximateTies = False,
     as_json: Json = False,
 ) -> None:
     """Clear a round many times, on bids drawn from the folder's price_ranges.csv.
@@ -52,13 +55,16 @@ def forecast(
     for path in output or ():
         check_output(path, folder)
     files, ranges = read_round_and_ranges(folder)
-    study = Study(files, ranges, seed, application, tried)
+    study = Study(files, ranges, seed, application, tried, approximate_ties)
     tell(files.reading, study.warnings)
     note_qualification(study.qualification)
     if seed is None:
         note(f"To repeat this forecast, give --seed {study.seed}")
-    with counting(runs) as progress:
-        found = study.run(runs, cores, progress)
+    try:
+        with counting(runs) as progress:
+            found = study.run(runs, cores, progress)
+    except TieTooLarge as error:
+        raise TieTooLarge(with_price(error)) from None
     warn(found.warnings[len(study.warnings) :])
     for path in output or ():
         save(path, report.forecast_report(found, files.reading.account, path.suffix.casefold()))
@@ -70,7 +76,7 @@ def forecast(
 
 def _print(found: Forecast) -> None:
     say(f"{found.name}: {found.runs:,} runs, seed {found.seed}")
-    say(f"Bids from {report.sources_of_bids(found)}")
+    say(f"Bids from: {report.sources_of_bids(found)}")
     sheets = list(report.tables(found).items())
     # The longest table goes first, so that the summary stays on the screen.
     for title, sheet in (sheets[-1], *sheets[:-1]):

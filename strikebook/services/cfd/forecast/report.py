@@ -21,7 +21,7 @@ _PERCENTILES = ("p10", "p50", "p90")
 
 def sources_of_bids(forecast: Forecast) -> str:
     counts = Counter(each.basis for each in forecast.applications)
-    return "; ".join(f"{basis}: {count:,}" for basis, count in counts.most_common())
+    return ", ".join(f"{basis} ({count:,})" for basis, count in counts.most_common())
 
 
 def tables(forecast: Forecast) -> dict[str, Sheet]:
@@ -29,7 +29,7 @@ def tables(forecast: Forecast) -> dict[str, Sheet]:
     found = {
         "Strike price (£/MWh)": _spreads(forecast.prices, "technology", "wins_nothing"),
         "Capacity awarded (MW)": _spreads(forecast.capacities, "technology"),
-        "Budget used (£)": _spreads(forecast.budgets, "pot", "year", "budget_gbp", whole=True),
+        "Budget used (£m)": _spreads(forecast.budgets, "pot", "year", "budget_gbp", millions=True),
     }
     if forecast.application:
         found[f"{forecast.application} at each bid"] = Sheet(
@@ -50,26 +50,27 @@ def tables(forecast: Forecast) -> dict[str, Sheet]:
     return found
 
 
-def _spreads(rows: Sequence[Spread], *first: str, whole: bool = False) -> Sheet:
+def _spreads(rows: Sequence[Spread], *first: str, millions: bool = False) -> Sheet:
     def cells(row: Spread) -> Iterator[object]:
-        yield from (_figure(getattr(row, name), whole) for name in first)
+        yield from (_figure(row, name, millions) for name in first)
         for name in _PERCENTILES:
-            yield from (_figure(getattr(row, name), whole), _interval(row, name, whole))
+            yield from (_figure(row, name, millions), _interval(row, name, millions))
 
-    named = ["Budget" if name == "budget_gbp" else name.replace("_", " ") for name in first]
+    named = [name.removesuffix("_gbp").replace("_", " ").capitalize() for name in first]
     headings = [each for name in _PERCENTILES for each in (name.upper(), "Interval")]
-    return Sheet([*map(str.capitalize, named), *headings], [list(cells(row)) for row in rows])
+    return Sheet([*named, *headings], [list(cells(row)) for row in rows])
 
 
-def _figure(value: object, whole: bool) -> object:
-    return round(value, 0) if whole and isinstance(value, Decimal) else value
+def _figure(row: object, name: str, millions: bool) -> object:
+    value = getattr(row, name)
+    return round(value / 10**6, 2) if millions and isinstance(value, Decimal) else value
 
 
 def _interval(row: object, name: str, millions: bool = False) -> str:
-    low, high = getattr(row, f"{name}_low"), getattr(row, f"{name}_high")
+    low, high = (_figure(row, f"{name}_{end}", millions) for end in ("low", "high"))
     if low is None or high is None:
         return "" if getattr(row, name) is None else "too few runs"
-    return f"{low / 10**6:,.2f}m to {high / 10**6:,.2f}m" if millions else f"{low:,} to {high:,}"
+    return f"{low:,} to {high:,}"
 
 
 def _data(forecast: Forecast) -> dict[str, Sheet]:
@@ -117,7 +118,11 @@ def forecast_report(forecast: Forecast, account: str, suffix: str) -> Report:
 
 def _charts(forecast: Forecast) -> Iterator[charts.Chart]:
     if name := forecast.application:
-        lines = {"Chance": "chance", "95% interval, low": "chance_low", "high": "chance_high"}
+        lines = {
+            "Chance": "chance",
+            "95% interval, low": "chance_low",
+            "95% interval, high": "chance_high",
+        }
         series = [
             charts.Series(label, [(at.bid, getattr(at, key) * 100) for at in forecast.bid_curve])
             for label, key in lines.items()

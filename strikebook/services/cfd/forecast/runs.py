@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from domain.cfd.auction.combinations import TieTooLarge
+from domain.cfd.auction.large_ties import UnsettledTie
 from domain.cfd.auction.repeated import Cleared, RepeatedRound
 from domain.values import Exact
 from strikebook.services.cfd.forecast.draws import Draws
@@ -65,19 +66,26 @@ class Runs:
             try:
                 self._run(number, totals)
             except TieTooLarge as error:
-                raise TieTooLarge(f"The forecast stopped at run {number:,}. {error}") from None
+                message = f"The forecast stopped at run {number:,}. {error}"
+                if isinstance(error, UnsettledTie):
+                    raise UnsettledTie(message, error.pot, error.bids, error.strike_price) from None
+                raise TieTooLarge(message) from None
         return totals
 
     def _run(self, number: int, totals: Totals) -> None:
         prices, absent, seed = self.draws.of_run(number)
-        self._count(self.round.clear(prices, absent, seed), totals)
+        cleared = self.round.clear(prices, absent, seed)
+        self._count(cleared, totals)
+        approximated = cleared.approximated
         if bidder := self.bidder:
             name = bidder.application
             for pence, paid in zip(bidder.pence, totals.paid_at_bid, strict=True):
                 cleared = bidder.pot.clear(prices | {name: pence}, absent - {name}, seed)
+                approximated = approximated or cleared.approximated
                 for won in cleared.winners:
                     if won.application == name:
                         paid.add(_nearest(won.price))
+        totals.approximate_runs += bool(approximated)
 
     def _count(self, cleared: Cleared, totals: Totals) -> None:
         totals.runs += 1

@@ -1,7 +1,7 @@
 """Set up a forecast from a round's files, run it, and sum it up."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
@@ -48,7 +48,9 @@ class Study:
         seed: str | None = None,
         application: str | None = None,
         bids: Sequence[Decimal] | None = None,
+        approximate_ties: bool = False,
     ) -> None:
+        self._approximate_ties = approximate_ties
         if bids is not None and application is None:
             raise Unusable("Name the application whose bids these are.")
         self.files, self.qualification = files, allocation.qualify(files)
@@ -71,8 +73,10 @@ class Study:
         )
 
     def _round(self, budget: Budget) -> RepeatedRound:
-        files = self.files
-        return RepeatedRound(files.framework, budget, self.qualification.qualifying, files.bids)
+        files, entrants = self.files, self.qualification.qualifying
+        return RepeatedRound(
+            files.framework, budget, entrants, files.bids, approximate_ties=self._approximate_ties
+        )
 
     def _bidder(self, name: str, bids: Sequence[Decimal] | None) -> Bidder:
         files = self.files
@@ -156,7 +160,7 @@ class Study:
             presumed=self.qualification.presumed,
             not_qualifying=self.qualification.not_qualifying,
             without_bids=self._unpriced,
-            warnings=self.warnings,
+            warnings=[*self.warnings, *_approximations(totals)],
         )
 
     def _chance(self, application: Application, totals: Totals) -> results.Chance:
@@ -189,6 +193,14 @@ class Study:
                     )
                 )
         return found
+
+
+def _approximations(totals: Totals) -> Iterator[str]:
+    if totals.approximate_runs:
+        yield (
+            f"In {totals.approximate_runs:,} of {totals.runs:,} runs, a tie was settled by the "
+            "approximate method. The closest combination may have other winners."
+        )
 
 
 def _pounds(pence: int) -> Decimal:

@@ -3,6 +3,8 @@
 import csv
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
+from math import ceil
 from statistics import mean
 
 import pytest
@@ -13,7 +15,7 @@ from domain.cfd.auction import allocation, tiebreaker
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.cfd.terms import SealedBid
 from strikebook.files.cfd.price_ranges import read_round_and_ranges
-from strikebook.services.cfd.forecast.draws import Draws, entrants_of
+from strikebook.services.cfd.forecast.draws import Basis, Draws, Entrant, entrants_of
 from tests.folders import APPLICATIONS, write_folder
 
 HEADINGS = "application,technology,low,likely,high,enters\n"
@@ -137,8 +139,10 @@ def test_the_figures_are_those_of_allocate_on_the_drawn_bids():
         assert each.chance * 20 == winners.count(each.application)
     for price, capacity in zip(found.prices, found.capacities, strict=True):
         own = [[a for a in run.awards if a.technology == price.technology] for run in cleared]
-        paid = sorted(max(award.strike_price for award in awards) for awards in own)
-        assert [price.p10, price.p50, price.p90] == [paid[1], paid[9], paid[17]]
+        paid = sorted(max(award.strike_price for award in awards) for awards in own if awards)
+        ranks = [ceil(len(paid) * percent / 100) for percent in (10, 50, 90)]
+        assert [price.p10, price.p50, price.p90] == [paid[rank - 1] for rank in ranks]
+        assert price.wins_nothing * 20 == own.count([])
         megawatts = sorted(sum(award.capacity_mw for award in awards) for awards in own)
         assert capacity.p50 == megawatts[9]
     for budget in found.budgets:
@@ -245,10 +249,20 @@ def test_every_output_says_that_the_ranges_are_assumptions(cli, one_place):
 
 
 @pytest.mark.parametrize("cores", [1, 2])
-def test_a_tie_past_the_limit_stops_the_forecast(cli, one_place, monkeypatch, cores):
+def test_a_tie_past_the_limit_stops_it_or_is_counted(cli, one_place, monkeypatch, cores):
     def refuse(*_, **__):
         raise TieTooLarge("Too many.")
 
     monkeypatch.setattr(tiebreaker, "choose", refuse)
-    said = cli("forecast", one_place(",Solar PV,60,,60,\n"), "--cores", cores)
-    assert (said.code, said.out, "stopped at run 1." in said.err) == (1, "", True)
+    folder = one_place("A,,60,,60,\nB,,60,,60,50%\n")
+    draws = Draws([Entrant("B", Basis.RANGE, Fraction(1, 2))], b"3")
+    tied = [run for run in range(1, 41) if not draws.of_run(run).absent]
+    asked = ("forecast", folder, "--runs", 40, "--seed", 3, "--cores", cores)
+    said = cli(*asked)
+    assert (said.code, said.out) == (1, "")
+    for words in (f"stopped at run {tied[0]}. In Pot, 2 bids", "£60.00", "--approximate-ties"):
+        assert words in said.err
+    said = cli(*asked, "--approximate-ties", "--json")
+    assert said.json["approximate_runs"] == len(tied)
+    assert f"In {len(tied)} of 40 runs" in said.err
+    assert sum(Decimal(each["chance"]) for each in said.json["applications"]) == 1
