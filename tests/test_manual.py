@@ -114,3 +114,17 @@ def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
     events = Path("bundle/events.jsonl")
     events.write_bytes(events.read_bytes().replace(b"Seagreen", b"Seagreem", 1))
     assert cli("audit", "verify", "--bundle", "bundle").code == 1
+
+
+def test_the_forecast_tutorial_runs_and_draws_its_picture(cli, tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / "docs/start/forecast.md").read_text(encoding="utf-8")
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+        if language == "csv":
+            Path("pipeline/price_ranges.csv").write_text(block, encoding="utf-8")
+        for words in commands_in(block):
+            said = cli(*words)
+            assert (said.code, "Warning" in said.err) == (0, False), (words, said.err)
+    picture = (ROOT / "docs/images/chance-of-winning.svg").read_text(encoding="utf-8")
+    assert picture.strip() in Path("forecast.html").read_text(encoding="utf-8")

@@ -212,3 +212,10 @@ def test_the_budget_makes_an_auction_in_any_framework(make, framework):
     made, applications = make(published(*rows), framework=framework)
     assert 0 < len(strikebook.allocate(made.folder).awards) < len(applications)
     assert "Open Government Licence" in (made.folder / "round.toml").read_text()
+
+
+@pytest.mark.parametrize("command", [("forecast", "--runs", "20"), ("sweep", "--budget", "1m:2m:1m")])
+def test_the_folder_works_as_it_is_with_no_warning(cli, tmp_path, command):
+    strikebook.new_round(tmp_path, from_repd=EXAMPLE)
+    said = cli(command[0], tmp_path, *command[1:], "--json")
+    assert (said.code, said.json["warnings"]) == (0, [])
