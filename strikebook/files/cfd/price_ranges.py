@@ -27,6 +27,8 @@ class RangeRow(Frozen):
     likely: Number | None = None
     high: Number | None = None
     enters: Number = Decimal(1)
+    notes: str = ""
+    """Where the assumption comes from. It is for people to read."""
 
 
 PRICE_RANGES = Kind("price_ranges", RangeRow)

@@ -109,6 +109,8 @@ def read_database(path: Path, reading: Reading) -> Database:
             continue
         cells = {each.name: row[at] for at, each in headings.positions.items() if at < len(row)}
         texts: dict[str, Any] = {name: _one_line(parse_text(cell)) for name, cell in cells.items()}
+        # A data frame with a blank among its ids saves 163 as 163.0.
+        texts["ref_id"] = re.sub(r"\.0+$", "", texts.get("ref_id", ""))
         entries[number] = Entry.model_construct(**texts)
         if sheet.delimiter and not is_blank(row[len(headings.cells) :]):
             misaligned.add(number)

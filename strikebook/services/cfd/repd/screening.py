@@ -86,6 +86,8 @@ class Screen:
             try:
                 if row in self.database.misaligned:
                     raise _Out("Unreadable row", detail="It has more cells than headings.")
+                if not (entry.technology_type or entry.status):
+                    raise _Out("Not a project", detail="It has no technology and no status.")
                 if technologies and not has_technology(entry):
                     raise _Out("Technology not chosen")
                 self._require_alive(entry, ended)

@@ -79,6 +79,7 @@ def test_each_row_that_cannot_qualify_is_listed_with_its_reason_and_rule(make):
         ({"status": "Appeal Refused"}, "Planning permission refused", "Regulation 23"),
         ({"status": "Planning Permission Expired"}, "Planning permission expired", "Regulation 23"),
         ({"expires": "27/08/2025"}, "Planning permission runs out", "Regulation 23"),
+        ({"technology": "", "status": "", "long": ""}, "Not a project", ""),
         ({"status": "Abandoned"}, "Withdrawn or abandoned", ""),
         ({"new": "900 & 901"}, "Superseded", ""),
         ({"ref": "800"}, "Superseded", ""),
@@ -128,7 +129,7 @@ def test_odd_rows_are_mended_and_marked(make):
             {"mw": " 12.349\xa0", "site": " Caf\xe9\r\nfarm \u2013 east "},
             {"ref": "1", "site": "=1+1"},
             {"ref": "", "operator": ""},
-            {"site": "x" * 900, "expires": "soon"},
+            {"ref": "4.0", "site": "x" * 900, "expires": "soon"},
             {"ref": "1", "site": "=1+1"},
         )
         + b"," * 60
@@ -214,7 +215,9 @@ def test_the_budget_makes_an_auction_in_any_framework(make, framework):
     assert "Open Government Licence" in (made.folder / "round.toml").read_text()
 
 
-@pytest.mark.parametrize("command", [("forecast", "--runs", "20"), ("sweep", "--budget", "1m:2m:1m")])
+@pytest.mark.parametrize(
+    "command", [("forecast", "--runs", "20"), ("sweep", "--budget", "1m:2m:1m")]
+)
 def test_the_folder_works_as_it_is_with_no_warning(cli, tmp_path, command):
     strikebook.new_round(tmp_path, from_repd=EXAMPLE)
     said = cli(command[0], tmp_path, *command[1:], "--json")
