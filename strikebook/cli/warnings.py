@@ -24,8 +24,8 @@ def tell(reading: Reading, warnings: list[str] | None = None) -> None:
 
 def reading_document(reading: Reading, warnings: list[str] | None = None) -> dict[str, object]:
     """The keys that `--json` gains. Give `warnings` if there are more than the reading's."""
-    tables = {"read": reading.read, "passed_over": reading.passed_over}
-    return {"warnings": reading.warnings if warnings is None else warnings, "tables": tables}
+    # Not the files' names: the same tables give the same document, in whatever format.
+    return {"warnings": reading.warnings if warnings is None else warnings}
 
 
 def check_before_recording(reading: Reading, state: "State") -> None:

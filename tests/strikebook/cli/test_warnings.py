@@ -96,9 +96,8 @@ def test_every_table_is_listed_as_read_or_passed_over(cli, tmp_path):
     folder = small_round(tmp_path / "round")
     (folder / "contacts.csv").write_text("who,telephone\nDesk,none\n")
     said = cli("allocate", folder, "--json")
-    read = {"applications.csv": 3, "bids.csv": 3}
-    assert said.json["tables"] == {"read": read, "passed_over": ["contacts.csv"]}
-    assert "bids.csv (3 rows). Passed over: contacts.csv." in said.err
+    assert [each.split(":")[0] for each in said.json["warnings"]] == ["contacts.csv"]
+    assert "Read: applications.csv (3 rows), bids.csv (3 rows). Passed over: contacts.csv." in said.err
 
 
 def test_a_refusal_comes_with_the_warnings(cli, tmp_path):
