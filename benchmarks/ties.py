@@ -2,17 +2,24 @@
 
 import argparse
 import resource
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from random import Random
 from statistics import median
 
-from benchmarks.measuring import seconds
+from benchmarks.measuring import seconds, verdict
+from benchmarks.tied_rounds import ROUNDS, tied_round
+from domain.cfd.auction.allocation import allocate
 from domain.cfd.auction.combinations import Candidate, Problem, TieTooLarge, choose, exhaustive
+from strikebook.files.cfd.frameworks import load_framework
 
 YEAR_DAYS = (365, 365, 366, 365, 365, 365, 366)
 DELIVERY_YEARS = 3
+MOST_YARDSTICKS = 40
+MOST_KILOBYTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -77,30 +84,43 @@ def timed(solve: Callable[[Problem, Callable[[int], int]], object], problem: Pro
     return seconds(partial(solve, problem, Random(0).randrange))
 
 
-def report(name: str, seeds: int, unit: float) -> str:
-    times, refused = [], 0
+def one(name: str, seed: int) -> float:
+    if name in SHAPES:
+        return timed(choose, tie(SHAPES[name], Random(seed)))
+    framework = load_framework(ROUNDS[name].rules)
+    terms = tied_round(ROUNDS[name], framework, Random(seed))
+    return seconds(partial(allocate, framework, *terms, b"seed"))
+
+
+def report(name: str, seeds: int, unit: float) -> bool:
+    """Whether every tie was settled, and the median one in time."""
+    times = []
     for seed in range(seeds):
-        try:
-            times.append(timed(choose, tie(SHAPES[name], Random(seed))))
-        except TieTooLarge:
-            refused += 1
+        with suppress(TieTooLarge):
+            times.append(one(name, seed))
     figures = [median(times), max(times)] if times else []
     cells = [f"{time / unit:.1f}x ({time:.2f} s)" for time in figures] or ["-", "-"]
-    return f"| {name} | {seeds - refused}/{seeds} | {' | '.join(cells)} |"
+    print(f"| {name} | {len(times)}/{seeds} | {' | '.join(cells)} |", flush=True)
+    return len(times) == seeds and median(times) <= MOST_YARDSTICKS * unit
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--only", default="", help="run the shapes whose names contain this")
     options = parser.parse_args()
     unit = median(timed(exhaustive.choose, tie(Shape(14), Random(seed))) for seed in range(5))
     print(f"1x = every combination of 14 bids = {unit:.3f} s of processor time\n")
     print("| Tie | Solved | Median | Slowest |\n|---|---|---|---|")
-    for name in SHAPES:
-        if options.only in name:
-            print(report(name, options.seeds, unit), flush=True)
-    print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:,} (kB on Linux)")
+    names = [name for name in (*SHAPES, *ROUNDS) if options.only in name]
+    met = {name: report(name, options.seeds, unit) for name in names}
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak //= 1000 if sys.platform == "darwin" else 1
+    print()
+    claim = f"all settled, the median within {MOST_YARDSTICKS}x"
+    verdicts = [verdict(f"{name}: {claim}", holds=met[name]) for name in names if name in ROUNDS]
+    verdicts.append(verdict(f"peak memory {peak:,} kB", holds=peak <= MOST_KILOBYTES))
+    sys.exit(not all(verdicts))
 
 
 if __name__ == "__main__":

@@ -28,6 +28,7 @@ class JointTickets:
     def __init__(
         self, knapsack: Knapsack, parts: Sequence[Technology], targets: Targets, work: Work
     ) -> None:
+        parts = [part.smallest_first() for part in parts]
         order = [place for part in parts for place in part.places]
         self.targets, self.members = targets, knapsack.select(order).members
         self.loose = [limit.select(order) for limit in loose_limits(knapsack, parts)]

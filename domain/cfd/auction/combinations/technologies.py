@@ -42,6 +42,11 @@ class Technology:
         unit = gcd(*weights) or 1
         return unit, tuple(weight // unit for weight in weights)
 
+    def smallest_first(self) -> "Technology":
+        """The order that keeps running totals, and so tables, smallest."""
+        sizes, places = zip(*sorted(zip(self.sizes, self.places, strict=True)), strict=True)
+        return Technology(places, sizes, self.slope)
+
     def rate(self, limit: Limit) -> int | None:
         """The weight of each unit of size, if that is the same for every member."""
         return _rate(self.sizes, limit.select(self.places).weights)

@@ -23,7 +23,7 @@ from domain.cfd.auction.combinations.technologies import (
 from domain.cfd.auction.combinations.uniform_draw import Pool, better, exact_pool
 from domain.cfd.auction.combinations.work_limit import INTERPRETED, Work
 
-PROBES = (1 << 6, 1 << 11, 1 << 14)
+PROBES = (1 << 5, 1 << 9, 1 << 13)
 MOST_PINNED = 60
 """With no more members than this left open, it is quicker to take the targets one at a time."""
 FEW_TARGETS = 16
@@ -60,7 +60,7 @@ def _pools(
     """All the targets at once if their combinations are common enough, or else one at a time."""
     loose, count = loose_limits(knapsack, parts), targets.totals.shape[1]
     cores = (_core(parts, totals.tolist(), loose, work) for totals in targets.totals.T)
-    first = list(islice(cores, FEW_TARGETS))
+    first = list(cores) if count <= FEW_TARGETS else []
     undecided = [sum(len(sizes) for sizes, _ in core[1]) for core in first if core]
     if count > FEW_TARGETS or max(undecided, default=0) > MOST_PINNED:
         tickets = JointTickets(knapsack, parts, targets, work)

@@ -17,10 +17,12 @@ from domain.cfd.auction.combinations import (
     Problem,
     TieTooLarge,
     axis_solver,
+    best_totals,
     choose,
     decision_diagram,
     sampling_odds,
     subset_counts,
+    technology_solver,
     work_limit,
 )
 from domain.cfd.auction.combinations.axis import find_axis
@@ -124,6 +126,78 @@ def test_each_best_combination_holds_the_same_number_of_tickets(
     for _ in range(250):
         problem = awkward_tie(rng)
         assert every_outcome(problem, monkeypatch) == best_by_brute_force(problem), problem
+
+
+def refuse(problem):
+    raise TieTooLarge
+
+
+def few_technologies(rng, bids):
+    """Up to three, with small rates, so that many totals are equally good or nearly parallel."""
+    rates = [[rng.choice([0, -1, 2, 3, 5, 7, 11]) for _ in range(3)] for _ in range(3)]
+    amounts = []
+    for _ in range(bids):
+        technology, size = rng.choice([0, 0, 0, 1, 1, 2]), rng.randint(1, 9)
+        days = [*[0] * rng.randrange(2), rng.randint(1, 3), 3, 3][:3]
+        money = [rate * day * size for rate, day in zip(rates[technology], days, strict=True)]
+        amounts.append((*money, size, size * (technology == 0)))
+    sums = [sum(column) for column in zip(*amounts, strict=True)]
+    room = [total * rng.randint(2, 8) // 10 if rng.random() < 0.6 else None for total in sums]
+    return plain(amounts, tuple(room), *rng.choice([(2,), (2,), (2, 3), (4,)]))
+
+
+TOGETHER = [
+    (technology_solver, "FEW_TARGETS", 0),
+    (technology_solver, "PROBES", (16,)),
+    (axis_solver, "ENOUGH_HITS", 2),
+]
+BY_TECHNOLOGY = {
+    "pinned": [(best_totals, "NEARLY_PARALLEL", 0)],
+    "together": [*TOGETHER, (best_totals, "SPLIT_BITS", 1), (best_totals, "FEWEST_SPLIT", 1)],
+    "together, rounded": [*TOGETHER, (subset_counts, "COUNT_BITS", 5)],
+}
+
+
+@pytest.mark.parametrize("method", BY_TECHNOLOGY)
+def test_each_best_combination_of_several_technologies_holds_the_same_number_of_tickets(
+    method, monkeypatch
+):
+    monkeypatch.setattr(solver, "MOST_LISTED", 0)
+    monkeypatch.setattr(solver, "_as_a_whole", refuse)
+    for module, name, value in BY_TECHNOLOGY[method]:
+        monkeypatch.setattr(module, name, value)
+    rng = Random(method)
+    for _ in range(35):
+        for problem in (awkward_tie(rng), few_technologies(rng, 8)):
+            assert every_outcome(problem, monkeypatch) == best_by_brute_force(problem), problem
+
+
+def test_several_technologies_are_drawn_evenly_at_full_precision(monkeypatch):
+    monkeypatch.setattr(technology_solver, "FEW_TARGETS", 0)
+    bids = [(rate, size) for rate in (2, 3) for size in range(1, 7)] + [(5, 2)]
+    amounts = [(rate * size * (at % 5), rate * size, size) for at, (rate, size) in enumerate(bids)]
+    problem, rng = plain(amounts, (90, 55, None), 1), Random(17)
+    (pool,) = technology_solver.solve(problem, work_limit.Work(len(bids)))
+    assert pool.copies > 1
+    won = pool.redeem([rng.randrange(pool.tickets) for _ in range(20_000)]).values()
+    wins, best = Counter(tuple(sorted(x)) for x in won), best_by_brute_force(problem)
+    assert sorted(wins) == best
+    mean = len(won) / len(best)
+    chi_squared = sum((count - mean) ** 2 / mean for count in wins.values())
+    assert chi_squared < len(best) + 4 * (2 * len(best)) ** 0.5
+
+
+def test_two_technologies_that_no_other_method_can_settle_fill_the_budget_exactly():
+    rng = Random(18)
+    bids = [(rng.choice([10**9 + 7, 3 * 10**9 + 1]), rng.randint(50, 300)) for _ in range(80)]
+    bids += [(rng.randrange(10**9), rng.randint(50, 300)) for _ in range(6)]
+    amounts = [(rate * size, size) for rate, size in bids]
+    budget = sum(money for money, _ in rng.sample(amounts, 40))
+    problem = plain(amounts, (budget, None), 0)
+    with pytest.raises(TieTooLarge):
+        choose(problem, lambda _: pytest.fail("drew"), by_technology=False)
+    choice = choose(problem, rng.randrange)
+    assert (score(problem, choice.chosen), choice.drawn) == ([budget], True)
 
 
 def test_any_size_of_tie_is_won_by_a_best_combination() -> None:
