@@ -12,6 +12,7 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 from domain.cfd import errata
+from domain.cfd.auction.large_ties import Shortfall
 from domain.cfd.auction.results import Allocation, Award, Outcome
 from domain.cfd.procedure.actions import find_timetable
 from domain.cfd.procedure.allocation_runs import RunCompleted
@@ -161,7 +162,14 @@ class CrossCheck:
                 "there are too many to try. The recorded one fits, no one further bid would bring "
                 "it closer, and the rest of the auction was checked from there",
             )
-        in_part = len({tie.auction for tie in draw.unlisted})
+        for tie in draw.approximated:
+            self._unproven(
+                f"the bound on a tie of {len(tie.bids):,} bids in the {tie.auction.label} auction "
+                f"of {where}",
+                "only the replay proves it. The recorded combination fits, no one further bid "
+                "would bring it closer, and no exchange of bids that was tried beats the bound",
+            )
+        in_part = len({tie.auction for tie in (*draw.unlisted, *draw.approximated)})
         self.count.in_part += in_part
         self.count.in_full += len(plan.auctions) - in_part
         return pot
@@ -198,7 +206,12 @@ def recorded_draw(recorded: Allocation) -> RecordedDraw:
             for step in recorded.steps
             if step.outcome is Outcome.SUCCESSFUL
             for offer in step.bids
-        }
+        },
+        {
+            (step.auction, Fraction(step.bids[0].strike_price)): Fraction(Shortfall.of(step).amount)
+            for step in recorded.steps
+            if step.outcome is Outcome.APPROXIMATED
+        },
     )
 
 

@@ -3,16 +3,18 @@
 import json
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from hashlib import sha256
 from typing import Any
 
 from pydantic import ValidationError
 
+from domain.cfd.auction.large_ties import approximated_ties
 from domain.cfd.auction.results import Award, PotResult
 from domain.cfd.procedure import RoundOpened, deadlines
 from domain.cfd.procedure.actions import TimetableAction, find_timetable
-from domain.cfd.procedure.allocation_runs import RunStarted
+from domain.cfd.procedure.allocation_runs import RunCompleted, RunStarted
 from domain.cfd.procedure.applications import ApplicationsClosed
 from domain.cfd.procedure.disputes import ReviewDecided, next_steps
 from domain.cfd.procedure.draw_seed import DrawValueCommitted
@@ -49,6 +51,7 @@ class RoundExaminer(Examiner):
         self._checks: dict[type, Callable[[Round, Any, Record], None]] = {
             RunStarted: self._check_seed,
             BidsOpened: self._note_disregarded,
+            RunCompleted: self._note_approximation,
             ReviewDecided: self._note_late_review,
             **dict.fromkeys(_descendants(TimetableAction), self._note_late_act),
             DrawValueCommitted: self._note_draw_value,
@@ -111,6 +114,19 @@ class RoundExaminer(Examiner):
                 f"The Auditor gave no value for the seed in event {record.number}, so an operator "
                 "who reads its own secret could have steered a draw."
             )
+
+    def _note_approximation(self, round: Round, done: RunCompleted, record: Record) -> None:
+        timetable = find_timetable(round, done.timetable)
+        if not (timetable.process and (allowed := timetable.process.approximation)):
+            return
+        message = f"Run {len(timetable.runs)} was allowed to approximate a tie: {allowed.reasons}"
+        effect = "Its steps could not be opened."
+        with suppress(Unusable, ValidationError):
+            steps = open_run(self.vault, replace(timetable.runs[-1], pots=done.sealed)).steps
+            effect = (
+                " ".join(map(str, approximated_ties(steps))) or "Every tie was settled exactly."
+            )
+        self.verification.notes.append(Finding("approximated", record.number, message, effect))
 
     def _note_draw_value(self, round: Round, act: DrawValueCommitted, record: Record) -> None:
         if all(receipt.number != record.number for receipt in self.held.receipts):

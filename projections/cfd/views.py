@@ -147,7 +147,7 @@ def _briefings(inquiry: Inquiry) -> list[Table]:
     return [Table("briefings", "Briefings", rows, empty), *contents]
 
 
-def stops(inquiry: Inquiry) -> list[Table]:
+def _stops(inquiry: Inquiry) -> list[Table]:
     rows = []
     for timetable in round_of(inquiry).timetables.values():
         for stop in timetable.stops:
@@ -212,7 +212,7 @@ VIEWS = {
     "steps": _steps,
     "briefings": _whole_round(_briefings),
     "runs": _whole_round(_runs),
-    "stops": _whole_round(stops),
+    "stops": _whole_round(_stops),
 }
 
 

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from projections.cfd.second_opinion.pot import MOST_EFFORT, Pot, Standing
 from projections.cfd.second_opinion.schedule import Bid
-from projections.cfd.second_opinion.ties import Closeness, Combination, Draw, Tie
+from projections.cfd.second_opinion.ties import Closeness, Combination, Draw, Measure, Tie
 from projections.cfd.second_opinion.winners import Limit, Win, Winners
 
 
@@ -123,9 +123,7 @@ class Sitting:
 
     def fits(self, bids: Sequence[Bid]) -> bool:
         """Within every limit, with no Soft Constraint applied."""
-        return self._within_limits(self.trial(bids), bids)
-
-    def _within_limits(self, wins: Winners, bids: Sequence[Bid]) -> bool:
+        wins = self.trial(bids)
         limits = [self.pot.limit, self.minimum, *self.maxima_over(bids)]
         return not any(self.pot.standing(limit, wins).exceeded for limit in limits)
 
@@ -143,20 +141,29 @@ class Sitting:
                 self.accept(clear)
                 tied = [bid for bid in tied if bid not in clear]
 
-        def closeness(bids: Combination) -> Closeness | None:
-            wins = self.trial(bids)
-            if not self._within_limits(wins, bids):
-                return None
-            pounds = wins.pounds(self.pot.limit, self.pot.final_year)
-            if self.framework != "ar1":
-                return (pounds,)
-            under = (bid for bid in bids if any(limit.covers(bid) for limit in breached))
-            mw = sum((bid.mw for bid in under), Fraction())
-            return (pounds, mw) if budget else (mw,)
+        def beside(settled: Combination) -> Measure:
+            """Tied bids have one price, so the order in which they are added does not matter."""
+            before = self.trial(settled)
+            maxima = self.maxima_over(settled)
+
+            def closeness(further: Combination) -> Closeness | None:
+                self.pot.spend(before.effort + len(further))
+                wins = self._repriced(before, further)
+                limits = {self.pot.limit, self.minimum, *maxima, *self.maxima_over(further)}
+                if any(self.pot.standing(limit, wins).exceeded for limit in limits):
+                    return None
+                pounds = wins.pounds(self.pot.limit, self.pot.final_year)
+                if self.framework != "ar1":
+                    return (pounds,)
+                under = (b for b in (*settled, *further) if any(x.covers(b) for x in breached))
+                mw = sum((bid.mw for bid in under), Fraction())
+                return (pounds, mw) if budget else (mw,)
+
+            return closeness
 
         able = tuple(bid for bid in tied if self.fits([bid]))
         effort = 2 ** len(able) * (self.pot.wins.effort + len(able))
         affordable = self.pot.effort + effort <= MOST_EFFORT // 2
-        chosen = self.draw(Tie(self.held_for, able, closeness, affordable))
+        chosen = self.draw(Tie(self.held_for, able, beside, affordable))
         self.accept(chosen)
         return [bid for bid in tied if bid not in chosen]

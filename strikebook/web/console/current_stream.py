@@ -20,7 +20,7 @@ from strikebook.web.views.definitions import Shown, View
 _UNLISTED = ("summary", "rules")
 _MENU = {
     "Your work": ("agenda", "applications", "notices", "receipts"),
-    "Auction": ("valuations", "briefings", "runs", "allocation", "bids", "steps"),
+    "Auction": ("valuations", "briefings", "runs", "allocation", "bids", "steps", "stops"),
     "On the record": (),
     "Assurance": ("verification", "events", "readings", "checkpoints"),
 }

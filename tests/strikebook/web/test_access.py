@@ -14,7 +14,7 @@ VIEWS = {
     **dict.fromkeys(["audit-report", "appeals", "checkpoints"], ANYONE),
     **dict.fromkeys(["agenda", "receipts", "rules"], USERS),
     **dict.fromkeys(["applications", "application"], USERS - {"minister"}),
-    **dict.fromkeys(["events", "allocation", "bids", "steps"], OVERSEERS),
+    **dict.fromkeys(["events", "allocation", "bids", "steps", "stops"], OVERSEERS),
     **dict.fromkeys(["readings", "verification"], frozenset({"auditor"})),
     "explanation": APPLICANTS | OVERSEERS,
     "valuations": USERS - {"authority"},

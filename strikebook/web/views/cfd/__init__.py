@@ -42,6 +42,7 @@ VIEWS = (
     View("allocation", "Allocation", OVERSEERS, sealed.allocation, OneRun),
     View("bids", "Bid stack", OVERSEERS, sealed.bids, OneRun),
     View("steps", "Steps", OVERSEERS, sealed.steps, OneRun),
+    View("stops", "Stopped runs", OVERSEERS, sealed.stops),
     View("readings", "Readings of bids", AUDITOR, common.readings, dated=False),
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )

@@ -51,6 +51,11 @@ def steps(look: Look, wanted: OneRun) -> Shown:
     return _tables(look, "steps", wanted.run)
 
 
+def stops(look: Look, _: NoParameters) -> Shown:
+    """Each tie that was too large to settle exactly and stopped a run, with its price."""
+    return _tables(look, "stops")
+
+
 def briefings(look: Look, _: NoParameters) -> Shown:
     """Anonymised information. The Secretary of State has it once it is assured and sent."""
     shown: Shown = {"briefings": [], "bids": [], "estimates": []}

@@ -108,10 +108,10 @@ def test_an_application_that_does_not_qualify_cannot_bid(cli, tmp_path):
 
 
 def test_a_tie_beyond_the_limit_leaves_a_marked_gap(cli, folder, monkeypatch):
-    def allocate(framework, budget, *rest, real=allocation.allocate):
+    def allocate(framework, budget, *rest, real=allocation.allocate, **options):
         if budget.pots[0].capacity_mw == 20:
             raise TieTooLarge("too large")
-        return real(framework, budget, *rest)
+        return real(framework, budget, *rest, **options)
 
     monkeypatch.setattr(allocation, "allocate", allocate)
     outcome = cli("sweep", folder, "--capacity", "10:30:10", "--jobs", 1, "--json")
