@@ -1,6 +1,6 @@
 """Who enters a run, and at what price. A draw depends only on the seed, the run and the id."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from fractions import Fraction
 from hashlib import blake2b
@@ -33,17 +33,22 @@ class Range(NamedTuple):
     high: int
     likely: int | None = None
 
-    def price(self, share: int) -> int:
-        """The price that is `share` / 2**64 of the way through the distribution."""
+    def pricing(self) -> Callable[[int], int]:
+        """Gives the price that is `share` / 2**64 of the way through the distribution."""
         low, high, likely = self
         width = high - low
-        if likely is None:
-            return low + (share * (width + 1) >> _BITS)
-        # The triangle's inverse distribution function, to the nearest penny.
-        if share * width < (likely - low) << _BITS:
-            return low + (isqrt(4 * share * width * (likely - low) >> _BITS) + 1) // 2
-        rest = (1 << _BITS) - share
-        return high - (isqrt(4 * rest * width * (high - likely) >> _BITS) + 1) // 2
+        if likely is None or not width:
+            return lambda share: low + (share * (width + 1) >> _BITS)
+        peak, whole = -(-((likely - low) << _BITS) // width), 1 << _BITS
+        rising, falling = 4 * width * (likely - low), 4 * width * (high - likely)
+
+        def triangular(share: int) -> int:
+            """The inverse of the distribution function, to the nearest penny."""
+            if share < peak:
+                return low + (isqrt(share * rising >> _BITS) + 1) // 2
+            return high - (isqrt((whole - share) * falling >> _BITS) + 1) // 2
+
+        return triangular
 
 
 class Entrant(NamedTuple):
@@ -63,7 +68,7 @@ class Draws:
     def __init__(self, entrants: Iterable[Entrant], seed: bytes) -> None:
         self._seed = blake2b(seed, digest_size=32).digest()
         self._uncertain = [
-            (name, name.encode(), int(enters * 2**_BITS), span and span.price)
+            (name, name.encode(), int(enters * 2**_BITS), span and span.pricing())
             for name, _, enters, span in entrants
             if span or enters < 1
         ]

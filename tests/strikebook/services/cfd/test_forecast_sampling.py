@@ -26,8 +26,9 @@ def sample_of(values, digits=12):
     ],
 )
 def test_each_penny_has_its_share_of_the_area(span, in_32):
-    assert Counter(span.price((2 * at + 1) << 58) for at in range(32)) == in_32
-    assert (span.price(0), span.price(2**64 - 1)) == (span.low, span.high)
+    price = span.pricing()
+    assert Counter(price((2 * at + 1) << 58) for at in range(32)) == in_32
+    assert (price(0), price(2**64 - 1)) == (span.low, span.high)
 
 
 def test_another_application_leaves_the_draws_as_they_were():
