@@ -12,6 +12,8 @@ __all__ = ["Candidate", "Choice", "Problem", "TieTooLarge", "choose"]
 MOST_LISTED = 6
 MOST_HALVED = 30
 """Up to here meeting in the middle is affordable whatever binds, so it is preferred."""
+PATIENCE = 4
+"""The last method is allowed this many times the steps, since a refusal stops the round."""
 
 
 def choose(problem: Problem, below: Below, *, by_technology: bool = True) -> Choice:
@@ -30,7 +32,7 @@ def choose(problem: Problem, below: Below, *, by_technology: bool = True) -> Cho
     if best is None:  # outside the handler, whose traceback would keep the tables in memory
         from domain.cfd.auction.combinations import technology_solver
 
-        best = technology_solver.solve(problem, Work(len(problem.candidates)))
+        best = technology_solver.solve(problem, Work(len(problem.candidates), patience=PATIENCE))
     return draw(best, below) if best else Choice((), drawn=False)
 
 

@@ -69,6 +69,7 @@ def _prices(limits: Sequence[Limit]) -> list[Fraction]:
     rooms = [limit.room * ONE * ONE // unit for limit, unit in scaled]
     prices = np.zeros(len(limits), np.int64)
     for _ in range(SWEEPS):
+        before = prices.tolist()
         for at, row in enumerate(rows):
             costs = prices @ rows // (ONE * ONE // NOTCHES)
             chances = _chances().take(costs + len(_chances()) // 2, mode="clip")
@@ -76,6 +77,8 @@ def _prices(limits: Sequence[Limit]) -> list[Fraction]:
             variance = int((row * row // ONE) @ (chances * (ONE - chances) // ONE))
             step = max(-ONE, min(excess * ONE // (variance + ONE), ONE))
             prices[at] = max(0, prices[at] + step)
+        if prices.tolist() == before:
+            break
     pairs = zip(prices.tolist(), units, strict=True)
     return [Fraction(price * NOTCHES, ONE * unit) for price, unit in pairs]
 

@@ -92,7 +92,11 @@ class Table:
         for taken, odds in enumerate(self.tilt.odds[stage - 1]):
             offset = before.low + taken * self.axis.sizes[stage - 1] - low
             source, target = _overlap(offset, len(before.counts), len(counts))
-            counts[target] += before.counts[source] * odds if odds > 1 else before.counts[source]
+            coming = before.counts[source]
+            if taken:
+                counts[target] += coming * odds if odds > 1 else coming
+            else:
+                np.multiply(coming, odds, out=counts[target])
             for at, weights in least.items():
                 arriving = before.least[at][source] + taken * self.bands[at].weights[stage - 1]
                 np.minimum(weights[target], arriving, out=weights[target])

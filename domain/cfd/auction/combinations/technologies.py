@@ -94,13 +94,14 @@ def least_weights(work: Work) -> Least:
 
 def _least(work: Work, sizes: Amounts, weights: Amounts) -> Whole:
     work.need(8 * (REMEMBERED + 4) * sum(sizes))
-    work.spend(len(sizes) * sum(sizes) // 32)
     heaviest = sum(map(abs, weights))
     if (rate := _rate(sizes, weights)) is not None:
+        work.spend(len(sizes) * sum(sizes) // 16)
         return _reachable(sizes).astype(width(heaviest)) * rate
     # A total that cannot be made starts so heavy that no negative weights can disguise it.
     least = np.full(sum(sizes) + 1, 2 * heaviest + 1, np.min_scalar_type(-3 * heaviest - 2))
-    work.spend(len(sizes) * len(least) * (INTERPRETED if least.dtype == object else 1) // 4)
+    slowness = 16 * INTERPRETED if least.dtype == object else least.itemsize
+    work.spend(len(sizes) * len(least) * slowness // 16)
     least[0] = top = 0
     for size, weight in sorted(zip(sizes, weights, strict=True)):
         taking = least[size : size + top + 1]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from heapq import heapify, heappop, heappush
 from itertools import accumulate, chain, islice
 
 import numpy as np
@@ -33,25 +34,50 @@ Open = list[tuple[dict[int, int], int]]
 
 
 def solve(problem: Problem, work: Work) -> list[Pool]:
+    """Take up whichever knapsack could still score most: first its totals, then its members."""
     capacity, least = capacities(problem), least_weights(work)
-    hopes = []
-    for knapsack in knapsacks(problem, work):
-        parts = technologies(knapsack, capacity)
-        if first := next(best_totals(knapsack, parts, least, work), None):
-            hopes.append((first, knapsack, parts))
-            work.held += first.totals.nbytes
+    hopes: list[tuple[int, int, Knapsack, Targets | None]] = [
+        (-_ceiling(knapsack, work), at, knapsack, None)
+        for at, knapsack in enumerate(knapsacks(problem, work))
+    ]
+    heapify(hopes)
     best: list[Pool] = []
-    held = work.held
-    for first, knapsack, parts in sorted(hopes, key=lambda hope: -hope[0].score):
+    while hopes and not (best and -hopes[0][0] < best[0].score):
+        _, at, knapsack, first = heappop(hopes)
+        waiting = sum(hope[3].totals.nbytes for hope in hopes if hope[3])
+        work.held = waiting + sum(pool.size for pool in best)
+        parts = technologies(knapsack, capacity)
+        if first is None:
+            if first := next(best_totals(knapsack, parts, least, work), None):
+                heappush(hopes, (-first.score, at, knapsack, first))
+            continue
+        # The search is begun again if need be, since to keep it would hold its arrays.
         for targets in chain([first], islice(best_totals(knapsack, parts, least, work), 1, None)):
             if best and targets.score < best[0].score:
                 break
             for pool in _pools(knapsack, parts, targets, work):
                 best = better(best, pool)
-                work.held = held + sum(each.size for each in best)
+                work.held = waiting + sum(each.size for each in best)
             if best and targets.score == best[0].score:
                 break
     return best
+
+
+def _ceiling(knapsack: Knapsack, work: Work) -> int:
+    """The most that could be scored if bids could be split and only one limit applied."""
+    work.spend(100 * INTERPRETED * len(knapsack.members) * len(knapsack.limits))
+    most = sum(value for value in knapsack.values if value > 0)
+    for limit in knapsack.limits:
+        pairs = list(zip(knapsack.values, limit.weights, strict=True))
+        excess = sum(weight for value, weight in pairs if value > 0) - limit.room
+        rates = sorted((Fraction(v, w), abs(w)) for v, w in pairs if w and (v > 0) == (w > 0))
+        shed = zip(rates, accumulate(weight for _, weight in rates), strict=True)
+        if excess > 0:
+            price = next((rate for (rate, _), so_far in shed if so_far >= excess), Fraction())
+            top, bottom = price.as_integer_ratio()
+            gains = sum(max(0, value * bottom - top * weight) for value, weight in pairs)
+            most = min(most, (top * limit.room + gains) // bottom)
+    return knapsack.base + most
 
 
 def _pools(
@@ -64,7 +90,7 @@ def _pools(
     undecided = [sum(len(sizes) for sizes, _ in core[1]) for core in first if core]
     if count > FEW_TARGETS or max(undecided, default=0) > MOST_PINNED:
         tickets = JointTickets(knapsack, parts, targets, work)
-        for trials in PROBES:
+        for trials in PROBES if count > FEW_TARGETS else PROBES[:2]:
             if pool := axis_solver.probe(tickets.pool(), tickets.cost, trials, work):
                 yield pool
                 return

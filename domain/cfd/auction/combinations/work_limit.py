@@ -20,11 +20,13 @@ class Work:
     bids: int
     steps: int = 0
     held: int = 0
+    patience: int = 1
+    """How many times `MOST_STEPS` it may use."""
 
     def spend(self, steps: int) -> None:
         self.steps += steps
-        if self.steps > MOST_STEPS:
-            raise self.refusal(f"it needs more than the limit of {MOST_STEPS:,} steps")
+        if self.steps > (most := self.patience * MOST_STEPS):
+            raise self.refusal(f"it needs more than the limit of {most:,} steps")
 
     def fits(self, size: int) -> bool:
         return self.held + size <= MOST_BYTES
