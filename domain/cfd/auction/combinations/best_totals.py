@@ -22,6 +22,7 @@ POINT = -1
 NEARLY_PARALLEL = 64
 """Along a limit that changes the score by fewer heights than this, remainders decide."""
 FEWEST_SPLIT = 256
+MOST_LISTED = 100_000
 BOX_BYTES = 200
 STEPS_PER_BOX = 30
 STEPS_PER_CALL = 30_000
@@ -35,7 +36,11 @@ class Targets:
     """Ways to make `score`: a row of `totals` for each technology, and a column for each way."""
 
     score: int
-    totals: Whole
+    totals: Whole | None
+    """None if there seem too many to list. Nothing scores more, but the limits are unchecked."""
+
+    def size(self) -> int:
+        return 0 if self.totals is None else self.totals.nbytes
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,9 @@ def best_totals(
             yield Targets(knapsack.base + int(best) * grids.unit, grids.totals(boxes[:, done]))
             boxes, bounds = boxes[:, ~done], bounds[~done]
             continue
+        if (bounds == (top := bounds.max())).sum() > MOST_LISTED and len(parts) > 1:
+            yield Targets(knapsack.base + int(top) * grids.unit, None)
+            raise work.refusal("its best totals are too many to list")
         rank = max(0, len(hopes) - max(FEWEST_SPLIT, len(hopes) // 64))
         least_hope = np.partition(hopes, rank)[rank]
         done = ~points & (bounds >= (max(least_hope, best) if len(known) else least_hope))

@@ -7,7 +7,7 @@ from itertools import accumulate, chain, islice
 
 import numpy as np
 
-from domain.cfd.auction.combinations import axis_solver, sampling_odds
+from domain.cfd.auction.combinations import axis_solver, decision_diagram, sampling_odds
 from domain.cfd.auction.combinations.axis import HEAVIEST, Axis, band_of
 from domain.cfd.auction.combinations.best_totals import Targets, best_totals
 from domain.cfd.auction.combinations.joint_tickets import JointTickets
@@ -28,6 +28,8 @@ PROBES = (1 << 5, 1 << 9, 1 << 13)
 MOST_PINNED = 60
 """With no more members than this left open, it is quicker to take the targets one at a time."""
 FEW_TARGETS = 16
+MOST_COUNTED = 24
+"""With no more than this, it is quicker to count exactly than to find odds."""
 
 Open = list[tuple[dict[int, int], int]]
 """For each technology, the size of each undecided member by its place, and their total to be."""
@@ -44,7 +46,7 @@ def solve(problem: Problem, work: Work) -> list[Pool]:
     best: list[Pool] = []
     while hopes and not (best and -hopes[0][0] < best[0].score):
         _, at, knapsack, first = heappop(hopes)
-        waiting = sum(hope[3].totals.nbytes for hope in hopes if hope[3])
+        waiting = sum(hope[3].size() for hope in hopes if hope[3])
         work.held = waiting + sum(pool.size for pool in best)
         parts = technologies(knapsack, capacity)
         if first is None:
@@ -84,20 +86,34 @@ def _pools(
     knapsack: Knapsack, parts: Sequence[Technology], targets: Targets, work: Work
 ) -> Iterator[Pool]:
     """All the targets at once if their combinations are common enough, or else one at a time."""
-    loose, count = loose_limits(knapsack, parts), targets.totals.shape[1]
+    if targets.totals is None:
+        if not (pool := _together(knapsack, parts, targets, PROBES, work)):
+            raise work.refusal("its best totals are too many to list, and too rarely fit")
+        yield pool
+        return
+    loose, many = loose_limits(knapsack, parts), targets.totals.shape[1] > FEW_TARGETS
     cores = (_core(parts, totals.tolist(), loose, work) for totals in targets.totals.T)
-    first = list(cores) if count <= FEW_TARGETS else []
-    undecided = [sum(len(sizes) for sizes, _ in core[1]) for core in first if core]
-    if count > FEW_TARGETS or max(undecided, default=0) > MOST_PINNED:
-        tickets = JointTickets(knapsack, parts, targets, work)
-        for trials in PROBES if count > FEW_TARGETS else PROBES[:2]:
-            if pool := axis_solver.probe(tickets.pool(), tickets.cost, trials, work):
-                yield pool
-                return
-        del tickets
+    first = [] if many else list(cores)
+    if many or any(sum(len(own) for own, _ in core[1]) > MOST_PINNED for core in first if core):
+        pool = _together(knapsack, parts, targets, PROBES if many else PROBES[:2], work)
+        if pool:
+            yield pool
+            return
     for core in chain(first, cores):
         if core and (pool := _pinned(knapsack, loose, targets.score, core, work)):
             yield pool
+
+
+def _together(
+    knapsack: Knapsack,
+    parts: Sequence[Technology],
+    targets: Targets,
+    probes: Sequence[int],
+    work: Work,
+) -> Pool | None:
+    tickets = JointTickets(knapsack, parts, targets, work)
+    tries = (axis_solver.probe(tickets.pool(), tickets.cost, trials, work) for trials in probes)
+    return next(filter(None, tries), None)
 
 
 def _core(
@@ -179,8 +195,12 @@ def _pinned(
     windows = axis.windows((total, total))
     if any(low > high for low, high in windows):
         return None
-    level = sampling_odds.level(axis)
-    if not np.any(Table(axis, windows, axis.loose_bands(), level, work).final.counts):
+    table = Table(axis, windows, axis.loose_bands(), sampling_odds.level(axis), work)
+    if not np.any(table.final.counts):
         return None
+    if len(places) <= MOST_COUNTED and (exact := decision_diagram.build(table, work)):
+        count = exact.count()
+        return exact_pool(score, count, exact.nth, exact.size()).joined_by(sure) if count else None
+    del table
     pool = axis_solver.settle(axis, (total, total), work)
     return pool.joined_by(sure) if pool else None

@@ -152,7 +152,7 @@ TOGETHER = [
     (axis_solver, "ENOUGH_HITS", 2),
 ]
 BY_TECHNOLOGY = {
-    "pinned": [(best_totals, "NEARLY_PARALLEL", 0)],
+    "pinned": [(best_totals, "NEARLY_PARALLEL", 0), (technology_solver, "MOST_COUNTED", 3)],
     "together": [*TOGETHER, (best_totals, "SPLIT_BITS", 1), (best_totals, "FEWEST_SPLIT", 4)],
     "together, rounded": [*TOGETHER, (subset_counts, "COUNT_BITS", 7)],
 }
@@ -170,6 +170,17 @@ def test_each_best_combination_of_several_technologies_holds_the_same_number_of_
     for _ in range(25):
         for problem in (awkward_tie(rng), few_technologies(rng, 7)):
             assert every_outcome(problem, monkeypatch) == best_by_brute_force(problem), problem
+
+
+@pytest.mark.parametrize("rates", [(2, 3, 5), (4, 6, 1), (3, -2, 2), (-4, 6, 0)])
+def test_totals_too_many_to_list_give_each_best_combination_the_same_tickets(rates, monkeypatch):
+    monkeypatch.setattr(solver, "_as_a_whole", refuse)
+    monkeypatch.setattr(best_totals, "MOST_LISTED", 0)
+    monkeypatch.setattr(axis_solver, "ENOUGH_HITS", 2)
+    sizes = [(1, 2, 3), (1, 2, 2), (1, 2)]
+    amounts = [(rate * x, x) for rate, own in zip(rates, sizes, strict=True) for x in own]
+    problem = plain(amounts, (12, 9), 0)
+    assert every_outcome(problem, monkeypatch) == best_by_brute_force(problem)
 
 
 def test_several_technologies_are_drawn_evenly_at_full_precision(monkeypatch):
