@@ -97,7 +97,9 @@ def test_every_table_is_listed_as_read_or_passed_over(cli, tmp_path):
     (folder / "contacts.csv").write_text("who,telephone\nDesk,none\n")
     said = cli("allocate", folder, "--json")
     assert [each.split(":")[0] for each in said.json["warnings"]] == ["contacts.csv"]
-    assert "Read: applications.csv (3 rows), bids.csv (3 rows). Passed over: contacts.csv." in said.err
+    assert (
+        "Read: applications.csv (3 rows), bids.csv (3 rows). Passed over: contacts.csv." in said.err
+    )
 
 
 def test_a_refusal_comes_with_the_warnings(cli, tmp_path):

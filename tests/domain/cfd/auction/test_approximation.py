@@ -4,9 +4,16 @@ from random import Random
 
 import pytest
 
-from domain.cfd.auction import approximation
+from domain.cfd.auction import approximation, tiebreaker
+from domain.cfd.auction.allocation import allocate
 from domain.cfd.auction.approximation import approximate
-from domain.cfd.auction.combinations import Candidate, Problem
+from domain.cfd.auction.combinations import Candidate, Problem, TieTooLarge
+from domain.cfd.auction.large_ties import approximated_ties
+from projections.cfd.cross_check import differing, recorded_draw
+from projections.cfd.second_opinion.pot import Pot
+from projections.cfd.second_opinion.process import assess, hold
+from projections.cfd.second_opinion.schedule import Schedule, as_notified
+from tests.reference.generator import generate
 
 
 def score(problem, chosen):
@@ -78,3 +85,44 @@ def test_like_bids_have_like_chances(monkeypatch):
     wins = Counter(index for each in draws for index in each.chosen)
     assert wins.total() == 1200
     assert all(abs(wins[index] - 150) < 35 for index in range(8))  # 3.6 standard deviations
+
+
+def test_a_recorded_tie_keeps_its_winners_and_its_bound():
+    """Stored rounds are replayed by the method, so another answer here needs an erratum."""
+    chosen = (0, 1, 4, 5, 6, 9, 10, 12, 13, 18, 20, 22, 24, 27, 34, 36, 37)
+    assert approximate(tie(Random(3), 40), Random(4).randrange) == (chosen, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "units"), [("ar1", {"GBP", "MW"}), ("ar3", {"GBP"}), ("ar7", {"GBP"})]
+)
+def test_the_second_opinion_finds_each_rulebooks_bounds_true(monkeypatch, name, units):
+    """Small ties are sent past the limit, so that the model can try every combination."""
+
+    def refuse(*_):
+        raise TieTooLarge
+
+    monkeypatch.setattr(tiebreaker, "choose", refuse)
+    monkeypatch.setattr(approximation, "ROUNDS", 0)
+    met = set()
+    for seed in range(60):
+        framework, budget, applications, bids = case = generate(name, seed)
+        result = allocate(*case, b"", approximate_ties=True)
+        for notice in budget.pots:
+            own = result.within(notice.name)
+            if not (ties := approximated_ties(own.steps)):
+                continue
+            met |= {each.unit for each in ties}
+            pot, draw = Pot(Schedule(framework), budget, notice), recorded_draw(own)
+
+            def checked(tie, draw=draw):
+                chosen = draw(tie)
+                if chosen:
+                    bound = draw.shortfalls[tie.auction.label, as_notified(chosen[0].price)]
+                    closeness = tie.beside(())
+                    assert closeness(tie.best()[0])[0] <= closeness(chosen)[0] + bound
+                return chosen
+
+            hold(pot, assess(pot, applications), applications, bids, checked)
+            assert (draw.unlawful, differing(pot, pot.wins, own.awards)) == ([], []), seed
+    assert met == units
