@@ -127,6 +127,5 @@ def test_the_forecast_tutorial_runs_and_draws_its_picture(cli, tmp_path, monkeyp
             said = cli(*words)
             assert (said.code, "Warning" in said.err) == (0, False), (words, said.err)
     picture = (ROOT / "docs/images/chance-of-winning.svg").read_text(encoding="utf-8")
-    title = ElementTree.fromstring(picture).attrib["aria-label"]
     page = Path("forecast.html").read_text(encoding="utf-8")
-    assert re.findall(r'<svg[^>]*aria-label="([^"]*)"', page)[0] == title
+    assert re.findall(r"<svg.*?</svg>", page)[0] == picture.strip()

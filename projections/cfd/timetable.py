@@ -43,7 +43,7 @@ def _dates(round: Round, timetable: Timetable) -> Iterator[tuple[str, datetime, 
         yield what, deadlines.scheduled(round, timetable, period), rule
     if (process := timetable.process) is None:
         return
-    yield "Allocation commences", process.commenced, "Regulation 33"
+    yield "Allocation commences", _minute(process.commenced), "Regulation 33"
     if window := process.window:
         yield from _bidding(round, timetable, process, window)
     if process.run and (due := takes_effect(round, process.run, "proceed")):
@@ -58,10 +58,15 @@ def _bidding(
     if process.invited_now != process.invited:
         whom = f" for {listed(sorted(process.invited_now))}"
     closes = process.bids_closed or deadlines.bids_close(round, timetable, window)
-    yield f"Notice of Auction{whom}", window.noticed, rule
+    yield f"Notice of Auction{whom}", _minute(window.noticed), rule
     yield f"Bidding opens{whom}", deadlines.bids_open(window), rule
     yield f"Bidding closes{whom}", closes, rule
     if not concludes_at_the_close(round) and process.concluded != closes:
         recorded = process.close_recorded if process.bids_closed else None
         opening = deadlines.opening_of_bids(round, recorded or closes)
         yield "Bids may be opened", opening, round.framework.cite("extension")
+
+
+def _minute(act: datetime) -> datetime:
+    """A timetable is kept in minutes. The log has the instant of each act."""
+    return act.replace(second=0, microsecond=0)

@@ -87,10 +87,8 @@ def round_reading(files: RoundFolder) -> dict[str, object]:
 
 
 def note_qualification(qualification: allocation.Qualification) -> None:
-    if qualification.presumed:
-        codes = ", ".join(dict.fromkeys(each.code for each in qualification.presumed))
-        note(f"Presumed met where there is no evidence: {codes}.")
-        note("`strikebook eligibility FOLDER` says what each application lacks.")
+    if presumed := allocation.presumed_in_words(qualification):
+        note(presumed)
     if left_out := len(qualification.not_qualifying):
         note(f"Left out for failing a check: {left_out:,} of the applications.")
 

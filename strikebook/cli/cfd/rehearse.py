@@ -17,7 +17,7 @@ from strikebook.files.cfd.folder import RoundFolder
 from strikebook.installation.home import Home
 from strikebook.output.reports import check_output
 from strikebook.services.cfd import rehearsal
-from strikebook.services.cfd.allocation import qualify
+from strikebook.services.cfd.allocation import presumed_in_words, qualify
 from strikebook.services.cfd.report import allocation_report
 from strikebook.services.cfd.rounds import as_round
 from strikebook.services.streams import viewing
@@ -52,6 +52,6 @@ def rehearse(
 
 def rehearse_aloud(home: Home, files: RoundFolder, until: datetime | None) -> str:
     note(f"Rehearsing {files.notice.name} in {home.path}")
-    if presumed := qualify(files).presumed:
-        note(f"{len(presumed)} qualification checks have no evidence, and are presumed met.")
+    if presumed := presumed_in_words(qualify(files)):
+        note(presumed)
     return rehearsal.rehearse(home, files, until, note_progress)

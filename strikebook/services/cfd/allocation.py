@@ -60,6 +60,15 @@ def qualify(folder: RoundFolder) -> Qualification:
     return Qualification(qualifying, not_qualifying, counts)
 
 
+def presumed_in_words(qualification: Qualification) -> str | None:
+    if not (count := len({each.code for each in qualification.presumed})):
+        return None
+    return (
+        f"Presumed met for want of evidence: {count} of the qualification checks. "
+        "`strikebook eligibility FOLDER` lists them."
+    )
+
+
 def without_bids_in_words(folder: RoundFolder) -> str:
     count = f"{len(folder.without_bids):,} of {len(folder.applications):,}"
     return (

@@ -12,7 +12,11 @@ from projections.cfd.results import Results, late_awards_in_words
 from strikebook.files.cfd.folder import RoundFolder
 from strikebook.output.charts import Bar, Chart, bar_chart
 from strikebook.output.reports import Report, Sheet
-from strikebook.services.cfd.allocation import Qualification, without_bids_in_words
+from strikebook.services.cfd.allocation import (
+    Qualification,
+    presumed_in_words,
+    without_bids_in_words,
+)
 
 _AWARD = ("pot", "technology", "capacity_mw", "strike_price", "delivery_year")
 
@@ -38,8 +42,7 @@ def allocation_report(
     elif left_out := qualification.not_qualifying:
         reasons = [(name, c.rule, c.message) for name, checks in left_out for c in checks]
         sheets["Not qualifying"] = Sheet(("application", "rule", "reason"), reasons)
-    codes = ", ".join(dict.fromkeys(each.code for each in qualification.presumed))
-    notes = [f"Presumed met where there is no evidence: {codes}."] if codes else []
+    notes = [presumed] if (presumed := presumed_in_words(qualification)) else []
     notes += late_awards_in_words(rehearsed) if rehearsed else []
     notes += [folder.reading.account, without_bids_in_words(folder)]
     return Report(

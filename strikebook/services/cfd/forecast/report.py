@@ -14,8 +14,9 @@ DEFINITIONS = (
     "A technology's price in a run is the highest strike price that it is paid, in any Delivery "
     "Year. Runs in which it wins nothing are left out of its price, and count as 0 MW.",
     "P10, P50 and P90 are the figures that 10%, 50% and 90% of runs do not exceed. Each interval "
-    "is a 95% interval. A chance runs from 0 to 1, and counts not entering as not winning.",
+    "is a 95% interval. A chance counts not entering as not winning.",
 )
+_HEADINGS = {"budget_gbp": "Budget", "wins_nothing": "Wins nothing (%)"}
 _PERCENTILES = ("p10", "p50", "p90")
 
 
@@ -33,21 +34,44 @@ def tables(forecast: Forecast) -> dict[str, Sheet]:
     }
     if forecast.application:
         found[f"{forecast.application} at each bid"] = Sheet(
-            ("Bid (£/MWh)", "Chance", "Interval", "Expected strike price if it wins", "±"),
+            ("Bid (£/MWh)", "Chance (%)", "Interval", "Expected strike price if it wins", "±"),
             [
-                (at.bid, at.chance, _interval(at, "chance"), at.expected_strike_price, at.margin)
+                (at.bid, *_chance(at), at.expected_strike_price, at.margin)
                 for at in forecast.bid_curve
             ],
         )
     found["Chance of winning"] = Sheet(
-        ("Application", "Project", "Technology", "Bid from", "Enters", "Chance", "Interval"),
+        (
+            "Application",
+            "Project",
+            "Technology",
+            "Bid from",
+            "Enters (%)",
+            "Chance (%)",
+            "Interval",
+        ),
         [
-            (a.application, a.project, a.technology, a.basis.value, a.enters, a.chance, interval)
+            (
+                a.application,
+                a.project,
+                a.technology,
+                a.basis.value,
+                _per_cent(a.enters),
+                *_chance(a),
+            )
             for a in forecast.applications
-            for interval in [_interval(a, "chance")]
         ],
     )
     return found
+
+
+def _per_cent(chance: Decimal) -> Decimal:
+    """With every digit, so that a small chance is not shown as none."""
+    return Decimal(f"{chance.scaleb(2):f}")
+
+
+def _chance(row: Chance | AtBid) -> tuple[Decimal, str]:
+    return _per_cent(row.chance), f"{_per_cent(row.chance_low)} to {_per_cent(row.chance_high)}"
 
 
 def _spreads(rows: Sequence[Spread], *first: str, millions: bool = False) -> Sheet:
@@ -56,13 +80,15 @@ def _spreads(rows: Sequence[Spread], *first: str, millions: bool = False) -> She
         for name in _PERCENTILES:
             yield from (_figure(row, name, millions), _interval(row, name, millions))
 
-    named = [name.removesuffix("_gbp").replace("_", " ").capitalize() for name in first]
+    named = [_HEADINGS.get(name, name.capitalize()) for name in first]
     headings = [each for name in _PERCENTILES for each in (name.upper(), "Interval")]
     return Sheet([*named, *headings], [list(cells(row)) for row in rows])
 
 
 def _figure(row: object, name: str, millions: bool) -> object:
     value = getattr(row, name)
+    if name == "wins_nothing":
+        return _per_cent(value)
     return round(value / 10**6, 2) if millions and isinstance(value, Decimal) else value
 
 
@@ -102,6 +128,8 @@ def forecast_report(forecast: Forecast, account: str, suffix: str) -> Report:
     if forecast.application:
         facts["Bid varied for"] = forecast.application
     notes, warnings = [forecast.caveat, *DEFINITIONS, account], forecast.warnings
+    if suffix != ".html":
+        notes.append("Each chance is a probability, from 0 to 1.")
     if suffix == ".csv":  # it has no notes
         warnings = [forecast.caveat, *warnings]
     sheets = tables(forecast) if suffix == ".html" else _data(forecast)
@@ -124,7 +152,9 @@ def _charts(forecast: Forecast) -> Iterator[charts.Chart]:
             "95% interval, high": "chance_high",
         }
         series = [
-            charts.Series(label, [(at.bid, getattr(at, key) * 100) for at in forecast.bid_curve])
+            charts.Series(
+                label, [(at.bid, _per_cent(getattr(at, key))) for at in forecast.bid_curve]
+            )
             for label, key in lines.items()
         ]
         yield charts.line_chart(f"{name}: chance of winning", series, "Bid (£/MWh)", "%")

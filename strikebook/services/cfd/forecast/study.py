@@ -6,6 +6,7 @@ from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
 from itertools import count
+from numbers import Integral
 
 from domain.cfd.auction.repeated import RepeatedRound
 from domain.cfd.budget import Budget
@@ -101,7 +102,7 @@ class Study:
         steps = (each * 10**power for power in count() for each in (1, 2, 5))
         step = next(each for each in steps if each * _MOST_DEFAULT_STEPS >= high - low)
         grid = range(low - low % step, high + step, step)
-        return sorted({min(max(price, 1), cap) for price in grid})
+        return sorted({min(price or low or 1, cap) for price in grid})
 
     def run(
         self,
@@ -110,10 +111,10 @@ class Study:
         progress: Callable[[int], None] | None = None,
     ) -> results.Forecast:
         """`progress` is told how many runs are done."""
-        if not 1 <= runs <= MOST_RUNS:
-            raise Unusable(f"The number of runs must be from 1 to {MOST_RUNS:,}.")
-        if cores is not None and cores < 1:
-            raise Unusable("The number of cores must be 1 or more.")
+        if not (isinstance(runs, Integral) and 1 <= runs <= MOST_RUNS):
+            raise Unusable(f"The number of runs must be an integer from 1 to {MOST_RUNS:,}.")
+        if cores is not None and not (isinstance(cores, Integral) and cores >= 1):
+            raise Unusable("The number of cores must be an integer, 1 or more.")
         totals, processes = self._runs.none(), min(cores or usable_cores(), runs)
         bids_in_a_run = (len(self._entrants) + 20) * (len(totals.paid_at_bid) + 1)
         size = max(1, min(_BIDS_IN_A_BATCH // bids_in_a_run, runs // (16 * processes)))

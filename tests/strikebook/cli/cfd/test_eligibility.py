@@ -47,7 +47,8 @@ def test_allocate_reports_who_was_left_out_and_what_was_presumed(folder, cli):
     assert [reason["code"] for reason in left_out["reasons"]] == ["connection-capacity"]
     presumed = {each["code"]: each["applications"] for each in document["presumed"]}
     assert (presumed["planning-consent"], presumed["incorporation"]) == (1, 2)
-    assert "Presumed met" in err
+    assert f"Presumed met for want of evidence: {len(presumed)} of the qualification checks." in err
+    assert "planning-consent" not in err
 
 
 def test_allocate_prints_the_reasons(folder, cli):

@@ -14,6 +14,7 @@ import strikebook
 from domain.cfd.auction import allocation, tiebreaker
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.cfd.terms import SealedBid
+from domain.refusals import Unusable
 from strikebook.files.cfd.price_ranges import read_round_and_ranges
 from strikebook.services.cfd.forecast.draws import Basis, Draws, Entrant, entrants_of
 from tests.folders import APPLICATIONS, write_folder
@@ -109,6 +110,17 @@ def test_the_usual_bids_span_the_technologys_range(one_place):
     assert [at.bid for at in found.bid_curve] == list(range(50, 71, 2))
 
 
+def test_the_usual_bids_of_a_wide_range_do_not_start_at_a_penny(one_place):
+    found = forecast(one_place(",Solar PV,5,,75,\n"), runs=1, application="A")
+    assert [at.bid for at in found.bid_curve][:2] == [5, 10]
+
+
+@pytest.mark.parametrize("counts", [{"runs": 0}, {"runs": 1e3}, {"runs": "5"}, {"cores": 1.5}])
+def test_a_count_that_is_no_positive_integer_is_refused(counts):
+    with pytest.raises(Unusable, match="must be an integer"):
+        strikebook.forecast(EXAMPLE, **counts)
+
+
 @pytest.mark.parametrize("cores", [2, 3])
 def test_the_answer_is_the_same_on_any_number_of_cores(cli, cores):
     asked = ("forecast", EXAMPLE, "--runs", 70, "--application", "W1", "--bids", "70:80:10")
@@ -159,6 +171,17 @@ def test_fixed_bids_give_the_awards_of_allocate_in_every_run(one_place):
         "so the range is not used for A, B"
     ]
     assert 0 < forecast(replace(files, bids={}), runs=20).applications[0].chance < 1
+
+
+def test_people_are_shown_chances_in_per_cent(cli, one_place):
+    folder = one_place("A,,50,,50,\nB,,60,,60,0.8\n")
+    asked = ("forecast", folder, "--runs", 10, "--application", "A", "--bids", "55:55:1")
+    out = " ".join(cli(*asked, "--output", folder / "page.html").out.split())
+    assert "range 100 100.00 72.24 to 100.00 B B Farm Solar PV range 80 0.00 0.00 to 27.76" in out
+    assert "55.00 100.00 72.24 to 100.00" in out
+    assert "Solar PV 0.00 50.00" in out
+    page = (folder / "page.html").read_text("utf-8")
+    assert all(words in page for words in ("Chance (%)", "Wins nothing (%)", "72.24 to 100.00"))
 
 
 def test_a_range_is_capped_and_an_application_without_one_is_named(one_place):

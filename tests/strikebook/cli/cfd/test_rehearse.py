@@ -27,6 +27,9 @@ def test_the_demo_audits_its_round_and_says_where_to_find_it(cli, tmp_path, monk
     said = cli("--home", home, "demo")
     assert said.code == 0
     assert all(each in said.out for each in ("REHEARSAL", "Audit passed", f"with --home {home}"))
+    timetable = cli("--home", home, "show", "latest", "--json").json["timetable"]
+    (commences,) = (each["at"] for each in timetable if each["what"] == "Allocation commences")
+    assert commences.endswith(":00+01:00")
 
 
 def test_the_demo_ends_on_one_screen(cli):
