@@ -24,7 +24,7 @@ def choose(problem: Problem, below: Below, *, by_technology: bool = True) -> Cho
     if len(problem.candidates) <= MOST_LISTED:
         return exhaustive.choose(problem, below)
     try:
-        best = _as_a_whole(problem)
+        best = _as_a_whole(problem, skip_hopeless=by_technology)
     except TieTooLarge:
         if not by_technology:
             raise
@@ -36,20 +36,22 @@ def choose(problem: Problem, below: Below, *, by_technology: bool = True) -> Cho
     return draw(best, below) if best else Choice((), drawn=False)
 
 
-def _as_a_whole(problem: Problem) -> list[Pool]:
+def _as_a_whole(problem: Problem, *, skip_hopeless: bool) -> list[Pool]:
     """These methods go first because their order of tickets decides what a recorded seed draws."""
     work = Work(len(problem.candidates))
     best: list[Pool] = []
     for knapsack in knapsacks(problem, work):
-        best = better(best, _solve(knapsack, best[0].score if best else None, work))
+        # Skipping saves steps, so it would settle some ties that earlier editions refuse.
+        ceiling = knapsack.most() if skip_hopeless else None
+        best = better(best, _solve(knapsack, best[0].score if best else None, ceiling, work))
         work.held = sum(pool.size for pool in best)
     return best
 
 
-def _solve(knapsack: Knapsack, floor: int | None, work: Work) -> Pool | None:
+def _solve(knapsack: Knapsack, floor: int | None, ceiling: int | None, work: Work) -> Pool | None:
     if len(knapsack.members) > MOST_HALVED and (axis := find_axis(knapsack)):
         # Imported here so that ordinary ties do not pay for loading numpy.
         from domain.cfd.auction.combinations import axis_solver
 
-        return axis_solver.solve(axis, floor, work)
+        return axis_solver.solve(axis, floor, work, ceiling)
     return meet_in_the_middle.solve(knapsack, work)

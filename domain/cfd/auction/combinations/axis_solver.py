@@ -24,7 +24,7 @@ ENOUGH_HITS = 4
 STEPS_PER_DECISION = 150
 
 
-def solve(axis: Axis, floor: int | None, work: Work) -> Pool | None:
+def solve(axis: Axis, floor: int | None, work: Work, ceiling: int | None = None) -> Pool | None:
     """The best combinations, or None if none is feasible and scores at least `floor`."""
     hope = _best_reachable(axis, work)
     if hope is None or _beaten(axis, hope, floor):
@@ -36,6 +36,8 @@ def solve(axis: Axis, floor: int | None, work: Work) -> Pool | None:
     for final in _targets(axis, work):
         if _beaten(axis, final, floor):
             break
+        if ceiling is not None and axis.score(final[0]) > ceiling:
+            continue
         if pool := settle(axis, final, work):
             return pool
     return None

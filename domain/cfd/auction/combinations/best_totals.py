@@ -175,7 +175,8 @@ class Grids:
         for p, q, all_rooms in self.lines:
             rooms, drift = all_rooms[boxes[GRID]], self.a * q - b * p
             x = (np.maximum if drift > 0 else np.minimum)(first, last)
-            if abs(drift) * self.widest > NEARLY_PARALLEL * b * q:
+            # Negative values are best with few bids, where there are few columns to search.
+            if self.b < 0 or abs(drift) * self.widest > NEARLY_PARALLEL * b * q:
                 bounds = np.minimum(bounds, self.a * x - b * ((p * x - rooms) // q))
             else:
                 filled = rooms - self._shortfall(boxes, ends, p, q, rooms)

@@ -44,6 +44,17 @@ class Knapsack:
             tuple(limit.select(places) for limit in self.limits),
         )
 
+    def most(self) -> int:
+        """A ceiling: every positive value, less what it must cost to set each clearing price."""
+        most, counted = self.base + sum(value for value in self.values if value > 0), set[int]()
+        for limit in self.limits:
+            needed = {at for at, weight in enumerate(limit.weights) if weight < 0}
+            if limit.room < 0 and not needed & counted:
+                best = max(self.values[at] for at in needed)
+                if best < 0:
+                    most, counted = most + best, counted | needed
+        return most
+
 
 def knapsacks(problem: Problem, work: Work) -> Iterator[Knapsack]:
     """Every feasible combination is a solution of exactly one of these."""

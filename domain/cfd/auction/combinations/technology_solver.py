@@ -1,6 +1,7 @@
 """Solve a tie with an axis for each technology: find the best totals, then draw their members."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from itertools import accumulate, chain, islice
@@ -40,7 +41,7 @@ def solve(problem: Problem, work: Work) -> list[Pool]:
     capacity, least = capacities(problem), least_weights(work)
     hopes: list[tuple[int, int, Knapsack, Targets | None]] = [
         (-_ceiling(knapsack, work), at, knapsack, None)
-        for at, knapsack in enumerate(knapsacks(problem, work))
+        for at, knapsack in enumerate(map(_with_unavoidable_loss, knapsacks(problem, work)))
     ]
     heapify(hopes)
     best: list[Pool] = []
@@ -63,6 +64,15 @@ def solve(problem: Problem, work: Work) -> list[Pool]:
             if best and targets.score == best[0].score:
                 break
     return best
+
+
+def _with_unavoidable_loss(knapsack: Knapsack) -> Knapsack:
+    """Limit the score by what it costs to set each clearing price, when values are negative.
+
+    The other limits imply this, but only together, and totals are checked against one at a time.
+    """
+    most = Limit(knapsack.values, knapsack.most() - knapsack.base)
+    return replace(knapsack, limits=knapsack.limits + binding([most]))
 
 
 def _ceiling(knapsack: Knapsack, work: Work) -> int:

@@ -128,7 +128,7 @@ def test_each_best_combination_holds_the_same_number_of_tickets(
         assert every_outcome(problem, monkeypatch) == best_by_brute_force(problem), problem
 
 
-def refuse(problem):
+def refuse(problem, skip_hopeless):
     raise TieTooLarge
 
 
@@ -209,6 +209,14 @@ def test_two_technologies_that_no_other_method_can_settle_fill_the_budget_exactl
         choose(problem, lambda _: pytest.fail("drew"), by_technology=False)
     choice = choose(problem, rng.randrange)
     assert (score(problem, choice.chosen), choice.drawn) == ([budget], True)
+
+
+def test_bids_of_negative_value_win_only_to_raise_each_clearing_price(monkeypatch):
+    monkeypatch.setattr(work_limit, "MOST_STEPS", 1_000_000_000)
+    bids = [Candidate((-3 * size, size), frozenset({size % 4})) for size in range(500, 620)]
+    problem = Problem(bids, dict.fromkeys(range(4), (9000, 0)), (None, 20_000), (0,))
+    pools = technology_solver.solve(problem, work_limit.Work(len(bids)))
+    assert draw(pools, Random(19).randrange) == Choice((0, 1, 2, 3), drawn=False)
 
 
 def test_any_size_of_tie_is_won_by_a_best_combination() -> None:
