@@ -15,7 +15,8 @@ from domain import editions
 from domain.duties import WHOLE, Duty
 from domain.parties import Party, Role
 from domain.refusals import refuse
-from domain.values import Frozen
+from domain.statements import PartyKey, Signed
+from domain.values import Frozen, added_later
 from domain.vault import Vault
 from domain.working_days import london_date
 
@@ -64,6 +65,8 @@ class Record:
     event: Event
     arrived_at: datetime | None = None
     """When it truly arrived, if it was then held up for so long that `received_at` is later."""
+    signed: Signed | None = None
+    """Its party's signature, in a signed stream."""
 
     @property
     def received_on(self) -> date:
@@ -159,6 +162,7 @@ class Opening(Action):
 
     version = 2
     edition: int = Field(default_factory=lambda: editions.NEWEST_EDITION, ge=1)
+    signers: tuple[PartyKey, ...] = added_later((), "Naming keys makes it signed.", max_length=100)
 
     @classmethod
     def upcast(cls, version: int, data: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -5,7 +5,7 @@ is exactly what was applied at the time.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any, ClassVar
@@ -17,6 +17,7 @@ from domain.duties import WHOLE, Duty
 from domain.events import Action, Context, Decision, Event, Opening, Record
 from domain.parties import Role
 from domain.refusals import Overtaken, Refusal, Refused, Unusable, require
+from domain.signers import Signers
 from domain.values import added_later
 from domain.working_days import exactly
 
@@ -45,6 +46,8 @@ class Task:
 @dataclass(kw_only=True)
 class State(ABC):
     scheme: ClassVar[str]
+    ENROLLING: ClassVar[Mapping[Role, str]] = {}
+    """In a signed stream, the verb by which a newcomer in each role binds its first key."""
     name: str
     rehearsal: bool
     latest: datetime
@@ -55,6 +58,8 @@ class State(ABC):
     public_keys: dict[str, str] = field(default_factory=dict)
     commitments: dict[str, str] = field(default_factory=dict)
     destroyed_keys: set[str] = field(default_factory=set)
+    signers: Signers | None = None
+    """None unless the stream is signed."""
 
     @property
     @abstractmethod
@@ -184,11 +189,16 @@ def evolve(state: State | None, record: Record) -> State:
     if state is None:
         if not isinstance(record.event, Opening):
             raise ValueError(f"A stream cannot start with {record.event.kind}.")
-        begun: State = record.event.begin(record)
-        begun.adopt(record.event.edition)
-        return begun
-    record.event.evolve(state, record)
-    state.latest = record.at
+        state = record.event.begin(record)
+        assert state
+        state.adopt(record.event.edition)
+        if record.event.signers:
+            state.signers = Signers.starting_with(record.event.signers)
+    else:
+        record.event.evolve(state, record)
+        state.latest = record.at
+    if record.signed and state.signers:
+        state.signers.count(record.signed.statement)
     return state
 
 

@@ -10,10 +10,13 @@ from typing import NamedTuple
 from domain.events import Action, Command, Decision, Opening, Record
 from domain.parties import SYSTEM, Party
 from domain.procedure import ClockMoved, CommandRefused, decide
-from domain.refusals import Refused, refuse
+from domain.refusals import Refused, refuse, require
+from domain.signers import RULE
+from domain.statements import Signed
 from ledger.bid_copies import Copy, Seal
 from ledger.encoding import canonical, decode
 from ledger.receipts import Receipt, issue_receipt
+from ledger.signatures import Claim, content_hash, require_signed
 from ledger.store import retried
 from ledger.stream_cache import NotFound, StreamCache
 from ledger.streams import Stamp, Stream
@@ -39,6 +42,7 @@ class Request(NamedTuple):
     command: Command
     actor: Party
     key: str | None = None
+    signed: Signed | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ def submit(
     command: Command,
     actor: Party,
     key: str | None = None,
+    signed: Signed | None = None,
     *,
     received: datetime | None = None,
     rehearsed_at: datetime | None = None,
@@ -66,7 +71,7 @@ def submit(
     `received` is when it arrived, if it has had to wait. `rehearsed_at` makes a new stream a
     rehearsal that starts then, and on a rehearsal is the command's exact time of receipt.
     """
-    arrived, request = received or streams.clock(), Request(command, actor, key)
+    arrived, request = received or streams.clock(), Request(command, actor, key, signed)
     identity = identify(streams, request)
     moved_to = command.to if isinstance(command, ClockMoved) and actor == SYSTEM else None
 
@@ -112,8 +117,21 @@ def judge(
     moved_to: datetime | None = None,
 ) -> tuple[Stamp, Decision]:
     stamp = stream.stamp(request.actor, now, received, rehearsed_at, moved_to)
-    stamp = replace(stamp, key=identity.hashed, digest=identity.digest)
+    stamp = replace(stamp, key=identity.hashed, digest=identity.digest, signed=request.signed)
+    _require_author(stream, request.command, stamp)
     return stamp, _decide(streams, stream, request.command, stamp, identity.salt)
+
+
+def _require_author(stream: Stream, command: Command, stamp: Stamp) -> None:
+    """This refusal is not recorded, since nothing shows that the party named sent the act."""
+    opening = command if isinstance(command, Opening) else None
+    # What `prepare` would make of any other command is not what was signed.
+    sound = stamp.signed is None or isinstance(command, Action)
+    require(sound, "not-sealed", RULE, "Seal it on your own machine before you sign it.")
+    content = content_hash(command) if stamp.signed else None
+    rehearsal, arrived = stamp.offset is not None, stamp.arrived_at or stamp.received_at
+    claim = Claim(stream.name, rehearsal, stamp.actor, command.verb, content, arrived)
+    require_signed(stream.state, opening, claim, stamp.signed, stream.root_at)
 
 
 def _decide(

@@ -13,6 +13,7 @@ from domain.events import EVENTS, Event, Record
 from domain.parties import Party
 from domain.refusals import Unusable
 from domain.schemes import SCHEMES, register_events
+from domain.statements import Signed
 
 FORMAT = 1
 _LARGEST = 2**53 - 1
@@ -67,6 +68,7 @@ def encode(record: Record) -> bytes:
             "data": record.event.model_dump(mode="json"),
         }
         | ({"arrived_at": _written(record.arrived_at)} if record.arrived_at else {})
+        | ({"signed": record.signed.model_dump(mode="json")} if record.signed else {})
     )
 
 
@@ -92,6 +94,7 @@ def decode(stored: bytes) -> Record:
             rehearsal_offset=fields["rehearsal_offset"],
             event=event_from(fields["kind"], fields["version"], fields["data"]),
             arrived_at=_moment(fields["arrived_at"]) if "arrived_at" in fields else None,
+            signed=Signed.model_validate(fields["signed"]) if "signed" in fields else None,
         )
     except (ValueError, KeyError, TypeError) as error:
         raise Unreadable(f"A stored event is damaged ({type(error).__name__}).") from None

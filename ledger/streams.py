@@ -11,6 +11,7 @@ from domain.events import Decision, Record
 from domain.parties import Party
 from domain.procedure import LANDING_TIME, State, evolve
 from domain.refusals import Refused, require
+from domain.statements import Signed
 from ledger.checkpoints import Checkpoint, NotProven, Signer, dated, link_to, open_checkpoint
 from ledger.encoding import Unreadable, decode, encode
 from ledger.merkle import Tree
@@ -59,6 +60,7 @@ class Stamp:
     key: str = ""
     digest: str = ""
     arrived_at: datetime | None = None
+    signed: Signed | None = None
 
     def record(self, stream: str, number: int, batch: int, decision: Decision) -> Record:
         return Record(
@@ -74,6 +76,7 @@ class Stamp:
             rehearsal_offset=self.offset,
             event=decision.event,
             arrived_at=self.arrived_at,
+            signed=self.signed,
         )
 
 
@@ -98,6 +101,9 @@ class Stream:
     @property
     def last_leaf(self) -> bytes:
         return self._last
+
+    def root_at(self, size: int) -> bytes | None:
+        return self.tree.root(size) if size <= self.tree.size else None
 
     def catch_up(self, store: Store, signer: Signer) -> None:
         """Refuses to go on from, and so to sign, anything that the ledger did not write itself."""

@@ -1,7 +1,7 @@
 """What is known about a round, as its events have left it."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -15,6 +15,7 @@ from domain.cfd.budget import Budget, Pot
 from domain.cfd.framework import Framework
 from domain.cfd.terms import Application, Phase
 from domain.documents import Document
+from domain.parties import Role
 from domain.procedure import State
 from domain.working_days import Calendar
 
@@ -367,6 +368,7 @@ class Timetable:
 @dataclass(kw_only=True)
 class Round(State):
     scheme: ClassVar[str] = "cfd"
+    ENROLLING: ClassVar[Mapping[Role, str]] = {Role.APPLICANT: "apply"}
 
     framework: Framework
     calendar: Calendar
