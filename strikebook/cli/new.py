@@ -41,6 +41,9 @@ def new(
         list[str] | None,
         typer.Option(help="A technology to take from it (default: all). Repeatable."),
     ] = None,
+    signed: Annotated[
+        bool, typer.Option("--signed", help="For a round: the parties hold their own keys.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Write a starter folder, with a few illustrative rows to replace with your own.
@@ -49,6 +52,8 @@ def new(
 
     Example: strikebook new round my-round --framework ar7
     """
+    if signed and scheme != "round":
+        raise Unusable("Only a round's folder can say that it is signed. Leave out --signed.")
     if from_repd is not None:
         if scheme != "round":
             raise Unusable("Only a round can be made from the planning database.")
@@ -56,12 +61,16 @@ def new(
         from strikebook.services.cfd.repd import new_round
 
         chosen = (framework or "ar7", status or (), technology or ())
-        report(new_round.from_repd(folder, from_repd, *chosen), as_json=as_json)
+        report(new_round.from_repd(folder, from_repd, *chosen, signed=signed), as_json=as_json)
         return
     if status or technology:
         raise Unusable("--status and --technology choose rows of a database. Add --from-repd FILE.")
     today = london_date(datetime.now(UTC))
     starter = starters.starter_for(_SCHEMES[scheme], framework, today)
+    if signed:
+        from strikebook.services.cfd.starter import with_signatures
+
+        starter = with_signatures(starter)
     files = starters.files_of(starter, as_csv=as_csv)
     write_folder(folder, files)
     commands = [

@@ -1,12 +1,13 @@
 """Read a round folder, and check it against its framework."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import Budget, Pot, faults_in_budget
@@ -55,6 +56,8 @@ class TimetabledPot(Pot):
 class RoundFile(Frozen):
     name: Name
     framework: str
+    signed: StrictBool = False
+    """Whether the parties hold their own keys. It changes nothing in an allocation."""
     dates: Dates
     price_factor: Annotated[Amount, Field(gt=0)] = Decimal(1)
     pots: tuple[TimetabledPot, ...] = Field(min_length=1, max_length=50)
@@ -86,6 +89,12 @@ class RoundFolder:
     def without_bids(self) -> list[str]:
         """The applications that have no bid."""
         return [name for name in self.applications if not self.bids.get(name)]
+
+
+def as_signed(round_file: bytes) -> bytes:
+    """A new `round.toml`, with the line that makes its round a signed one."""
+    line = b"signed = true  # each party signs with its own key, and seals its own bids\n"
+    return re.sub(rb"(?m)^framework = .*\n", lambda found: found[0] + line, round_file, count=1)
 
 
 def read_round_file(path: Path) -> tuple[RoundFile, Framework]:

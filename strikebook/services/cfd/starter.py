@@ -7,6 +7,7 @@ from decimal import Decimal
 from domain.cfd.evidence import Evidence
 from domain.cfd.framework import Framework
 from domain.working_days import in_words
+from strikebook.files.cfd.folder import ROUND_FILE, as_signed
 from strikebook.files.cfd.frameworks import BUILT_IN, framework_path, load_framework
 from strikebook.files.cfd.tables import ApplicationRow, BidRow
 from strikebook.output.reports import Sheet
@@ -17,6 +18,7 @@ _NOTICE = timedelta(weeks=5)
 _WINDOW = timedelta(days=20)
 _SHARES_OF_CEILING = {"A": 80, "B": 85, "C": 90, "D": 95}
 _USUAL_TECHNOLOGY = "Offshore Wind"
+_OPEN_LIVE = "round open {}"
 
 _ROUND = """\
 # Every figure here, and every project and bid in the tables, is illustrative.
@@ -81,7 +83,18 @@ def starter(framework_name: str | None, today: date) -> Starter:
         remark = "Its dates are past, to suit the Delivery Years, so it cannot be opened live."
         return Starter(files, remark, steps)
     remark = f"Applications open on {in_words(opens)}, so it can also be opened live."
-    return Starter(files, remark, (*steps, "round open {}"))
+    return Starter(files, remark, (*steps, _OPEN_LIVE))
+
+
+def with_signatures(starter: Starter) -> Starter:
+    """Opening it live needs the parties' keys, so that is not among the next steps."""
+    notice = starter.files[ROUND_FILE]
+    assert isinstance(notice, bytes)
+    return Starter(
+        {**starter.files, ROUND_FILE: as_signed(notice)},
+        f"{starter.remark}\nIt is signed: docs/guides/signed-rounds.md has each party's steps.",
+        tuple(step for step in starter.next_steps if step != _OPEN_LIVE),
+    )
 
 
 def _opening_day(framework: Framework, target: date, today: date) -> date:

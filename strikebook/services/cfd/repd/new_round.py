@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from domain.cfd.terms import Application, capacity_of
+from strikebook.files.cfd.folder import as_signed
 from strikebook.files.cfd.frameworks import BUILT_IN, framework_path, load_framework
 from strikebook.files.cfd.repd import read_database
 from strikebook.files.cfd.tables import TERMS
@@ -57,6 +58,8 @@ def from_repd(
     framework_name: str = "ar7",
     statuses: Collection[str] = (),
     technologies: Collection[str] = (),
+    *,
+    signed: bool = False,
 ) -> NewRound:
     """With no `statuses`, it takes the projects that are consented and awaiting construction."""
     framework, built_in = load_framework(framework_name), framework_name.casefold() in BUILT_IN
@@ -80,8 +83,9 @@ def from_repd(
     applications = [each.application for each in taken]
     assumed = [Assumption(t.application.id, t.row, each) for t in taken for each in t.assumptions]
     named = framework_name.casefold() if built_in else _OWN_FRAMEWORK
+    notice = assumptions.round_file(framework, named, dates, applications)
     files = {
-        "round.toml": assumptions.round_file(framework, named, dates, applications),
+        "round.toml": as_signed(notice) if signed else notice,
         "applications.csv": csv_bytes((*_NAMES, *TERMS), map(_row, applications)),
         "bids.csv": csv_bytes(("application", "strike_price"), ()),
         "price_ranges.csv": csv_bytes(*assumptions.price_ranges(framework, applications)),
