@@ -44,6 +44,7 @@ MODULES = {
         "restart-workflows",
     ),
     "users": ("user",),
+    "keys": ("key",),
     "mail": ("mail",),
     "audit": ("audit",),
     "errata": ("errata",),

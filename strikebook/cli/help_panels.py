@@ -26,6 +26,7 @@ PANELS = {
         "agenda": "See who must do what, and by when.",
         "notices": "List a round's notices, or write them out.",
         "register": "Show the appeals register.",
+        "key": "Make the key with which you sign.",
     },
     "Investigate and audit": {
         "explain": "Say why an application won or lost.",
