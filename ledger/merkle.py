@@ -91,6 +91,18 @@ class Tree:
             start, end = (start, middle) if index < middle else (middle, end)
         return proof[::-1]
 
+    def consistency_proof(self, earlier: int, size: int) -> list[bytes]:
+        """That the first `earlier` leaves begin the first `size` (RFC 9162, section 2.1.4.1)."""
+        if not 0 < earlier < size:
+            return []
+        proof, start, end = [], 0, size
+        while end != earlier:
+            middle = start + _split(end - start)
+            left = earlier <= middle
+            proof.append(self._hash(middle, end) if left else self._hash(start, middle))
+            start, end = (start, middle) if left else (middle, end)
+        return ([self._hash(start, end)] if start else []) + proof[::-1]
+
 
 def root_from_proof(leaf: bytes, index: int, size: int, proof: Sequence[bytes]) -> bytes | None:
     """The root that an inclusion proof leads to, or None if it has the wrong shape."""
@@ -108,3 +120,29 @@ def root_from_proof(leaf: bytes, index: int, size: int, proof: Sequence[bytes]) 
             node = node_hash(node, sibling)
         index, last = index >> 1, last >> 1
     return node if last == 0 else None
+
+
+def is_consistent(
+    earlier: int, earlier_root: bytes, size: int, root: bytes, proof: Sequence[bytes]
+) -> bool:
+    """Whether the later tree only adds to the earlier (RFC 9162, section 2.1.4.2)."""
+    if not 0 < earlier < size:
+        same = (earlier, earlier_root) in ((0, EMPTY_ROOT), (size, root))
+        return same and not proof
+    if not proof:
+        return False
+    first, *siblings = proof if earlier & (earlier - 1) else [earlier_root, *proof]
+    old, new, index, last = first, first, earlier - 1, size - 1
+    while index & 1:
+        index, last = index >> 1, last >> 1
+    for sibling in siblings:
+        if last == 0:
+            return False
+        if index & 1 or index == last:
+            old, new = node_hash(sibling, old), node_hash(sibling, new)
+            while index and not index & 1:
+                index, last = index >> 1, last >> 1
+        else:
+            new = node_hash(new, sibling)
+        index, last = index >> 1, last >> 1
+    return (old, new, last) == (earlier_root, root, 0)

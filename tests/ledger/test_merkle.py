@@ -2,7 +2,7 @@ from hashlib import sha256
 
 import pytest
 
-from ledger.merkle import Frontier, Tree, root_from_proof
+from ledger.merkle import Frontier, Tree, is_consistent, root_from_proof
 
 # The test values of RFC 6962's reference implementations.
 LEAVES = [
@@ -73,3 +73,31 @@ def test_a_truncated_tree_keeps_nothing_of_what_was_cut():
         for leaf in LEAVES:
             tree.append(leaf)
         assert tree.root() == defined_root(MANY[:size] + LEAVES)
+
+
+def test_consistency_proofs_are_those_of_the_example_in_rfc_9162():
+    """Section 2.1.5, whose letters name the hashes of these runs of leaves."""
+    runs = [(2, 3), (3, 4), (0, 2), (4, 6), (6, 7), (0, 4), (4, 7)]
+    node = {x: defined_root(LEAVES[slice(*run)]) for x, run in zip("cdgijkl", runs, strict=True)}
+    for earlier, letters in {3: "cdgl", 4: "l", 6: "ijk"}.items():
+        assert grown(LEAVES).consistency_proof(earlier, 7) == [node[x] for x in letters]
+    roots = {size: bytes.fromhex(root) for size, root in ROOTS.items()}
+    assert is_consistent(3, roots[3], 7, roots[7], [node[x] for x in "cdgl"])
+
+
+def test_every_size_is_consistent_with_every_later_one_and_with_no_fork():
+    tree = grown(MANY)
+    for size in range(1, 34):
+        root = tree.root(size)
+        for earlier in range(size + 1):
+            old, proof = tree.root(earlier), tree.consistency_proof(earlier, size)
+            assert is_consistent(earlier, old, size, root, proof)
+            assert not is_consistent(earlier, old, size, root, [*proof, root])
+            if earlier:
+                fork = grown([*MANY[: earlier - 1], b"other", *MANY[earlier:size]])
+                forged = fork.consistency_proof(earlier, size)
+                assert not is_consistent(earlier, old, size, fork.root(), forged)
+                assert not is_consistent(earlier, old, size, fork.root(), proof)
+            if proof:
+                assert not is_consistent(earlier, old, size, root, proof[:-1])
+                assert not is_consistent(size, root, earlier, old, proof)
