@@ -161,6 +161,8 @@ class Opening(Action):
     """The first event of a stream. `decide` is given no state."""
 
     version = 2
+    bodies: ClassVar[tuple[Role, ...]] = ()
+    """Whose keys a signed stream needs, if more than its opener's and an Auditor's."""
     edition: int = Field(default_factory=lambda: editions.NEWEST_EDITION, ge=1)
     signers: tuple[PartyKey, ...] = added_later((), "Naming keys makes it signed.", max_length=100)
 

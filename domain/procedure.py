@@ -17,7 +17,7 @@ from domain.duties import WHOLE, Duty
 from domain.events import Action, Context, Decision, Event, Opening, Record
 from domain.parties import Role
 from domain.refusals import Overtaken, Refusal, Refused, Unusable, require
-from domain.signers import Signers
+from domain.signers import Signers, require_independent
 from domain.values import added_later
 from domain.working_days import exactly
 
@@ -206,6 +206,8 @@ def decide(state: State | None, action: Action, context: Context) -> Decision:
     action.require_role(context.actor)
     if isinstance(action, Opening):
         require(state is None, "already-open", action.basis, "That id is taken. Choose another.")
+        if action.signers:
+            require_independent(action.signers, action.bodies or (context.actor.role, Role.AUDITOR))
     try:
         return Decision(action, action.decide(state, context))
     except Refused as refused:

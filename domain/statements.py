@@ -8,7 +8,9 @@ from domain.documents import Sha256
 from domain.parties import Party
 from domain.values import Frozen, Name, added_later
 
-PublicKey = Annotated[str, Field(pattern=r"^(ed25519|passkey):[!-~]{1,2000}$")]
+_ED25519 = "ed25519:[A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]="
+"""32 bytes, which base64 can then spell in only one way."""
+PublicKey = Annotated[str, Field(pattern=rf"^({_ED25519}|passkey:[!-~]{{1,2000}})$")]
 Encoded = Annotated[str, Field(pattern=r"^[A-Za-z0-9+/]*={0,2}$", max_length=8000)]
 """Bytes, in base64."""
 Count = Annotated[int, Field(ge=0, lt=2**53, strict=True)]

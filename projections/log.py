@@ -31,6 +31,14 @@ _SHARED: Sentences = {
         f"{scheme}.edition-adopted": lambda e: f"Edition {e.edition} of the rules was adopted."
         for scheme in SCHEMES
     },
+    "party-key-added": lambda e: f"A key was added for {e.holder}: {e.public_key}.",
+    "party-key-retired": lambda e: f"A key was retired: {e.public_key}.",
+    "party-key-proposed": lambda e: (
+        f"A new key was proposed for {e.holder} of {e.holder_organisation}: {e.reasons}"
+    ),
+    "party-key-approved": lambda e: (
+        f"A new key was approved for {e.holder} of {e.holder_organisation}, in place of any other."
+    ),
     "secret-committed": lambda e: f"The secret {e.name} was committed to.",
 }
 

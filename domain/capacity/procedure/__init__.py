@@ -27,7 +27,8 @@ from domain.capacity.procedure import (
 )
 from domain.capacity.procedure.market_data import MarketOpened
 from domain.capacity.procedure.state import Act, Market
-from domain.events import EVENTS
+from domain.events import EVENTS, Command
+from domain.key_changes import KEY_CHANGES
 
 __all__ = [
     "COMMANDS",
@@ -63,8 +64,8 @@ Market.parts = [
     )
 ]
 
-COMMANDS: dict[str, type[Act]] = {
+COMMANDS: dict[str, type[Command]] = {
     each.verb: each
     for each in EVENTS.values()
     if issubclass(each, Act) and each is not MarketOpened
-}
+} | KEY_CHANGES

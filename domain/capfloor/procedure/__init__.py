@@ -22,6 +22,7 @@ from domain.capfloor.procedure.actions import AUTHORITY, RegimeAction
 from domain.capfloor.procedure.state import Case, Kind, Regime, YearFile
 from domain.duties import WHOLE, Duty
 from domain.events import EVENTS, Command, Context, Decision, Event, Opening, Record
+from domain.key_changes import KEY_CHANGES
 from domain.parties import Role
 from domain.procedure import Adoption, Task
 from domain.refusals import require, require_none
@@ -180,5 +181,5 @@ class EditionAdopted(Adoption, RegimeAction):
 
 COMMANDS: dict[str, type[Command]] = {
     each.verb: each for each in EVENTS.values() if issubclass(each, RegimeAction)
-}
+} | KEY_CHANGES
 """Every action in an open regime, by its verb."""

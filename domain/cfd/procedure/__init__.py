@@ -32,6 +32,8 @@ from domain.cfd.technologies import TechnologyName
 from domain.duties import WHOLE, Duty
 from domain.editions import corrected
 from domain.events import Command, Context, Opening, Record
+from domain.key_changes import KEY_CHANGES
+from domain.parties import Role
 from domain.procedure import CommandRefused, Task
 from domain.refusals import require
 from domain.values import Name
@@ -99,6 +101,7 @@ COMMANDS: dict[str, type[Command]] = {
         hold_ups.ExtensionDeclined,
         extensions.BankHolidayDeclared,
         extensions.IrregularityNotified,
+        *KEY_CHANGES.values(),
     )
 }
 """What parties may ask of an open round, by verb."""
@@ -156,6 +159,7 @@ class RoundOpened(RoundAction, Opening):
 
     kind = "cfd.round-opened"
     verb, roles, basis = "open", DELIVERY_BODY, "Regulation 4"
+    bodies = (Role.DELIVERY_BODY, Role.SECRETARY_OF_STATE, Role.AUTHORITY, Role.AUDITOR)
     name: Name
     framework: Framework
     holidays: tuple[Day, ...]
