@@ -101,10 +101,10 @@ COMMANDS: dict[str, type[Command]] = {
         hold_ups.ExtensionDeclined,
         extensions.BankHolidayDeclared,
         extensions.IrregularityNotified,
-        *KEY_CHANGES.values(),
     )
 }
 """What parties may ask of an open round, by verb."""
+COMMANDS |= KEY_CHANGES
 
 
 class AllocationRound(Round):

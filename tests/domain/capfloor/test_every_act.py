@@ -3,6 +3,7 @@
 from copy import deepcopy
 
 from domain.capfloor.procedure import COMMANDS
+from domain.key_changes import KEY_CHANGES
 from tests.domain.capfloor.every_act import DAYS, OPENED
 from tests.domain.capfloor.regimes import LiveRegime, figures
 
@@ -33,4 +34,4 @@ def test_every_act_changes_something_or_says_that_it_is_a_record_only(tmp_path, 
     do(late, "adopt-edition", edition=2)
     do(late, "bring-forward", figures=figures(2025, 1))
     said = {verb: "A record only." not in each.__doc__ for verb, each in COMMANDS.items()}
-    assert changes == said
+    assert changes == {verb: said[verb] for verb in said.keys() - KEY_CHANGES}

@@ -34,6 +34,8 @@ VERBS = {
     "auditor": "commit-draw-value reveal-draw-value assure-bid-information report-audit",
 }
 ACTORS = {verb: set(who.split()) for who, verbs in VERBS.items() for verb in verbs.split()}
+ACTORS |= dict.fromkeys(["add-key", "retire-key"], USERS)
+ACTORS |= dict.fromkeys(["replace-key", "approve-key"], USERS - APPLICANTS)
 OTHERS = {
     ("get", "/healthz"): ANYONE,
     ("get", "/readyz"): ANYONE,
@@ -58,6 +60,8 @@ SAMPLES = {
     "term": "load_factor",
     "value": "0.5",
     "edition": 2,
+    "public_key": f"ed25519:{'A' * 43}=",
+    "holder_role": "applicant",
     "outcome": "dismissed",
     "course": "halt",
     "period": "bids",

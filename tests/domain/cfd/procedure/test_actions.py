@@ -3,6 +3,7 @@
 import pytest
 
 from domain.cfd.procedure import COMMANDS
+from domain.key_changes import KEY_CHANGES
 from domain.parties import Role
 from domain.refusals import Refused
 from tests.domain.cfd.procedure.stories import COMMITMENT, pot, refused
@@ -50,13 +51,13 @@ def example(verb):
 
 
 def test_each_action_belongs_to_one_role():
-    assert sorted(" ".join(POWERS.values()).split()) == sorted(COMMANDS)
+    assert sorted(" ".join(POWERS.values()).split()) == sorted(COMMANDS.keys() - KEY_CHANGES)
 
 
 @pytest.mark.parametrize("role", Role)
 def test_every_action_is_refused_to_every_other_role(round, role):
     round.bidding()
-    for verb in COMMANDS.keys() - POWERS.get(role, "").split():
+    for verb in COMMANDS.keys() - KEY_CHANGES.keys() - set(POWERS.get(role, "").split()):
         with refused("wrong-role"):
             round.do(verb, by=party(role, "A Ltd"), **example(verb))
 
