@@ -174,7 +174,7 @@ def _copy(identity: Identity, record: Record) -> Copy | None:
     if not (seal and seal.commitment and (secret := identity.command.secret())):
         return None
     name, content = secret
-    return Copy(
+    return Copy.model_construct(  # it was validated when it was sealed
         stream=record.stream, number=record.number, name=name, content=content, salt=identity.salt
     )
 

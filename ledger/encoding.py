@@ -17,7 +17,9 @@ from domain.statements import Signed
 
 FORMAT = 1
 _LARGEST = 2**53 - 1
-_SORTED = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+_SORTED = json.JSONEncoder(
+    ensure_ascii=False, sort_keys=True, separators=(",", ":"), check_circular=False
+)
 
 
 class Unreadable(Unusable):
@@ -40,13 +42,21 @@ def _is_simple(value: Any) -> bool:
 
     It differs over floats, very large integers and the order of keys that are not ASCII.
     """
-    kind = type(value)
-    if kind is dict:
-        named = all(type(key) is str and key.isascii() for key in value)
-        return named and all(map(_is_simple, value.values()))
-    if kind is list:
-        return all(map(_is_simple, value))
-    return kind is str or kind is bool or value is None or (kind is int and abs(value) <= _LARGEST)
+    waiting = [value]
+    for each in waiting:
+        kind = type(each)
+        if kind is str or kind is bool or each is None:
+            continue
+        if kind is dict:
+            for key in each:
+                if type(key) is not str or not key.isascii():
+                    return False
+            waiting += each.values()
+        elif kind is list:
+            waiting += each
+        elif kind is not int or abs(each) > _LARGEST:
+            return False
+    return True
 
 
 def encode(record: Record) -> bytes:

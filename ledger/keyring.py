@@ -1,6 +1,6 @@
 """A ledger's keys: one that signs, which every writer needs, and those that open bids."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from secrets import token_bytes
 
@@ -128,7 +128,7 @@ class Keyring:
         return self._signing.get("digests", create=self._create)
 
     def secrets(self, stream: str) -> Secrets:
-        return KeyFolder(self._sealing / stream) if self._sealing else KeptElsewhere()
+        return _folder_in(self._sealing, stream) if self._sealing else KeptElsewhere()
 
     def vault(self, stream: str) -> SealingVault:
         return SealingVault(stream, self.secrets(stream))
@@ -136,3 +136,9 @@ class Keyring:
 
 def _name_of(public_key: str) -> str:
     return f"{_FIRST}/{public_key}"
+
+
+@lru_cache(maxsize=256)
+def _folder_in(parent: Path, stream: str) -> KeyFolder:
+    """Only the path is kept, which is slow to make. No key is."""
+    return KeyFolder(parent / stream)

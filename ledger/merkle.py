@@ -50,6 +50,7 @@ class Tree:
     def __init__(self) -> None:
         self.size = 0
         self._levels: list[bytearray] = []
+        self._latest_root = 0, EMPTY_ROOT
 
     def append(self, leaf: bytes) -> None:
         node = leaf_hash(leaf)
@@ -67,13 +68,15 @@ class Tree:
         return self._hash(index, index + 1) == leaf_hash(leaf)
 
     def truncate(self, size: int) -> None:
-        self.size = size
+        self.size, self._latest_root = size, (0, EMPTY_ROOT)
         for height, level in enumerate(self._levels):
             del level[(size >> height) * _WIDTH :]
 
     def root(self, size: int | None = None) -> bytes:
         size = self.size if size is None else size
-        return self._hash(0, size) if size else EMPTY_ROOT
+        if (latest := self._latest_root)[0] != size:  # a head and its receipt ask for the same
+            latest = self._latest_root = size, self._hash(0, size) if size else EMPTY_ROOT
+        return latest[1]
 
     def _hash(self, start: int, end: int) -> bytes:
         count = end - start

@@ -13,6 +13,7 @@ from eventsourcing.sqlite import (
     SQLiteApplicationRecorder,
     SQLiteConnection,
     SQLiteConnectionPool,
+    SQLiteCursor,
     SQLiteDatastore,
 )
 
@@ -22,6 +23,8 @@ from ledger.database import APPEND_ONLY, RETIRED, Clock, StoreUnavailable, trans
 _WAIT_SECONDS = 30
 _PROBE_SECONDS = 5
 _FULL = 2
+_RECENT = 0.25
+"""Seconds for which a clock that has not leapt need not be held against the stored mark again."""
 _TABLE = "stored_events"
 _GUARDS = {
     "never_update": f"UPDATE ON {_TABLE}",
@@ -42,11 +45,28 @@ class _DurablePool(SQLiteConnectionPool):
         return connection
 
 
+class _Datastore(SQLiteDatastore):
+    @contextmanager
+    def transaction(self, *, commit: bool) -> Iterator[SQLiteCursor]:
+        """Each read is one statement, which SQLite makes atomic without BEGIN and ROLLBACK."""
+        connection = self.pool.get_connection(is_writer=commit)
+        try:
+            if commit:
+                with connection.transaction(commit=True) as cursor:
+                    yield cursor
+            else:
+                with (cursor := connection.cursor()):
+                    yield cursor
+        finally:
+            self.pool.put_connection(connection)
+
+
 class SQLite:
     def __init__(self, path: Path) -> None:
         self.name, uri = f"SQLite at {path}", path.resolve().as_uri()
         self._uri, self._own_mark = uri, clocks.mark()
-        self._datastore = SQLiteDatastore(uri, originator_id_type="text")
+        self._compared: clocks.ClockMark | None = None
+        self._datastore = _Datastore(uri, originator_id_type="text")
         self._datastore.pool = _DurablePool(
             db_name=uri, lock_timeout=_WAIT_SECONDS, pool_timeout=_WAIT_SECONDS
         )
@@ -87,11 +107,15 @@ class SQLite:
 
     def checked_time(self, clock: Clock) -> datetime:
         """There is no second clock to ask, so the machine's is checked against its uptime."""
-        now, stored, mark = clock(), self._stored_mark(), clocks.mark()
+        now, mark, last = clock(), clocks.mark(), self._compared
+        if last and mark.uptime - last.uptime < _RECENT and abs(mark.leap_since(last)) < _RECENT:
+            return now
+        stored = self._stored_mark()
         earlier = stored if stored and stored.boot == mark.boot else self._own_mark
         mark.require_no_leap_since(earlier)
         if earlier is not stored or abs(mark.leap_since(earlier)) > clocks.SKEW_SECONDS:
             self._keep(mark)
+        self._compared = mark
         return now
 
     def accept_clock(self) -> None:

@@ -37,6 +37,9 @@ class Stage(StrEnum):
     TERMINATED = "terminated"
 
 
+_STAGES = tuple(Stage)
+
+
 class Period(StrEnum):
     """The deadlines that can be extended, in order."""
 
@@ -422,4 +425,4 @@ class Round(State):
     @property
     def stage(self) -> Stage:
         """That of the timetable which is furthest behind."""
-        return min(map(self.stage_of, self.timetables.values()), key=list(Stage).index)
+        return min(map(self.stage_of, self.timetables.values()), key=_STAGES.index)
