@@ -19,6 +19,7 @@ from domain.parties import Role
 from domain.refusals import Overtaken, Refusal, Refused, Unusable, require
 from domain.signers import Signers, require_independent
 from domain.values import added_later
+from domain.witness_keys import Wanted, WitnessKey, WitnessKeys
 from domain.working_days import exactly
 
 LANDING_TIME = timedelta(minutes=2)
@@ -60,6 +61,7 @@ class State(ABC):
     destroyed_keys: set[str] = field(default_factory=set)
     signers: Signers | None = None
     """None unless the stream is signed."""
+    witness_keys: WitnessKeys = field(default_factory=WitnessKeys)
 
     @property
     @abstractmethod
@@ -76,6 +78,18 @@ class State(ABC):
     @abstractmethod
     def audit_keys(self) -> set[str]:
         """The keys that the Auditor may be given. Any other is still sealed from everyone."""
+
+    def witness_keys_wanted(self) -> list[Wanted]:
+        """The keys for bids that the Auditor has yet to publish."""
+        return []
+
+    def witness_key_wanted(self, name: str) -> datetime | None:
+        """The `until` of one of them, found without a search."""
+        return None
+
+    def witness_keys_due(self) -> list[WitnessKey]:
+        """The keys that the Auditor has yet to release, and must."""
+        return []
 
     def run_in_hand(self) -> str | None:
         """Any calculation that has begun and is not yet final, in words."""

@@ -32,6 +32,12 @@ class Vault(Protocol):
     def open_sent(self, name: str, sealed: str) -> bytes:
         """Open what `seal_to` sealed."""
 
+    def public_half(self, secret: str) -> str:
+        """Of a key that the Auditor has released."""
+
+    def unwrap(self, name: str, secret: str, sealed: str) -> str:
+        """Take off the Auditor's seal. What is left is for `open_sent`."""
+
     def seal(self, name: str, label: str, text: bytes) -> str:
         """The same arguments give the same result, so a replay can be compared with the record."""
 

@@ -55,6 +55,18 @@ class SealingVault:
         key = self._opener(name, create=False)
         return _opened(name, sealed, lambda data: _HPKE.decrypt(data, key, self._place(name)))
 
+    def public_half(self, secret: str) -> str:
+        return public_half(secret)
+
+    def wrap(self, name: str, public_key: str, inner: bytes) -> str:
+        """Put the Auditor's seal round the bytes that `seal_to` made."""
+        key = X25519PublicKey.from_public_bytes(b64decode(public_key))
+        return b64encode(_HPKE.encrypt(inner, key, self._place(f"witness/{name}"))).decode()
+
+    def unwrap(self, name: str, secret: str, sealed: str) -> str:
+        key, place = _private(secret), self._place(f"witness/{name}")
+        return _opened(name, sealed, lambda d: b64encode(_HPKE.decrypt(d, key, place))).decode()
+
     def _cipher(self, name: str, *, create: bool) -> AESSIV:
         if name not in self._ciphers:
             self._ciphers[name] = AESSIV(self._secrets.get(name, create=create))
@@ -79,6 +91,14 @@ class SealingVault:
         self._secrets.destroy(name)
         self._ciphers.pop(name, None)
         self._openers.clear()
+
+
+def _private(secret: str) -> X25519PrivateKey:
+    return X25519PrivateKey.from_private_bytes(b64decode(secret))
+
+
+def public_half(secret: str) -> str:
+    return b64encode(_private(secret).public_key().public_bytes_raw()).decode()
 
 
 def commitment_to(stream: str, name: str, text: bytes) -> str:

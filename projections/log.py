@@ -39,6 +39,10 @@ _SHARED: Sentences = {
     "party-key-approved": lambda e: (
         f"A new key was approved for {e.holder} of {e.holder_organisation}, in place of any other."
     ),
+    "bid-key-published": lambda e: (
+        f"The Auditor published its key for {e.name}, to be kept until {in_words(e.until)}."
+    ),
+    "keys-released": lambda e: f"The Auditor released keys to bids: {len(e.keys)}.",
     "secret-committed": lambda e: f"The secret {e.name} was committed to.",
 }
 
@@ -112,7 +116,7 @@ def _delay(record: Record) -> str:
 def applications_in(event: Event) -> tuple[str, ...]:
     """Those that an event names in the clear: itself, in a refused attempt or by their keys."""
     fields = (event.attempt or {}) if isinstance(event, CommandRefused) else vars(event)
-    if event.kind in ("key-issued", "key-destroyed"):
+    if event.kind in ("key-issued", "key-destroyed", "bid-key-published"):
         use, _, owner = fields["name"].partition("/")
         return (owner,) if use == "bids" else ()
     named = (fields.get("application"), *fields.get("pending", ()), *fields.get("disregarded", ()))

@@ -60,7 +60,9 @@ class LiveRound:
             dates={"applications_open": opens, "applications_close": closes},
             pots=pots or [{"name": "Pot", "capacity_mw": 100}],
         )
-        command = opening(self.notice, load_framework(framework))
+        self.open(opening(self.notice, load_framework(framework)))
+
+    def open(self, command):
         self.ledger.submit(self.id, command, party(Role.DELIVERY_BODY))
 
     @property

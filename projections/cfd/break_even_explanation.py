@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from domain.cfd.auction.break_even import break_even, pending_break_even
 from domain.cfd.auction.combinations import TieTooLarge
-from domain.cfd.procedure.sealed_bids import unseal_bids
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Round, Run
+from domain.cfd.procedure.unsealing import unseal_bids
 from domain.refusals import Unusable, require
 from domain.values import pounds
 from projections.cfd.application_history import Story

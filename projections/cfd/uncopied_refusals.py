@@ -1,4 +1,4 @@
-"""A refused bid or draw value is not kept. Who sent it, and when, can still test the refusal."""
+"""A refused bid, draw value or key is not kept. Who sent it, and when, can test the refusal."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,18 +10,21 @@ from domain.cfd.procedure.state import Round
 from domain.events import Context
 from domain.procedure import HELD_UP, CommandRefused, decide
 from domain.refusals import Refused
+from domain.witness_keys import KeysReleased
 
 _WHATEVER_WAS_SENT = {
     *("too-early", "too-late", "out-of-turn", "terminated"),
     *("wrong-role", "unknown-application", "withdrawn", "not-invited"),
 }
 """The grounds that do not depend on a price or a value."""
-VERBS = (BidsSubmitted.verb, DrawValueRevealed.verb)
+VERBS = (BidsSubmitted.verb, DrawValueRevealed.verb, KeysReleased.verb)
 
 
 def holds(round: Round, refused: CommandRefused, context: Context) -> bool | None:
     """None if that depends on what was sent."""
     code = refused.refusals[0].code
+    if refused.verb == KeysReleased.verb:
+        return context.actor.role not in KeysReleased.roles if code == "wrong-role" else None
     if code == HELD_UP:
         # It needs a recorded stall, and a ground on which the stall made it fail.
         if not context.arrived or len(refused.refusals) == 1:

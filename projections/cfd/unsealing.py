@@ -3,9 +3,9 @@
 from difflib import get_close_matches
 
 from domain.cfd.auction.results import Allocation
-from domain.cfd.procedure.sealed_bids import unseal_bids
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Round, Run, Timetable
+from domain.cfd.procedure.unsealing import unseal_bids
 from domain.cfd.terms import SealedBid
 from domain.refusals import Unusable, require
 from domain.vault import Vault

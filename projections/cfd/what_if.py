@@ -136,8 +136,8 @@ class _Rerun:
             attempt = event_from(BidsSubmitted.kind, event.attempt_version, event.attempt or {})
             assert isinstance(attempt, BidsSubmitted)
             if attempt.application == name and event.refusals[0].code in ("too-late", HELD_UP):
-                application = self.entrants[name].application
-                return Sealed(attempt.sealed, record.number, application, self.now.delay_days)
+                held = attempt.held(self.round, self.entrants[name], record.number)
+                return held._replace(delay_days=self.now.delay_days, framework=None)
         raise Unusable(f"The record keeps no bid for {name} that was refused for being late.")
 
     def _budget(self) -> Budget | None:

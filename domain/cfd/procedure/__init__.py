@@ -1,6 +1,7 @@
 """An allocation round from its opening to its last appeal. Each module is one part of the law."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -12,6 +13,7 @@ from domain.cfd.procedure import (
     anonymised_information,
     applications,
     audit_and_directions,
+    bid_keys,
     budgets,
     commencement,
     corrections,
@@ -19,6 +21,7 @@ from domain.cfd.procedure import (
     draw_seed,
     extensions,
     hold_ups,
+    lost_bid_keys,
     notifications,
     reruns,
     sealed_bids,
@@ -37,6 +40,7 @@ from domain.parties import Role
 from domain.procedure import CommandRefused, Task
 from domain.refusals import require
 from domain.values import Name
+from domain.witness_keys import BidKeyPublished, KeysReleased, Wanted, WitnessKey
 from domain.working_days import Calendar, cut_off, in_words
 from domain.years import Day
 
@@ -49,6 +53,7 @@ _PARTS = (
     variations,
     sealed_bids,
     draw_seed,
+    lost_bid_keys,
     anonymised_information,
     allocation_runs,
     reruns,
@@ -83,6 +88,9 @@ COMMANDS: dict[str, type[Command]] = {
         sealed_bids.DeclarationMade,
         draw_seed.DrawValueCommitted,
         draw_seed.DrawValueRevealed,
+        BidKeyPublished,
+        KeysReleased,
+        lost_bid_keys.BidsInvitedAgain,
         anonymised_information.BidInformationDirected,
         anonymised_information.EstimatedBudgetGiven,
         anonymised_information.BidInformationAssured,
@@ -132,6 +140,17 @@ class AllocationRound(Round):
         waiting = any(isinstance(each, Task) or not each.optional for each in self.agenda())
         return found | {WHOLE: self.stage} if found or waiting else {}
 
+    def witness_keys_wanted(self) -> list[Wanted]:
+        found = ((each.key, bid_keys.wanted_until(self, each)) for each in self.entries.values())
+        return [Wanted(name, until) for name, until in found if until]
+
+    def witness_key_wanted(self, name: str) -> datetime | None:
+        entry = self.entries.get(name.partition("/")[2])
+        return bid_keys.wanted_until(self, entry) if entry and entry.key == name else None
+
+    def witness_keys_due(self) -> list[WitnessKey]:
+        return [key for each in self.timetables.values() for key in bid_keys.due(self, each)]
+
     def audit_keys(self) -> set[str]:
         timetables = self.timetables.values()
         runs = [run for timetable in timetables for run in timetable.runs]
@@ -139,6 +158,12 @@ class AllocationRound(Round):
         closed = [each for each in timetables if not (each.process and each.process.sealed)]
         return {
             *(entry.key for each in closed for entry in each.entries.values() if entry.bids_opened),
+            # In a signed round, new bids are also sealed to a new key that is not yet released.
+            *(
+                entry.key
+                for entry in self.entries.values()
+                if self.signers and (entry.bids_opened or entry.earlier_bids_opened)
+            ),
             # An earlier run needs these, and the later bids have had their turn to be opened.
             *(
                 entry.key
@@ -183,6 +208,8 @@ class RoundOpened(RoundAction, Opening):
         message = "The closing date has passed. Give later dates, or rehearse the round instead."
         require(context.now < cut_off(self.applications_close), "too-late", self.basis, message)
         require_window(self)
+        message = "A signed round follows edition 3 of the rules, or a later one."
+        require(not self.signers or self.edition >= 3, "edition-too-early", self.basis, message)
         return self.basis
 
     def begin(self, record: Record) -> AllocationRound:

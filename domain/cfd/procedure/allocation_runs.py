@@ -7,6 +7,7 @@ from domain.cfd.auction.allocation import Bids, allocate
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.cfd.auction.results import Allocation
 from domain.cfd.procedure.actions import TimetableEvent
+from domain.cfd.procedure.bid_keys import awaits_auditor
 from domain.cfd.procedure.draw_seed import awaited_until, draw_seed, seed_for
 from domain.cfd.procedure.sealed_bids import open_bids
 from domain.cfd.procedure.sealed_results import open_run, run_key, seal
@@ -139,6 +140,8 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if process.run or process.stopped or process.needs_notice or process.sealed:
         return
     if timetable.varying or (process.bids_closed and timetable.budget_awaited):
+        return
+    if awaits_auditor(round, process, timetable.entrants()):
         return
     times = [process.commenced, timetable.budget_effective, process.concluded]
     if process.approximation:

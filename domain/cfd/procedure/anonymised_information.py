@@ -23,6 +23,7 @@ from domain.cfd.procedure.anonymity import (
     shared_technologies,
     sources,
 )
+from domain.cfd.procedure.bid_keys import awaits_auditor
 from domain.cfd.procedure.sealed_bids import open_bids
 from domain.cfd.procedure.sealed_results import seal, unseal
 from domain.cfd.procedure.state import Briefing, Round, Stage, Timetable
@@ -165,6 +166,8 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
         yield Decision(BidInformationPrepared(timetable=name, sealed=sealed), rule)
 
     if not briefing.sealed:
+        if awaits_auditor(round, process, timetable.entrants()):
+            return
         yield Task("Prepare anonymised information", process.concluded, prepare, matter, rule=rule)
     elif not briefing.assured:
         timed = days is not None and not briefing.estimate

@@ -16,6 +16,7 @@ from domain.cfd.procedure.actions import (
     TimetableEvent,
     require_before,
 )
+from domain.cfd.procedure.bid_keys import lacks_commitment
 from domain.cfd.procedure.dispute_deadlines import last_appeal
 from domain.cfd.procedure.disputes import holds_up_allocation_until, in_dispute
 from domain.cfd.procedure.draw_seed import keep_known_draws
@@ -119,6 +120,7 @@ class NoticeOfAuction(TimetableAction):
         assert process
         process.window = Window(self.opens, self.closes, record.received_at)
         invite(round, process)
+        process.invited_again = frozenset()
         keep_known_draws(round, process)
         for plan in process.plans or ():
             process.invited |= set(plan.invited)
@@ -152,7 +154,7 @@ def earliest_notice(round: Round, timetable: Timetable) -> datetime | None:
     process = timetable.process
     if not (process and process.needs_notice and process.auction_needed):
         return None
-    if process.bidding or timetable.varying:
+    if process.bidding or timetable.varying or lacks_commitment(round, process):
         return None
     wait = round.framework.periods.wait_before_auction
     return round.calendar.deadline(process.auction_needed, wait) if wait else process.auction_needed

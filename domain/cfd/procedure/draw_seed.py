@@ -15,6 +15,7 @@ from pydantic import Field
 from domain.cfd import errata
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import AUDITOR, TimetableAction
+from domain.cfd.procedure.bid_keys import draw_value_lost
 from domain.cfd.procedure.state import Process, Round, Timetable
 from domain.documents import Sha256
 from domain.duties import Duty
@@ -24,10 +25,14 @@ from domain.procedure import Task
 from domain.refusals import refuse, require
 from domain.values import Name
 from domain.vault import SealBroken, Vault
+from domain.witness_keys import Holder
 from domain.working_days import require_in_time
 
 REVEAL_WORKING_DAYS = 5
-"""Not a legal period. It stops a silent Auditor from holding up the auction for ever."""
+"""Not a legal period. It stops a silent Auditor from holding up the auction for ever.
+
+A signed round never goes on without the value: the Auditor is only recorded as overdue.
+"""
 
 
 class DrawValueCommitted(TimetableAction):
@@ -44,10 +49,14 @@ class DrawValueCommitted(TimetableAction):
         closes = deadlines.bids_close(round, timetable, process.window)
         require_in_time(now, closes, self.basis, "The commitment had to be received by")
         require(not process.draw_commitment, "already-done", self.basis, "You have committed.")
+        used = round.signers and self.sha256 in round.draw_commitments
+        require(not used, "value-reused", self.basis, "That value has been used. Make another.")
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         assert timetable.process
         timetable.process.draw_commitment = self.sha256
+        timetable.process.draw_holder = Holder.of(record)
+        round.draw_commitments.add(self.sha256)
 
 
 class DrawValueRevealed(TimetableAction):
@@ -68,7 +77,8 @@ class DrawValueRevealed(TimetableAction):
         due = awaited_until(round, timetable)
         if not (process and due):
             raise refuse("out-of-turn", self.basis, "Reveal once, when the agenda asks for it.")
-        require_in_time(now, due, self.basis, "The value had to be received by")
+        if not round.signers:  # a signed round waits, however late the value is
+            require_in_time(now, due, self.basis, "The value had to be received by")
         matches = sha256(self.value.encode()).hexdigest() == process.draw_commitment
         require(matches, "wrong-value", self.basis, "That is not the value that was committed to.")
 
@@ -83,7 +93,7 @@ def awaited_until(round: Round, timetable: Timetable) -> datetime | None:
         return None
     if process.draw_value or not process.draw_commitment:
         return None
-    if any(run.seed_key == process.seed_key for run in timetable.runs):
+    if not round.signers and any(run.seed_key == process.seed_key for run in timetable.runs):
         return None
     # Bidding concludes a day after it closes, unless an outage has kept the Auditor waiting.
     return max(
@@ -130,6 +140,7 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     process, name, matter = timetable.process, timetable.name, timetable.matter
     if process and process.window and process.bidding and not process.draw_commitment:
         closes = deadlines.bids_close(round, timetable, process.window)
-        yield DrawValueCommitted.right(name, "Commit to a value for the draw", closes, matter)
-    if due := awaited_until(round, timetable):
+        ask = DrawValueCommitted.duty if round.signers else DrawValueCommitted.right
+        yield ask(name, "Commit to a value for the draw", closes, matter)
+    if process and (due := awaited_until(round, timetable)) and not draw_value_lost(round, process):
         yield DrawValueRevealed.duty(name, "Reveal the value for the draw", due, matter)

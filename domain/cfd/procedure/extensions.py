@@ -105,7 +105,8 @@ def reopen_bidding(round: Round, timetable: Timetable, process: Process, now: da
     # There is time again for a declaration that the failure may have stopped (Rule 15.4).
     for entry in timetable.entries.values():
         lapsed = entry.deemed_withdrawn and (entry.withdrawn or now) >= process.window.noticed
-        if lapsed and entry.key not in round.destroyed_keys:
+        asked = process.invites(entry) or not round.signers
+        if lapsed and asked and entry.key not in round.destroyed_keys:
             entry.withdrawn, entry.deemed_withdrawn = None, False
 
 

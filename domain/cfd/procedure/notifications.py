@@ -11,10 +11,11 @@ from domain.cfd.auction.pending import decide_pending
 from domain.cfd.auction.results import Award, PotResult, Step
 from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent
 from domain.cfd.procedure.audit_and_directions import takes_effect
+from domain.cfd.procedure.bid_keys import awaits_auditor, unreleased
 from domain.cfd.procedure.reasons_for_losing import reasons_for_losing
-from domain.cfd.procedure.sealed_bids import unseal_bids
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Notification, Round, Run, Timetable
+from domain.cfd.procedure.unsealing import Ground, unsealed
 from domain.cfd.procedure.variations import invitation
 from domain.cfd.terms import Phase, SealedBid
 from domain.duties import Duty
@@ -62,6 +63,7 @@ class ResultsPublished(TimetableEvent):
 
 class PendingBidsOpened(ApplicationEvent):
     kind = "cfd.pending-bids-opened"
+    ground: Ground | None = added_later(None, "In a signed round, why they were disregarded.")
 
     def change(self, entry: Entry, record: Record) -> None:
         entry.bids_opened = True
@@ -118,9 +120,10 @@ def with_varied_dates(
 
 def _decide_alone(round: Round, entry: Entry, run: Run, context: Context) -> Iterator[Decision]:
     held, application = entry.bids, entry.application
-    bids = unseal_bids(round, entry, context.vault, held) if held else ()
+    bids, ground = unsealed(round, entry, context.vault, held) if held else ((), None)
     if held:
-        yield Decision(PendingBidsOpened(application=entry.id), "Regulation 51")
+        opened = PendingBidsOpened(application=entry.id, ground=ground if round.signers else None)
+        yield Decision(opened, "Regulation 51")
         bids = with_varied_dates(round, bids, held.application.phases, application.phases)
     basis, result = run.basis_for(application.technology), open_run(context.vault, run)
     framework = basis.framework.under(round.edition)
@@ -136,6 +139,13 @@ def _decide_alone(round: Round, entry: Entry, run: Run, context: Context) -> Ite
         yield Decision(UnsuccessfulNoticeGiven(application=entry.id, reasons=reasons), rule)
 
 
+def _waits_for_bids(round: Round, entry: Entry) -> bool:
+    process = entry.timetable.process
+    assert process
+    concerned = entry.id in process.invited_again or unreleased(round, [entry])
+    return bool(concerned) and awaits_auditor(round, process, [entry])
+
+
 def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     run, matter = timetable.run, timetable.matter
     if run is None:
@@ -147,6 +157,8 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
         return
     for entry in timetable.live():
         if entry.qualified_late and not (entry.notifications or entry.unsuccessful):
+            if _waits_for_bids(round, entry):
+                continue
             offer, work = invitation(round, entry), partial(_decide_alone, round, entry, run)
             due = offer[0] + LANDING_TIME if offer else entry.qualified_late
             yield Task(f"Decide {entry.id} alone", due, work, matter, rule="Regulation 51")

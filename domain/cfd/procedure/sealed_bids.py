@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import ClassVar
 
-from pydantic import AwareDatetime, Field, JsonValue, TypeAdapter, ValidationError
+from pydantic import AwareDatetime, Field, JsonValue
 
 from domain.cfd import errata
 from domain.cfd.bid_requirements import faults_in_bids
-from domain.cfd.framework import Framework
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.actions import (
     APPLICANT,
@@ -18,6 +17,8 @@ from domain.cfd.procedure.actions import (
     live_entry,
 )
 from domain.cfd.procedure.state import Entry, Process, Round, Sealed, Timetable, Window, bids_key
+from domain.cfd.procedure.unsealing import BIDS, Ground, unsealed
+from domain.cfd.procedure.unsealing import unseal_bids as unseal_bids
 from domain.cfd.qualification.checks import FIXED_BOTTOM
 from domain.cfd.terms import SealedBid
 from domain.duties import Duty
@@ -26,17 +27,12 @@ from domain.events import Command, Context, Decision, Record
 from domain.procedure import LANDING_TIME, Task
 from domain.refusals import Overtaken, Refusal, refuse, require, require_none, require_open
 from domain.salted import Salted
-from domain.values import Frozen, Name, added_later
-from domain.vault import SealBroken, Vault
+from domain.signers import RULE as SIGNED
+from domain.values import Name, added_later
+from domain.vault import Vault
+from domain.witness_keys import KeyBytes
 from domain.working_days import in_words, london_date, require_in_time
 from domain.years import Day
-
-_BIDS = TypeAdapter(tuple[SealedBid, ...])
-
-
-class _SaltedBids(Frozen):
-    content: tuple[SealedBid, ...]
-    salt: str
 
 
 class SubmitBids(Command):
@@ -55,7 +51,7 @@ class SubmitBids(Command):
         faults = list(faults_in_bids(state.framework, entry.application, self.bids, delay))
         if faults or public_key is None:
             try:  # unlawful bids that were held up are refused for their faults, not as late
-                _require_bidding(state, entry, context.arrived or context.now)
+                require_bidding(state, entry, context.arrived or context.now)
             except Overtaken:
                 if not (faults and context.arrived):
                     raise
@@ -70,14 +66,7 @@ class SubmitBids(Command):
         )
 
     def secret(self) -> tuple[str, JsonValue]:
-        return bids_key(self.application), _BIDS.dump_python(self.bids, mode="json")
-
-
-def bids_in(text: bytes) -> tuple[SealedBid, ...]:
-    """Bids that carry no commitment were sealed bare, with no salt."""
-    if text.startswith(b"{"):
-        return _SaltedBids.model_validate_json(text).content
-    return _BIDS.validate_json(text)
+        return bids_key(self.application), BIDS.dump_python(self.bids, mode="json")
 
 
 class BidsSubmitted(ApplicationAction):
@@ -85,15 +74,27 @@ class BidsSubmitted(ApplicationAction):
     verb, roles, basis = SubmitBids.verb, SubmitBids.roles, SubmitBids.basis
     sealed: str
     commitment: str | None = added_later(None, "To the sealed text.", pattern="^[0-9a-f]{64}$")
+    delivery_key: KeyBytes | None = added_later(None, "In a signed round, the inner seal's key.")
+    witness_key: KeyBytes | None = added_later(None, "In a signed round, the outer seal's key.")
 
     def check(self, round: Round, entry: Entry, now: datetime) -> str:
-        _require_bidding(round, entry, now)
+        require_bidding(round, entry, now)
+        if round.signers or self.delivery_key or self.witness_key:
+            key = round.witness_keys.published.get(self.witness_key or "")
+            good = key and key.name == entry.key and key.is_held(round.signers)
+            good = good and self.delivery_key == round.public_keys.get(entry.key)
+            message = f"The bids are not sealed to the keys in force for {entry.id}. Bid again."
+            require(good, "wrong-bid-key", SIGNED, message)
+            require(self.commitment, "no-commitment", SIGNED, "The bids need their commitment.")
         return round.framework.cite("resubmission" if entry.bids else "sealed bid")
+
+    def held(self, round: Round, entry: Entry, number: int) -> Sealed:
+        terms = (entry.application, entry.timetable.delay_days, round.framework)
+        return Sealed(self.sealed, number, *terms, self.witness_key, self.commitment)
 
     def evolve(self, state: Round, record: Record) -> None:
         entry = state.entries[self.application]
-        delay = entry.timetable.delay_days
-        entry.bids = Sealed(self.sealed, record.number, entry.application, delay, state.framework)
+        entry.bids = self.held(state, entry, record.number)
         entry.earlier_bids_opened |= entry.bids_opened
         entry.bids_opened = False
 
@@ -106,7 +107,7 @@ class BidsWithdrawn(ApplicationAction):
 
     def check(self, round: Round, entry: Entry, now: datetime) -> str:
         rule = round.framework.cite("resubmission")
-        _require_bidding(round, entry, now)
+        require_bidding(round, entry, now)
         require(entry.bids, "no-bids", rule, f"{entry.id} has no bids to withdraw.")
         return rule
 
@@ -220,6 +221,7 @@ class BidsOpened(TimetableEvent):
     opened: int
     disregarded: tuple[str, ...] = ()
     """Applications whose sealed text held no bid that is lawful under the rules now in force."""
+    grounds: tuple[Ground, ...] = added_later((), "In a signed round, why each was disregarded.")
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         assert timetable.process
@@ -229,23 +231,16 @@ class BidsOpened(TimetableEvent):
             entry.bids_opened = entry.bids is not None
 
 
-def may_bid(entry: Entry, process: Process) -> bool:
-    """A Pending Application bids too, unseen (regulation 50)."""
-    return entry.in_the_running and entry.application.technology in process.invited_now
-
-
-def _require_bidding(round: Round, entry: Entry, now: datetime) -> None:
+def require_bidding(round: Round, entry: Entry, now: datetime) -> None:
     rule, process = round.framework.cite("sealed bid"), entry.timetable.process
     if process is None or process.window is None:
         raise refuse("too-early", rule, "No Notice of Auction has been given.")
-    if (
-        entry.in_the_running
-        and entry.application.technology in process.invited - process.invited_now
-    ):
+    asked_before = entry.in_the_running and entry.application.technology in process.invited
+    if asked_before and not process.invites(entry):
         message = f"Bidding has closed for {entry.id}. The present notice is for other applicants."
         raise refuse("too-late", round.framework.cite("late bid"), message)
     message = f"{entry.id} has not been invited to bid."
-    require(may_bid(entry, process), "not-invited", rule, message)
+    require(process.invites(entry), "not-invited", rule, message)
     opens = deadlines.bids_open(process.window)
     require(now >= opens, "too-early", rule, f"Bidding opens at {in_words(opens)}.")
     closes, rule = deadlines.bids_close(round, entry.timetable, process.window), "late bid"
@@ -264,40 +259,22 @@ def _must_declare(round: Round, entry: Entry, process: Process) -> bool:
     if not (round.framework.periods.declaration_signed_within and process.window):
         return False
     declared = entry.declared is not None and entry.declared >= process.window.noticed
-    invited = process.bidding and may_bid(entry, process)
+    invited = process.bidding and process.invites(entry)
     return invited and not declared and is_unconsented(round, entry)
-
-
-def unseal_bids(round: Round, entry: Entry, vault: Vault, held: Sealed) -> tuple[SealedBid, ...]:
-    """Nothing if they were unlawful: whoever sealed them is not trusted to have checked.
-
-    A later edition, or a corrected figure, takes away only the bids that it forbids.
-    """
-    try:
-        bids = bids_in(vault.open_sent(entry.key, held.text))
-    except (SealBroken, ValidationError):
-        if vault.issue(entry.key) != round.public_keys[entry.key]:
-            raise SealBroken(f'The key "{entry.key}" is not the one that was issued.') from None
-        return ()
-
-    def faulty(framework: Framework) -> set[int | None]:
-        faults = faults_in_bids(framework, held.application, bids, held.delay_days)
-        return {fault.item for fault in faults}
-
-    forbidden = faulty(round.framework)
-    if forbidden and faulty(held.framework or round.framework):
-        return ()
-    return tuple(bid for item, bid in enumerate(bids) if item not in forbidden)
 
 
 def open_bids(
     round: Round, timetable: Timetable, vault: Vault, purpose: str
 ) -> tuple[dict[str, tuple[SealedBid, ...]], BidsOpened]:
     entrants = timetable.entrants()
-    bids = {each.id: unseal_bids(round, each, vault, each.bids) for each in entrants if each.bids}
-    unlawful = tuple(name for name, found in bids.items() if not found)
-    return bids, BidsOpened(
-        timetable=timetable.name, purpose=purpose, opened=len(bids), disregarded=unlawful
+    found = {each.id: unsealed(round, each, vault, each.bids) for each in entrants if each.bids}
+    grounds = {name: each.ground for name, each in found.items() if each.ground}
+    return {name: each.bids for name, each in found.items()}, BidsOpened(
+        timetable=timetable.name,
+        purpose=purpose,
+        opened=len(found),
+        disregarded=tuple(grounds),
+        grounds=tuple(grounds.values()) if round.signers else (),
     )
 
 
@@ -350,7 +327,7 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
         "Close bidding", closes + LANDING_TIME, close, matter, rule=round.framework.cite("late bid")
     )
     for entry in timetable.live():
-        if may_bid(entry, process):
+        if process.invites(entry):
             description = f"{'Replace the' if entry.bids else 'Submit'} sealed bids for {entry.id}"
             yield SubmitBids.right(
                 entry.id, description, closes, matter, entry.application.applicant

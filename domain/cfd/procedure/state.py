@@ -17,6 +17,7 @@ from domain.cfd.terms import Application, Phase
 from domain.documents import Document
 from domain.parties import Role
 from domain.procedure import State
+from domain.witness_keys import Holder
 from domain.working_days import Calendar
 
 
@@ -65,6 +66,9 @@ class Sealed(NamedTuple):
     application: Application
     delay_days: int
     framework: Framework | None = None
+    witness_key: str | None = None
+    """In a signed round, the Auditor's public key to which it is also sealed."""
+    commitment: str | None = None
 
 
 class HoldUp(NamedTuple):
@@ -116,6 +120,8 @@ class Entry:
     bids_opened: bool = False
     earlier_bids_opened: bool = False
     """Bids that it has since replaced were opened."""
+    bids_set_aside: int | None = None
+    """The event that last set its bids aside, since the Auditor's key to them was lost."""
     declared: datetime | None = None
     varied: datetime | None = None
     notifications: list[Notification] = field(default_factory=list)
@@ -246,6 +252,8 @@ class Process:
     window: Window | None = None
     """That of the latest Notice of Auction. The fields down to `draw_value` are about it too."""
     invited_now: frozenset[str] = frozenset()
+    invited_again: frozenset[str] = frozenset()
+    """The applications whose bids were lost with a key of the Auditor's."""
     bidding_opened: bool = False
     bids_closed: datetime | None = None
     close_recorded: datetime | None = None
@@ -255,6 +263,7 @@ class Process:
     root_at_close: str = ""
     seed_key: str | None = None
     draw_commitment: str | None = None
+    draw_holder: Holder | None = None
     draw_value: str | None = None
     invited: frozenset[str] = frozenset()
     """The technologies that any notice has invited."""
@@ -272,6 +281,11 @@ class Process:
     approximation: Approval | None = None
     """The Delivery Body's decision that a tie past the exact limit is to be approximated."""
     run: Run | None = None
+
+    def invites(self, entry: Entry) -> bool:
+        """A Pending Application bids too, unseen (regulation 50)."""
+        asked = entry.application.technology in self.invited_now or entry.id in self.invited_again
+        return asked and entry.in_the_running
 
     @property
     def needs_notice(self) -> bool:
@@ -381,6 +395,7 @@ class Round(State):
     entries: dict[str, Entry] = field(default_factory=dict)
     units: dict[tuple[str, str], Entry] = field(default_factory=dict)
     """The latest application for each applicant's project."""
+    draw_commitments: set[str] = field(default_factory=set)
     held_up: list[HoldUp] = field(default_factory=list)
     extension: int = 0
     opened: bool = False

@@ -12,7 +12,7 @@ from domain.cfd.procedure import (
     variations,
 )
 from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent, find_timetable
-from domain.cfd.procedure.sealed_bids import is_unconsented, may_bid
+from domain.cfd.procedure.sealed_bids import is_unconsented
 from domain.cfd.procedure.state import Entry, Period, Round, Timetable, Window
 from domain.procedure import LANDING_TIME
 from domain.working_days import LONDON, in_words
@@ -69,7 +69,7 @@ def _notice_of_auction(event: TimetableEvent, scene: Scene) -> Iterator[Letter]:
     assert process
     assert process.window
     for entry in timetable.live():
-        if not may_bid(entry, process):
+        if not process.invites(entry):
             continue
         plans = [p for p in process.plans or () if entry.application.technology in p.invited]
         limits = " and ".join(name for plan in plans for name in plan.auctions) or "the budget"

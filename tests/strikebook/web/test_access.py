@@ -26,12 +26,13 @@ VERBS = {
     "withdraw-bids declare",
     "body": "determine decide-review reply-to-appeal give-variation-notice give-notice-of-auction "
     "give-proceed-notice give-rerun-notice order-full-rerun extend declare-holiday "
-    "approximate-ties "
+    "approximate-ties invite-bids-again "
     "notify-irregularity redact-audit-report correct-figure adopt-edition decline-extension",
     "minister": "give-budget revise-budget direct-start require-variation direct-bid-information "
     "estimate-budget confirm-budget direct terminate give-pot-notice",
     "authority": "estimate-appeal decide-appeal record-judgment",
-    "auditor": "commit-draw-value reveal-draw-value assure-bid-information report-audit",
+    "auditor": "commit-draw-value reveal-draw-value assure-bid-information report-audit "
+    "publish-bid-key release-keys",
 }
 ACTORS = {verb: set(who.split()) for who, verbs in VERBS.items() for verb in verbs.split()}
 ACTORS |= dict.fromkeys(["add-key", "retire-key"], USERS)

@@ -21,6 +21,9 @@ FIELDS = {
     "bids": [{"strike_price": 50, "phases": PHASES}],
     "budget": {"pots": [pot("ar7", 100)]},
     "sha256": COMMITMENT,
+    "public_key": "A" * 43 + "=",
+    "until": "2025-11-17T17:00Z",
+    "keys": [dict.fromkeys(("public_key", "secret"), "A" * 43 + "=")],
     "outcome": "dismissed",
     "course": "halt",
     "period": "bids",
@@ -35,13 +38,14 @@ POWERS = {
     "withdraw-bids declare",
     Role.DELIVERY_BODY: "determine decide-review reply-to-appeal give-variation-notice "
     "give-notice-of-auction give-proceed-notice give-rerun-notice order-full-rerun extend "
-    "approximate-ties "
+    "approximate-ties invite-bids-again "
     "declare-holiday notify-irregularity redact-audit-report correct-figure adopt-edition "
     "decline-extension",
     Role.SECRETARY_OF_STATE: "give-budget revise-budget direct-start require-variation "
     "direct-bid-information estimate-budget confirm-budget direct terminate give-pot-notice",
     Role.AUTHORITY: "estimate-appeal decide-appeal record-judgment",
-    Role.AUDITOR: "commit-draw-value reveal-draw-value assure-bid-information report-audit",
+    Role.AUDITOR: "commit-draw-value reveal-draw-value assure-bid-information report-audit "
+    "publish-bid-key release-keys",
 }
 
 

@@ -1,0 +1,70 @@
+"""In a signed round: which of the Auditor's keys are wanted or due, and what waits for them.
+
+The order is fixed. The Auditor commits to its draw value, and only then publishes keys, so there
+is no bid without a commitment. It reveals the value, and only then releases keys, so bidding can
+never be extended after a release.
+"""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from domain.cfd.procedure import deadlines
+from domain.cfd.procedure.state import Entry, Process, Round, Timetable
+from domain.witness_keys import WitnessKey
+
+
+def wanted_until(round: Round, entry: Entry) -> datetime | None:
+    """The close of bids, if the application has yet to be given a key for it."""
+    timetable, process = entry.timetable, entry.timetable.process
+    if not (round.signers and process and process.window and process.bidding):
+        return None
+    if timetable.terminated or entry.withdrawn or not process.invites(entry):
+        return None
+    if not process.draw_commitment or draw_value_lost(round, process):
+        return None
+    closes = deadlines.bids_close(round, timetable, process.window)
+    key = round.witness_keys.latest.get(entry.key)
+    return None if key and key.until == closes and key.is_held(round.signers) else closes
+
+
+def unreleased(round: Round, entries: Iterable[Entry]) -> list[WitnessKey]:
+    """The keys that still lock those applications' bids."""
+    sealed_to = (entry.bids.witness_key for entry in entries if entry.bids)
+    keys = (round.witness_keys.published.get(each) for each in sealed_to if each)
+    return [key for key in keys if key and not key.secret]
+
+
+def owes_draw_value(round: Round, process: Process) -> bool:
+    """No time-out ends this, or an operator could drop the value and steer the draw."""
+    return bool(round.signers and process.window) and not (
+        process.draw_value or process.bids_opened
+    )
+
+
+def draw_value_lost(round: Round, process: Process) -> bool:
+    holder = process.draw_holder if process.draw_commitment and not process.draw_value else None
+    return holder is not None and not holder.in_force(round.signers)
+
+
+def lacks_commitment(round: Round, process: Process) -> bool:
+    """Bidding closed with no commitment, so it must be opened again."""
+    return owes_draw_value(round, process) and not (process.bidding or process.draw_commitment)
+
+
+def due(round: Round, timetable: Timetable) -> list[WitnessKey]:
+    """Never a Pending Application's (regulation 50), nor a refused or a withdrawn one's."""
+    process = timetable.process
+    if not (round.signers and process) or timetable.terminated:
+        return []
+    if process.sealed or owes_draw_value(round, process):
+        return []
+    if process.window is None and (process.plans is None or process.needs_notice):
+        return []  # a full re-run, in which the bids may yet be replaced
+    return unreleased(round, (entry for entry in timetable.live() if entry.qualifying))
+
+
+def awaits_auditor(round: Round, process: Process, entries: Iterable[Entry]) -> bool:
+    """Whether it is too soon to open those applications' bids."""
+    if not round.signers:
+        return False
+    return process.sealed or owes_draw_value(round, process) or bool(unreleased(round, entries))
