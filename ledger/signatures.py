@@ -17,6 +17,7 @@ from domain.refusals import refuse, require
 from domain.signers import RULE, Signers
 from domain.statements import Signed, Statement
 from ledger.encoding import canonical
+from ledger.passkeys import PREFIX, Passkey
 
 
 class Claim(NamedTuple):
@@ -51,11 +52,14 @@ def _key(text: str) -> Ed25519PublicKey:
 def is_genuine(signed: Signed) -> bool:
     """Whether the key that the statement names made the signature."""
     try:
-        key, signature = _key(signed.statement.public_key), b64decode(signed.signature)
-        key.verify(signature, signed_bytes(signed.statement))
+        text, signature = signed.statement.public_key, b64decode(signed.signature)
+        said, assertion = signed_bytes(signed.statement), signed.assertion
+        if assertion and text.startswith(PREFIX):
+            return Passkey.read(text).signed(sha256(said).digest(), signature, assertion)
+        _key(text).verify(signature, said)
     except (ValueError, InvalidSignature):
         return False
-    return signed.assertion is None
+    return assertion is None and not text.startswith(PREFIX)
 
 
 def require_signed(
