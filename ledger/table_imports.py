@@ -28,11 +28,14 @@ class _OneRefused(Exception):
         self.request, self.refused = request, refused
 
 
-def submit_all(streams: StreamCache, name: str, requests: Sequence[Request]) -> list[Accepted]:
+def submit_all(
+    streams: StreamCache, name: str, requests: Sequence[Request], arrived: datetime | None = None
+) -> list[Accepted]:
     """An import into an open stream: all are recorded, or only the refusal of one."""
     if len(requests) == 1:  # a refused import costs a replay, and a refused command does not
-        return [submit(streams, name, *requests[0])]
-    received, identities = streams.clock(), [identify(streams, each) for each in requests]
+        return [submit(streams, name, *requests[0], received=arrived)]
+    received = arrived or streams.clock()
+    identities = [identify(streams, each) for each in requests]
     digests = {each.hashed: each.digest for each in identities}
     if any(digests[each.hashed] != each.digest for each in identities):
         raise key_reused()
@@ -48,7 +51,7 @@ def submit_all(streams: StreamCache, name: str, requests: Sequence[Request]) -> 
     try:
         return retried(attempt)
     except _OneRefused as one:
-        _record_refusal(streams, name, one, received)
+        _record_refusal(streams, name, one, requests[0], received)
 
 
 def rehearse_all(
@@ -101,7 +104,7 @@ def _times(streams: StreamCache) -> Iterator[datetime]:
 
 
 def _record_refusal(
-    streams: StreamCache, name: str, one: _OneRefused, received: datetime
+    streams: StreamCache, name: str, one: _OneRefused, first: Request, received: datetime
 ) -> NoReturn:
     """It is recorded only if it would be refused alone too, and not just beside the others."""
     identity = identify(streams, one.request)
@@ -115,5 +118,7 @@ def _record_refusal(
             if refused and identity.hashed not in stream.answered:
                 answer(streams, stream, identity, *streams.append(stream, stamp, [decision])[0])
 
-    retried(attempt)
+    # A signed act that follows others is out of sequence without them, so it cannot stand alone.
+    if one.request.signed is None or one.request is first:
+        retried(attempt)
     raise Refused(*one.refused.refusals)

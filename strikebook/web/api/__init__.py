@@ -3,7 +3,7 @@
 from fastapi import APIRouter, FastAPI
 
 from domain.parties import Party
-from strikebook.web.api import commands, files, reports
+from strikebook.web.api import commands, files, reports, signed
 from strikebook.web.api.routing import BEARER, FAILURES, ExactRoute
 from strikebook.web.auth import Caller
 from strikebook.web.failures import Failure
@@ -25,6 +25,7 @@ def install(app: FastAPI) -> None:
     for scheme in SCHEMES.values():
         reports.add_views(router, scheme)
         commands.add_commands(router, scheme)
+        signed.add_signed(router, scheme)
         files.add_downloads(router, scheme)
     app.include_router(router)
 

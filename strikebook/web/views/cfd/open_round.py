@@ -11,7 +11,7 @@ from strikebook.files.cfd.folder import ROUND_FILE, RoundFile, read_round_file
 from strikebook.files.cfd.frameworks import BUILT_IN
 from strikebook.files.toml_files import read_toml
 from strikebook.installation.home import Home
-from strikebook.services.cfd.rounds import opening
+from strikebook.services.cfd.rounds import live_opening
 from strikebook.services.streams import new_id
 from strikebook.web.time_of_receipt import ARRIVED
 from strikebook.web.views.access import require_among
@@ -31,5 +31,5 @@ def open_round(
             raise Unusable(f"{ROUND_FILE}: framework must be one of {', '.join(BUILT_IN)}.")
         notice, framework = read_round_file(file)
     stream = stream or new_id(notice.name, rehearsal=False, key=key)
-    command = opening(notice, framework)
+    command = live_opening(notice, framework)
     return home.ledger.submit(stream, command, party, key, received=ARRIVED.get())
