@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from domain.parties import Role
-from domain.statements import PartyKey
 from domain.cfd.framework import Framework
 from domain.cfd.procedure import RoundOpened
 from domain.cfd.procedure.state import Round
+from domain.parties import Role
 from domain.procedure import State
 from domain.refusals import Unusable
+from domain.statements import PartyKey
 from projections.cfd.published_framework import FRAMEWORKS, holidays_for
 from strikebook.files.cfd.folder import RoundFile
 
