@@ -98,6 +98,9 @@ class State(ABC):
     def hold_up(self, refused: "CommandRefused", record: Record) -> None:  # noqa: B027
         """Where the law gives a power to extend, a scheme makes it a duty to consider that."""
 
+    def note_refusal(self, refused: "CommandRefused") -> None:  # noqa: B027
+        """For a scheme that must remember something of what was attempted."""
+
     def adopt(self, edition: int) -> None:
         if edition > editions.NEWEST_EDITION:
             message = f"{self.name} follows edition {edition} of the rules. Upgrade Strikebook."
@@ -120,6 +123,7 @@ class CommandRefused(Event):
         return any(each.code == HELD_UP for each in self.refusals)
 
     def evolve(self, state: State, record: Record) -> None:
+        state.note_refusal(self)
         if self.held_up:
             state.hold_up(self, record)
 

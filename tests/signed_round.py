@@ -97,7 +97,12 @@ STAGES = {
 
 def signed_round(folder, stage="notified", **options):
     """As `bidding_round` and `notified_round`: A wins at 61.37, and B, at 77.19, does not fit."""
-    round = SignedRound(folder, **options)
-    for name in list(STAGES)[: list(STAGES).index(stage) + 1]:
+    return carry_on(SignedRound(folder, **options), "opened", stage)
+
+
+def carry_on(round, first, last):
+    """Take a round through those stages and all between."""
+    names = list(STAGES)
+    for name in names[names.index(first) : names.index(last) + 1]:
         STAGES[name](round)
     return round

@@ -285,3 +285,10 @@ LARGER_TIES = Erratum(
     "records the tied price under seal.",
     arises=_a_timetable(lambda each: each.stops),
 )
+DRAW_VALUE_LINE = Erratum(
+    "draw-value-line",
+    3,
+    "Regulation 36",
+    "The Auditor's value matches a commitment that was made to it with a line ending after it.",
+    verbs=("reveal-draw-value",),
+)

@@ -7,6 +7,7 @@ must never change: stored rounds are audited by it.
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from hashlib import sha256
 
 from domain.cfd.auction.allocation import Bids, PotProcess, allocate
 from domain.cfd.auction.bids import Bid
@@ -197,6 +198,10 @@ def plan_for(round: Round, process: Process, pot: PotProcess) -> Plan:
 
 def awaits_notice(round: Round, process: Process) -> bool:
     return process.window is None
+
+
+def commitments_to(round: Round, value: str) -> set[str]:
+    return {sha256(value.encode()).hexdigest()}
 
 
 def keep_known_draws(round: Round, process: Process) -> None:

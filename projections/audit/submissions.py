@@ -46,7 +46,8 @@ class SubmissionWatch:
                 bare.append((record.number, record.number))
                 continue
             name = next((f"bids/{each}" for each in applications_in(record.event)), "")
-            if name in allowed:
+            # A party that signs has sealed for itself. The replay checks that, where it is opened.
+            if name in allowed and not record.signed:
                 try:
                     self._check_seal(state, record, name, seal)
                 except KeyUnavailable:

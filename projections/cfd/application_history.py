@@ -9,7 +9,7 @@ from domain.cfd.framework import Framework
 from domain.cfd.procedure import applications, extensions, notifications
 from domain.cfd.procedure.commencement import AllocationCommenced
 from domain.cfd.procedure.reasons_for_losing import concerns_one_bid, reasons_for_losing
-from domain.cfd.procedure.sealed_bids import BidsSubmitted
+from domain.cfd.procedure.sealed_bids import BidsOpened, BidsSubmitted
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Entry, Period, Round, Run
 from domain.cfd.qualification import Status
@@ -37,8 +37,10 @@ _KNOWN_TO_APPLICANTS = {
         *("budget-notice-given", "budget-revised", "deadline-extended", "notice-of-auction"),
         *("bidding-closed", "run-set-aside", "full-rerun-ordered", "round-terminated"),
         *("figure-corrected", "edition-adopted", "approximation-authorised"),
+        "bids-invited-again",
     )
 }
+_OF_KEYS = {"key-issued", "bid-key-published"}
 _OF_ONE_NOTICE = {"cfd.notice-of-auction", "cfd.bidding-closed"}
 _MILESTONES = _KNOWN_TO_APPLICANTS | {
     f"cfd.{kind}"
@@ -111,11 +113,13 @@ class Story:
                 yield Reason("Regulation 49", text)
         elif record.number in self.runs:
             yield from self._run(self.runs[record.number])
-        elif event.kind == "cfd.bids-opened":
+        elif isinstance(event, BidsOpened):
             if entry.id in applications_in(event):
-                self.refused_bid = "Its sealed text held no lawful bid."
+                ground = event.ground_of.get(entry.id)
+                plainly = "Its sealed text held no lawful bid."
+                self.refused_bid = ground.in_words if ground else plainly
                 yield Reason(record.rule, self.refused_bid)
-        elif entry.id in applications_in(event) and event.kind != "key-issued":
+        elif entry.id in applications_in(event) and event.kind not in _OF_KEYS:
             yield from self._own_event(record)
         elif self._is_milestone(record):
             yield Reason(record.rule, sentence(event, SENTENCES))

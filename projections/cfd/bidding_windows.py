@@ -24,7 +24,9 @@ def round_at(inquiry: Inquiry, number: int) -> Round:
 def is_invited(round: Round, entry: Entry) -> bool:
     """Whether the latest notice, as `round` has it, is for the application's technology."""
     process = round.timetables[entry.timetable.name].process
-    return process is not None and entry.application.technology in process.invited_now
+    return process is not None and (
+        entry.application.technology in process.invited_now or entry.id in process.invited_again
+    )
 
 
 def own_window(inquiry: Inquiry, timetable: Timetable, entry: Entry | None) -> range:

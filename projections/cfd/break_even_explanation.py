@@ -12,7 +12,7 @@ from domain.refusals import Unusable, require
 from domain.values import pounds
 from projections.cfd.application_history import Story
 from projections.cfd.event_sentences import terms_in_words
-from projections.cfd.unsealing import SEALED, round_of, vault_for
+from projections.cfd.unsealing import round_of, vault_for, why_sealed
 from projections.inquiry import Inquiry
 from projections.reports import Explanation
 
@@ -21,7 +21,7 @@ def explain_break_even(inquiry: Inquiry, entry: Entry, *, as_applicant: bool) ->
     rule, run = round_of(inquiry).framework.cite("sealed bid"), entry.timetable.run
     message = "A break-even price can be a rival's bid less a penny, so no applicant is told it."
     require(not as_applicant, "reveals-a-bid", rule, message)
-    require(run and run.completed, "too-early", rule, SEALED)
+    require(run and run.completed, "too-early", rule, why_sealed(round_of(inquiry)))
     assert run
     price, words = None, "It has no break-even price, as no bid of its own could be considered."
     if entry.qualifying and not entry.withdrawn:

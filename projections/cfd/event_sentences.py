@@ -79,6 +79,11 @@ def _declaration(event: Any) -> str:
     return f"The Director's declaration was lodged for {event.application}, signed by {signed}."
 
 
+def _why(opened: Any) -> str:
+    grounds = dict.fromkeys(each.replace("-", " ") for each in opened.grounds)
+    return " or ".join(grounds) or "unlawful"
+
+
 _BY_KIND: Sentences = {
     "round-opened": lambda e: (
         f"{e.name} was announced, under the framework {FRAMEWORKS.true_name(e.framework)}."
@@ -128,6 +133,10 @@ _BY_KIND: Sentences = {
     ),
     "auctions-assessed": _assessed,
     "notice-of-auction": lambda e: f"The Notice of Auction invited bids by {in_words(e.closes)}.",
+    "bids-invited-again": lambda e: (
+        "Bids that were lost with the Auditor's key were set aside, and invited again by "
+        f"{in_words(e.closes)}: {e.reasons}"
+    ),
     "bidding-opened": lambda e: "Bidding opened.",
     "bids-submitted": lambda e: (
         f"Sealed bids were received for {e.application}, in place of any earlier ones."
@@ -141,7 +150,7 @@ _BY_KIND: Sentences = {
     "bidding-concluded": lambda e: "Bidding was not extended further, so bids could be opened.",
     "bids-opened": lambda e: (
         f"The system opened the bids of {e.opened} applications ({e.purpose})."
-        + (f" It disregarded those of {listed(e.disregarded)} as unlawful." * bool(e.disregarded))
+        + (f" It disregarded those of {listed(e.disregarded)} as {_why(e)}." * bool(e.disregarded))
     ),
     "run-started": lambda e: f"Run {e.run} of the allocation started.",
     "auction-step-taken": lambda e: "A step of the allocation was recorded under seal.",
@@ -175,7 +184,7 @@ _BY_KIND: Sentences = {
     "round-terminated": lambda e: f"The Secretary of State terminated the round: {e.reasons}",
     "pending-bids-opened": lambda e: (
         f"{e.application} qualified too late for the run, so its bids were opened and tried alone "
-        "against the prices that the round reached."
+        "against the prices that the round reached." + (f" {e.ground.in_words}" if e.ground else "")
     ),
     "notification-given": lambda e: (
         f"{e.application} was given a CFD Notification for phase {e.phase}: "

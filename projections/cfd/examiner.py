@@ -147,7 +147,7 @@ class RoundExaminer(Examiner):
             self.verification.notes.append(Finding("late-close", record.number, message, effect))
 
     def _check_seals(self, round: Round, names: Sequence[str], record: Record) -> list[str]:
-        """Only the operator seals, so it answers for any that does not open. These are returned."""
+        """The operator answers for any seal of its own that does not open. These are returned."""
         broken = [name for name in names if self._does_not_open(round, name)]
         for name in broken:
             sealed = round.entries[name].bids
@@ -163,7 +163,7 @@ class RoundExaminer(Examiner):
 
     def _does_not_open(self, round: Round, name: str) -> bool:
         entry = round.entries.get(name)
-        if not (entry and entry.bids):
+        if not (entry and entry.bids) or entry.bids.witness_key:  # its bidder sealed and signed it
             return False
         try:
             json.loads(self.vault.open_sent(entry.key, entry.bids.text))
@@ -176,7 +176,8 @@ class RoundExaminer(Examiner):
     def _note_disregarded(self, round: Round, opened: BidsOpened, record: Record) -> None:
         broken = self._check_seals(round, opened.disregarded, record)
         if names := tuple(name for name in opened.disregarded if name not in broken):
-            message = f"Sets of sealed bids that were disregarded as unlawful: {len(names)}."
+            why = "their bidders' own fault" if opened.grounds else "unlawful"
+            message = f"Sets of sealed bids that were disregarded as {why}: {len(names)}."
             effect = "Each application was taken to bid its Administrative Strike Price."
             note = Finding("bids-disregarded", record.number, message, effect, names)
             self.verification.notes.append(note)

@@ -22,7 +22,7 @@ from projections.cfd.application_history import framework_for, limits_for
 from projections.cfd.auction_history import WON, own_step
 from projections.cfd.result_paragraph import summary
 from projections.cfd.results import award
-from projections.cfd.unsealing import SEALED, round_of, vault_for
+from projections.cfd.unsealing import round_of, vault_for, why_sealed
 from projections.inquiry import Inquiry
 from projections.reports import Explanation, Reason, listed
 
@@ -55,7 +55,7 @@ def explain_price(inquiry: Inquiry, entry: Entry, *, as_applicant: bool) -> Expl
     result = None if as_applicant else standing_result(inquiry, entry, purpose)
     if (won := award_of(entry, result)) is None:
         why = "Only a successful application has a strike price."
-        sealed = "" if entry.timetable.run else f" {SEALED}"
+        sealed = "" if entry.timetable.run else f" {why_sealed(round_of(inquiry))}"
         step = Reason(round.framework.cite("notification"), why + sealed)
         return Explanation(f"{summary(entry)} It has no strike price.", [step])
     steps = [*_decided_alone(inquiry, entry)] if entry.qualified_late else []

@@ -11,7 +11,13 @@ from domain.refusals import Unusable, require
 from domain.vault import Vault
 from projections.inquiry import Inquiry
 
-SEALED = "Bids stay sealed until the auction has been run."
+
+def why_sealed(round: Round) -> str:
+    """It does not depend on who has bid."""
+    processes = (each.process for each in round.timetables.values())
+    locked = round.signers and not all(each and each.bids_opened for each in processes)
+    waiting = " Nobody can open one whose key the Auditor has not yet released." * bool(locked)
+    return f"Bids stay sealed until the auction has been run.{waiting}"
 
 
 def round_of(inquiry: Inquiry) -> Round:

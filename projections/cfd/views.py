@@ -18,7 +18,7 @@ from projections.cfd.bid_stack import stack_of
 from projections.cfd.event_sentences import limit_in_words, part_in_words, terms_in_words
 from projections.cfd.results import award, kept_pots, results, standing
 from projections.cfd.timetable import key_dates
-from projections.cfd.unsealing import SEALED, opened_runs, round_of, vault_for
+from projections.cfd.unsealing import opened_runs, round_of, vault_for, why_sealed
 from projections.cfd.valuation_totals import valuations
 from projections.inquiry import Inquiry
 from projections.reports import Table
@@ -94,12 +94,19 @@ def _results(inquiry: Inquiry, run: int | None) -> list[Table]:
 def _bids(inquiry: Inquiry, run: int | None) -> list[Table]:
     found = opened_runs(inquiry, run, "show the bid stack")
     stack = [bid for each in found for bid in stack_of(round_of(inquiry), each)]
-    return [Table("bid_stack", "Bid stack", stack, SEALED)]
+    return [Table("bid_stack", "Bid stack", stack, why_sealed(round_of(inquiry)))]
 
 
 def _steps(inquiry: Inquiry, run: int | None) -> list[Table]:
     found = opened_runs(inquiry, run, "show the steps")
-    return [Table("steps", "Steps", [step for each in found for step in each.steps], SEALED)]
+    return [
+        Table(
+            "steps",
+            "Steps",
+            [step for each in found for step in each.steps],
+            why_sealed(round_of(inquiry)),
+        )
+    ]
 
 
 def _timetable(inquiry: Inquiry) -> list[Table]:

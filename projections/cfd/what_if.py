@@ -1,7 +1,7 @@
 """Run a recorded allocation again with something changed. Nothing is written to the round."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from domain.cfd.auction.allocation import PotProcess
 from domain.cfd.auction.large_ties import ApproximatedTie, approximated_ties
@@ -19,7 +19,7 @@ from domain.refusals import Refused, Unusable, require, require_none
 from domain.vault import Vault
 from ledger.encoding import event_from
 from projections.cfd.comparison import AwardChange, PotChange, compare
-from projections.cfd.unsealing import SEALED, chosen_runs, entry_of, round_of, vault_for
+from projections.cfd.unsealing import chosen_runs, entry_of, round_of, vault_for, why_sealed
 from projections.inquiry import Inquiry
 from projections.reports import listed
 
@@ -65,7 +65,7 @@ def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> 
     held = [timetable for timetable, _ in runs]
     named = [entry_of(round, n) for n in (*supposed.admit, *supposed.late_bids, *supposed.bids)]
     allowed = runs and all(entry.timetable in held for entry in named)
-    require(allowed, "too-early", round.framework.cite("sealed bid"), SEALED)
+    require(allowed, "too-early", round.framework.cite("sealed bid"), why_sealed(round_of(inquiry)))
     reruns = [_Rerun(inquiry, timetable, each, supposed) for timetable, each in runs]
     used = [pot for each in reruns if each.budget for pot in each.budget.pots]
     if spare := [
@@ -111,6 +111,8 @@ class _Rerun:
     def __init__(self, inquiry: Inquiry, now: Timetable, run: Run, supposed: Supposition) -> None:
         then = inquiry.state_at(run.completed)
         assert isinstance(then, Round)
+        # The key to a late or a pending bid may have been released since the run.
+        then = replace(then, witness_keys=round_of(inquiry).witness_keys)
         self.inquiry, self.run, self.supposed = inquiry, run, supposed
         self.round, self.timetable, self.now = then, then.timetables[now.name], now
         self.notes = [f"Run {run.number} of timetable {now.name} is made again, with its own seed."]

@@ -140,6 +140,10 @@ class AllocationRound(Round):
         waiting = any(isinstance(each, Task) or not each.optional for each in self.agenda())
         return found | {WHOLE: self.stage} if found or waiting else {}
 
+    def note_refusal(self, refused: CommandRefused) -> None:
+        if self.signers and refused.attempted == sealed_bids.BidsSubmitted.kind:
+            bid_keys.note_late_bid(self, refused)
+
     def witness_keys_wanted(self) -> list[Wanted]:
         found = ((each.key, bid_keys.wanted_until(self, each)) for each in self.entries.values())
         return [Wanted(name, until) for name, until in found if until]

@@ -10,7 +10,10 @@ from datetime import datetime
 
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.state import Entry, Process, Round, Timetable
+from domain.procedure import HELD_UP, CommandRefused
 from domain.witness_keys import WitnessKey
+
+_LATE = ("too-late", HELD_UP)
 
 
 def wanted_until(round: Round, entry: Entry) -> datetime | None:
@@ -36,9 +39,8 @@ def unreleased(round: Round, entries: Iterable[Entry]) -> list[WitnessKey]:
 
 def owes_draw_value(round: Round, process: Process) -> bool:
     """No time-out ends this, or an operator could drop the value and steer the draw."""
-    return bool(round.signers and process.window) and not (
-        process.draw_value or process.bids_opened
-    )
+    given = process.draw_value or process.bids_opened
+    return bool(round.signers and process.window and not given)
 
 
 def draw_value_lost(round: Round, process: Process) -> bool:
@@ -60,7 +62,19 @@ def due(round: Round, timetable: Timetable) -> list[WitnessKey]:
         return []
     if process.window is None and (process.plans is None or process.needs_notice):
         return []  # a full re-run, in which the bids may yet be replaced
-    return unreleased(round, (entry for entry in timetable.live() if entry.qualifying))
+    qualifying = [entry for entry in timetable.live() if entry.qualifying]
+    # No run waits for a late bid's key, but a dispute may need to learn what the bid was.
+    late = (entry.late_bid_key for entry in qualifying if entry.late_bid_key)
+    keys = unreleased(round, qualifying) + [key for key in late if key.is_held(round.signers)]
+    return list({key.public_key: key for key in keys}.values())
+
+
+def note_late_bid(round: Round, refused: CommandRefused) -> None:
+    attempt = refused.attempt or {}
+    entry = round.entries.get(attempt.get("application", ""))
+    key = round.witness_keys.published.get(attempt.get("witness_key", ""))
+    if entry and key and key.name == entry.key and refused.refusals[0].code in _LATE:
+        entry.late_bid_key = key
 
 
 def awaits_auditor(round: Round, process: Process, entries: Iterable[Entry]) -> bool:

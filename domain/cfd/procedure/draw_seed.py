@@ -79,12 +79,18 @@ class DrawValueRevealed(TimetableAction):
             raise refuse("out-of-turn", self.basis, "Reveal once, when the agenda asks for it.")
         if not round.signers:  # a signed round waits, however late the value is
             require_in_time(now, due, self.basis, "The value had to be received by")
-        matches = sha256(self.value.encode()).hexdigest() == process.draw_commitment
+        matches = process.draw_commitment in commitments_to(round, self.value)
         require(matches, "wrong-value", self.basis, "That is not the value that was committed to.")
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         assert timetable.process
         timetable.process.draw_value = self.value
+
+
+@corrected(errata.DRAW_VALUE_LINE)
+def commitments_to(round: Round, value: str) -> set[str]:
+    """A shell or an editor ends a text with a line ending, which a revealed value cannot hold."""
+    return {sha256(f"{value}{end}".encode()).hexdigest() for end in ("", "\n", "\r\n")}
 
 
 def awaited_until(round: Round, timetable: Timetable) -> datetime | None:

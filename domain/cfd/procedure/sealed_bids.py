@@ -223,6 +223,11 @@ class BidsOpened(TimetableEvent):
     """Applications whose sealed text held no bid that is lawful under the rules now in force."""
     grounds: tuple[Ground, ...] = added_later((), "In a signed round, why each was disregarded.")
 
+    @property
+    def ground_of(self) -> dict[str, Ground]:
+        """By application. An unsigned round records none."""
+        return dict(zip(self.disregarded, self.grounds, strict=False))
+
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
         assert timetable.process
         timetable.process.bids_opened = True

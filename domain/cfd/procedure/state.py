@@ -17,7 +17,7 @@ from domain.cfd.terms import Application, Phase
 from domain.documents import Document
 from domain.parties import Role
 from domain.procedure import State
-from domain.witness_keys import Holder
+from domain.witness_keys import Holder, WitnessKey
 from domain.working_days import Calendar
 
 
@@ -120,6 +120,7 @@ class Entry:
     bids_opened: bool = False
     earlier_bids_opened: bool = False
     """Bids that it has since replaced were opened."""
+    late_bid_key: WitnessKey | None = None
     bids_set_aside: int | None = None
     """The event that last set its bids aside, since the Auditor's key to them was lost."""
     declared: datetime | None = None

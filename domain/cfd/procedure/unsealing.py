@@ -24,7 +24,7 @@ class Ground(StrEnum):
     """Why a whole set of bids is disregarded."""
 
     UNOPENABLE = "unopenable"
-    NOT_AS_COMMITTED = "not-as-committed"
+    NOT_AS_COMMITTED = "mismatched"
     UNLAWFUL = "unlawful"
 
     @property

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from domain.cfd.procedure import deadlines, extensions, sealed_bids
+from domain.cfd.procedure import deadlines, extensions, lost_bid_keys, notifications, sealed_bids
 from domain.cfd.procedure.actions import ApplicationEvent, find_timetable
 from domain.cfd.procedure.state import Entry, Period
+from domain.cfd.procedure.unsealing import Ground
 from domain.parties import Role
 from domain.procedure import CommandRefused
 from domain.working_days import LONDON
@@ -16,6 +17,7 @@ from projections.cfd.notices.notice import (
     Scene,
     applicant,
     supplements,
+    writes,
 )
 
 _ACKNOWLEDGEMENTS = {
@@ -81,3 +83,44 @@ def _restoration(event: extensions.DeadlineExtended, scene: Scene) -> Iterator[L
         if entry.id in lapsed and not entry.declared:
             facts = [Fact("Director's declaration due", due, "Rule 15.4")]
             yield Letter("Notice of restoration", [applicant(entry)], [words], facts, about=entry)
+
+
+def _disregarded(entry: Entry, ground: Ground) -> Letter:
+    title = "Notice that sealed bids are disregarded"
+    return Letter(title, [applicant(entry)], [ground.in_words], about=entry, sender=DELIVERY_BODY)
+
+
+@supplements(sealed_bids.BidsOpened)
+def _opened(event: sealed_bids.BidsOpened, scene: Scene) -> Iterator[Letter]:
+    for name, ground in event.ground_of.items():
+        yield _disregarded(scene.round.entries[name], ground)
+
+
+@supplements(notifications.PendingBidsOpened)
+def _opened_alone(event: notifications.PendingBidsOpened, scene: Scene) -> Iterator[Letter]:
+    if event.ground:
+        yield _disregarded(scene.round.entries[event.application], event.ground)
+
+
+@writes(lost_bid_keys.BidsInvitedAgain)
+def _invited_again(event: lost_bid_keys.BidsInvitedAgain, scene: Scene) -> Iterator[Letter]:
+    """The change is published (AR7 Rule 29.2; Rule 25.2 before)."""
+    timetable = find_timetable(scene.round, event.timetable)
+    process = timetable.process
+    assert process
+    assert process.window
+    closes = deadlines.bids_close(scene.round, timetable, process.window)
+    facts = [Fact("New Submission Closing Date", closes), Fact("Reasons", event.reasons)]
+    words = "The Auditor's key has been replaced. Bids that were sealed to it are invited again."
+    named = [Fact("Timetable", timetable.name)] * (len(scene.round.timetables) > 1)
+    yield Letter("Notice that bids are invited again", [], [words], named + facts, public=True)
+    for entry in filter(process.invites, timetable.live()):
+        own = "You may bid until the new date."
+        if entry.bids_set_aside == scene.record.number:
+            own = (
+                "Nobody can open your bids, and they are set aside. Unless you bid again, the "
+                "application is taken to bid its Administrative Strike Price."
+            )
+        yield Letter(
+            "Invitation to bid again", [applicant(entry)], [words, own], facts, about=entry
+        )

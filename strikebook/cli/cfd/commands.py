@@ -12,6 +12,7 @@ from domain.cfd.procedure import COMMANDS
 from domain.cfd.procedure.actions import find_timetable
 from domain.cfd.procedure.applications import ApplicationSubmitted
 from domain.cfd.procedure.budgets import PotNoticeGiven, descriptions_of
+from domain.cfd.procedure.draw_seed import DrawValueCommitted, DrawValueRevealed
 from domain.cfd.procedure.sealed_bids import SubmitBids
 from domain.cfd.procedure.state import Round
 from domain.cfd.procedure.variations import TargetDatesVaried
@@ -31,6 +32,7 @@ from strikebook.cli.actions import (
     open_stream,
     with_acting,
 )
+from strikebook.cli.cfd.draw_value import commit_draw_value, reveal_draw_value
 from strikebook.cli.options import RoundArgument
 from strikebook.cli.warnings import check_before_recording
 from strikebook.files.cfd.folder import read_round_file
@@ -208,8 +210,11 @@ def _applicant(state: State, command: Command) -> str | None:
     return entry.application.applicant if entry and Role.APPLICANT in command.roles else None
 
 
+_DRAW = {DrawValueCommitted.verb: commit_draw_value, DrawValueRevealed.verb: reveal_draw_value}
 for _model in COMMANDS.values():
-    if "budget" in _model.model_fields or _model is PotNoticeGiven:
+    if _model.verb in _DRAW:
+        app.command(_model.verb, rich_help_panel=Role.AUDITOR.in_words)(_DRAW[_model.verb])
+    elif "budget" in _model.model_fields or _model is PotNoticeGiven:
         _add_budget_command(_model)
     elif _model not in (ApplicationSubmitted, SubmitBids, TargetDatesVaried):
         add_action(app, "round", _model, _applicant)
