@@ -169,7 +169,8 @@ class Opening(Action):
     @classmethod
     def upcast(cls, version: int, data: Mapping[str, Any]) -> Mapping[str, Any]:
         """Version 1 knew only edition 1, which a round called its `rulebook_version`."""
-        return {name: data[name] for name in data if name != "rulebook_version"} | {"edition": 1}
+        gone = ("rulebook_version", "signers")  # no signed opening can pass for an older one
+        return {name: data[name] for name in data if name not in gone} | {"edition": 1}
 
     def begin(self, record: Record) -> Any:
         """The state of the new stream."""

@@ -178,11 +178,12 @@ def verify(
     copies: Iterable[Place] = (),
     home: Place | None = None,
     framework: Place | None = None,
+    party_keys: Place | Iterable[Place] = (),
 ) -> Verification:
     """Replay a round on the ledger, or an exported bundle. A failed audit raises nothing."""
-    held = read_held(
-        public_key, [*map(_path, checkpoints)], [*map(_path, receipts)], [*map(_path, copies)]
-    )
+    pins = [party_keys] if isinstance(party_keys, str | PathLike) else party_keys
+    files = ([*map(_path, each)] for each in (checkpoints, receipts, copies, pins))
+    held = read_held(public_key, *files)
     held = with_framework(held, None if framework is None else _path(framework))
     if bundle is not None and round is None:
         return verify_bundle(_path(bundle), held)

@@ -6,6 +6,7 @@ from domain.cfd.procedure import COMMANDS
 from domain.cfd.terms import SealedBid
 from domain.parties import Role
 from domain.witness_keys import MOST_IN_A_RELEASE, BidKeyPublished, KeysReleased
+from ledger.cosignatures import cosign, record_cosignature
 from ledger.double_seal import derive
 from strikebook.services.cfd.sealing import bid_terms, seal_bids
 from tests.signing import key_of, open_signed, submit_signed
@@ -66,7 +67,8 @@ class SignedRound(LiveRound):
         return self
 
     def cosigned(self):
-        return ""
+        note = cosign(self.ledger.checkpoint(self.id), self.auditor.secret, self.ledger.clock())
+        return record_cosignature(self.ledger, self.id, note).note
 
 
 def _qualified(round):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ledger.bid_readings import DAMAGED, stored_log
 from ledger.checkpoints import NotProven, Signer, link_to, open_checkpoint
+from ledger.cosignatures import cosignatures
 from ledger.ledger import STREAM_ID, Ledger, NotFound
 from ledger.merkle import Frontier
 from ledger.store import Row, Store, number_of
@@ -81,6 +82,7 @@ def source_of(ledger: Ledger, stream: str) -> Source:
     store = ledger.store
     # Read in this order, any event without a head was put there by someone without the key.
     notes = [_text(row) for row in store.read(checkpoints(stream))]
+    cosigned = cosignatures(store, stream)
     last, head = store.get(stream), store.get(heads(stream))
     if not STREAM_ID.fullmatch(stream) or not (last or head or stream in _listed(store)):
         raise NotFound(f'"{stream}" is not recorded.')
@@ -90,6 +92,7 @@ def source_of(ledger: Ledger, stream: str) -> Source:
         public_key=signer.public_key,
         head=_under_current_key(_text(head), signer) if head else None,
         checkpoints=notes,
+        cosignatures=cosigned,
         secrets=ledger.keys.secrets(stream),
         store=store,
         size=max(number_of(row) for row in (last, head)),

@@ -1,6 +1,7 @@
 """Where a scheme adds checks of its own to the replay."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from domain.events import Context, Decision, Event, Record
@@ -19,15 +20,22 @@ class Effect(NamedTuple):
     applications: tuple[str, ...] = ()
 
 
+class Close(NamedTuple):
+    """A deadline that it would pay to back-date an act past, and the event that recorded it."""
+
+    what: str
+    deadline: datetime
+    number: int
+
+
 class Examiner:
     opening: Record
     held: Held
     """The replay sets both, once it has read the first event."""
-    UNCOPIED: tuple[str, ...] = ()
-    """The verbs whose refusals may keep no copy, since what was sent is secret."""
 
     def __init__(self, vault: Vault, verification: Verification) -> None:
         self.vault, self.verification = vault, verification
+        self.closes: list[Close] = []
 
     def observe(self, state: Any, record: Record) -> None:
         """Look at an event, with the state as it was just before."""
@@ -40,8 +48,16 @@ class Examiner:
         """What it led to, that one command or task recorded `records` in place of `lawful`."""
         return Effect()
 
+    def uncopied(self, state: Any) -> Collection[str]:
+        """The verbs whose refusals may keep no copy, since what was sent is secret."""
+        return ()
+
+    def close_of(self, state: Any, key_name: str) -> int:
+        """The event that last closed the bids which a key of the Auditor's seals."""
+        return 0
+
     def refusal_holds(self, state: Any, refused: CommandRefused, context: Context) -> bool | None:
-        """Whether a refusal of one of the `UNCOPIED` was right. None if that cannot be told."""
+        """Whether a refusal of one of the `uncopied` was right. None if that cannot be told."""
         return None
 
     def keys_owed(self, state: State) -> set[str]:

@@ -136,6 +136,11 @@ class Verification:
     release: str = field(default_factory=lambda: version("strikebook"))
     """The release of Strikebook that made this audit."""
     second_opinion: SecondOpinion = field(default_factory=SecondOpinion)
+    signed: bool = False
+    """Whether its parties sign their acts."""
+    signatures: int = 0
+    cosignatures: int = 0
+    """How many of each were checked, and held."""
 
     @property
     def passed(self) -> bool:

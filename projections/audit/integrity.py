@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from domain.statements import PartyKey
 from domain.values import Frozen
 from ledger.bid_copies import Copy
 from ledger.checkpoints import Checkpoint, NotProven, keys_named_in
@@ -31,6 +32,8 @@ class Held:
     copies: Sequence[Copy] = ()
     framework: Frozen | None = None
     """The published framework or licence, if the built-in one is not to be used."""
+    party_keys: Sequence[PartyKey] = ()
+    """The keys that the parties to a signed stream gave the Auditor themselves."""
 
 
 class Alteration(NamedTuple):
@@ -80,6 +83,9 @@ class Integrity:
         """By size, the latest time at which the stream was signed as having no more events."""
         self.tree, self.leaves = Frontier(), source.inspected(findings)
 
+    def opened(self, note: str) -> Checkpoint:
+        return self._source.opened(note, self._key)
+
     def add(self, leaf: bytes) -> None:
         tree = self.tree
         tree.append(leaf)
@@ -101,7 +107,7 @@ class Integrity:
             broken = _first_broken(self._earlier, self._roots)
             findings += _rewritten(broken, self._receipts, self._kept)
         found.findings[:0] = findings
-        found.unproven[:0] = _unproven(self._held, self._earlier, size)
+        found.unproven[:0] = _unproven(self._held, self._earlier, size, signed=found.signed)
         return alteration
 
 
@@ -173,11 +179,18 @@ def _rewritten(
         yield Finding("rewritten", broken.first, message, consequence)
 
 
-def _unproven(held: Held, earlier: list[Checkpoint], size: int) -> Iterable[str]:
+def _unproven(held: Held, earlier: list[Checkpoint], size: int, *, signed: bool) -> Iterable[str]:
     if not held.public_key:
-        yield _NO_KEY
+        yield f"{_NO_KEY} The parties' signatures are checked apart from it." if signed else _NO_KEY
     fixed = max((each.size for each in earlier), default=0)
-    if not fixed:
+    if signed:
+        if fixed < size:
+            rest = f"after event {fixed}" if fixed else "anywhere"
+            yield (
+                f"No checkpoint or receipt was given for the end, so the record could have been "
+                f"cut off {rest}, with its later cosignatures."
+            )
+    elif not fixed:
         yield f"With no earlier checkpoint or receipt, {_REWRITABLE.format('any event')}."
     elif fixed < size:
         rest = _REWRITABLE.format(spans([(fixed + 1, size)]))

@@ -22,14 +22,17 @@ from domain.refusals import Refused, Unusable
 from domain.vault import KeyUnavailable, SealBroken
 from domain.working_days import exactly, in_words
 from ledger.encoding import NewerFormat, Unreadable, decode, event_from
+from projections.audit.authorship import LIMITS, Authorship
 from projections.audit.errata import ErrataWatch
 from projections.audit.examiner import UNLAWFUL, Examiner, examiner_for
 from projections.audit.findings import Finding, Verification, spans
 from projections.audit.integrity import Held, Integrity
 from projections.audit.owed_keys import missing_keys
+from projections.audit.pins import PinWatch
 from projections.audit.source import Source
 from projections.audit.submissions import SubmissionWatch
 from projections.audit.vault import ReplayVault
+from projections.audit.witnessing import Witnessing
 
 _STOPPED = "The events from there on could not be checked."
 _origin = attrgetter(
@@ -54,6 +57,9 @@ class Replay:
         self._submissions = SubmissionWatch(self.vault, verification, held.copies)
         self._integrity = Integrity(source, verification, held)
         self._tree = self._integrity.tree
+        self._authorship = Authorship(verification)
+        self._pins = PinWatch(verification, held.party_keys)
+        self._witnessing = Witnessing(verification, self._authorship.tree, self._integrity.opened)
         self._unhashed: deque[bytes] = deque()
         """Read ahead, while the tree stands where the next decision found it."""
         self._held, self._receipted = held, {each.number for each in held.receipts}
@@ -79,6 +85,7 @@ class Replay:
                 raise NewerFormat(str(stop.newer))
             message = f"Event {stop.number} {stop.problem}."
             self._find("broken-sequence", stop.number, message, _STOPPED)
+        self._conclude_signatures()
         self._summarise()
         if alteration:
             findings = self.verification.findings
@@ -111,20 +118,25 @@ class Replay:
     def _follow(self, records: list[Record]) -> None:
         record = records[0]
         try:
+            self._authorship.check(self.state, records, self._unhashed[0])
             self._check(records)
             if record.actor.role is not Role.SYSTEM:
                 self._acts += 1
                 if record.number not in self._receipted:
                     self.verification.unreceipted.append(record.number)
             for record in records:
-                self._integrity.add(self._unhashed.popleft())
-                self._apply(record)
+                self._integrity.add(leaf := self._unhashed.popleft())
+                state = self._apply(record)
+                if state.signers:
+                    self._authorship.tree.append(leaf)
+                    self._pins.observe(state.signers, record)
+                    self._witnessing.observe(state, record, self._examiner)
         except Unusable as error:
             raise _Stop(record.number, "cannot be used by this release", error) from None
         except Exception:  # forged events can break the law's code in any way at all
             raise _Stop(record.number, "does not follow from the events before it") from None
 
-    def _apply(self, record: Record) -> None:
+    def _apply(self, record: Record) -> State:
         self._examiner.observe(self.state, record)
         if record.number == record.batch:  # only the first of a command is a party's act
             self._errata.observe(self.state, record)
@@ -139,6 +151,16 @@ class Replay:
             effect = f"It was recorded as overdue ({record.rule})."
             note = Finding("overdue", record.number, message, effect, detail=event.description)
             self.verification.notes.append(note)
+        return state
+
+    def _conclude_signatures(self) -> None:
+        self._pins.conclude()
+        stored, held = self.source.cosignatures, self._held.checkpoints
+        if self.verification.signed:
+            self._witnessing.conclude(stored, held, self._examiner.closes)
+            self.verification.unproven += LIMITS
+        elif self.state and stored:
+            self._find("not-signed", 1, "The record has cosignatures, and is not signed.")
 
     def _conclude(self) -> _Stop | None:
         try:
@@ -166,7 +188,7 @@ class Replay:
                 f"Without the keys that open bids, {spans(self._keyless)} could not be decided "
                 "again. Nothing shows that those results follow from the bids."
             )
-        if self._acts:
+        if self._acts and not found.signed:
             found.unproven.append(_authorship(self._acts, found.unreceipted))
         if self._untestable:
             found.unproven.append(
@@ -273,7 +295,7 @@ class Replay:
         self, record: Record, refused: CommandRefused, context: Context
     ) -> None:
         number, holds = record.number, None
-        if refused.verb in self._examiner.UNCOPIED:
+        if refused.verb in self._examiner.uncopied(self.state):
             holds = self._examiner.refusal_holds(self.state, refused, context)
         elif refused.verb != Adoption.verb:
             message = f"Event {number} keeps no copy of what it refuses, as such a refusal must."

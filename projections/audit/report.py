@@ -51,6 +51,9 @@ class Report:
     second_opinion: SecondOpinion
     framework: Comparison | None
     unreceipted: list[int]
+    signed: bool = False
+    signatures: int = 0
+    cosignatures: int = 0
 
 
 def report_of(found: Verification) -> Report:
@@ -80,6 +83,9 @@ def report_of(found: Verification) -> Report:
         second_opinion=found.second_opinion,
         framework=found.framework,
         unreceipted=found.unreceipted,
+        signed=found.signed,
+        signatures=found.signatures,
+        cosignatures=found.cosignatures,
     )
 
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ledger.checkpoints import Checkpoint, NotProven, open_checkpoint
 from ledger.keys import Secrets
@@ -18,6 +18,7 @@ class Source(ABC):
     """The signed note over all of the events."""
     checkpoints: list[str]
     secrets: Secrets
+    cosignatures: list[str] = field(default_factory=list, kw_only=True)
 
     @abstractmethod
     def leaves(self) -> Iterator[bytes]:

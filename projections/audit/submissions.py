@@ -41,7 +41,8 @@ class SubmissionWatch:
     def conclude(self, state: State) -> None:
         """Only keys that the Auditor may have are used, so a pending bid stays sealed."""
         allowed, bare, unopened = state.audit_keys(), [], []
-        for record, seal in self._sealed:
+        # In a signed stream the bidder commits, and opening the bids tests that.
+        for record, seal in () if state.signers else self._sealed:
             if seal.commitment is None:
                 bare.append((record.number, record.number))
                 continue

@@ -19,16 +19,17 @@ from domain.cfd.procedure.applications import ApplicationsClosed
 from domain.cfd.procedure.disputes import ReviewDecided, next_steps
 from domain.cfd.procedure.draw_seed import DrawValueCommitted
 from domain.cfd.procedure.notifications import PendingBidsOpened
-from domain.cfd.procedure.sealed_bids import BiddingClosed, BidsOpened
+from domain.cfd.procedure.sealed_bids import BiddingClosed, BidsOpened, BidsSubmitted
 from domain.cfd.procedure.sealed_results import open_run
 from domain.cfd.procedure.state import Period, Round, Run, Timetable
+from domain.cfd.procedure.unsealing import Ground
 from domain.duties import Duty
 from domain.events import Context, Decision, Event, Record
 from domain.procedure import CommandRefused, State
 from domain.refusals import Unusable
 from domain.vault import KeyUnavailable, SealBroken, Vault
 from domain.working_days import in_words
-from projections.audit.examiner import Effect, Examiner
+from projections.audit.examiner import Close, Effect, Examiner
 from projections.audit.findings import Finding, Verification
 from projections.cfd import uncopied_refusals
 from projections.cfd.consequences import effect_of
@@ -43,11 +44,10 @@ _PROMPTLY = timedelta(hours=1)
 
 
 class RoundExaminer(Examiner):
-    UNCOPIED = uncopied_refusals.VERBS
-
     def __init__(self, vault: Vault, verification: Verification) -> None:
         super().__init__(vault, verification)
         self._cross_check = CrossCheck(vault, verification)
+        self._bids_closed: dict[str, int] = {}
         self._checks: dict[type, Callable[[Round, Any, Record], None]] = {
             RunStarted: self._check_seed,
             BidsOpened: self._note_disregarded,
@@ -70,6 +70,13 @@ class RoundExaminer(Examiner):
     def effect(self, state: Round, records: Sequence[Record], lawful: Sequence[Decision]) -> Effect:
         recorded = [record.event for record in records]
         return effect_of(self.vault, recorded, [decision.event for decision in lawful])
+
+    def uncopied(self, state: Round) -> set[str]:
+        """In a signed round a bid arrives sealed, so a refusal always keeps it."""
+        return set(uncopied_refusals.VERBS) - ({BidsSubmitted.verb} if state.signers else set())
+
+    def close_of(self, state: Round, key_name: str) -> int:
+        return self._bids_closed.get(state.entries[key_name.partition("/")[2]].timetable.name, 0)
 
     def refusal_holds(self, state: Round, refused: CommandRefused, context: Context) -> bool | None:
         return uncopied_refusals.holds(state, refused, context)
@@ -129,7 +136,7 @@ class RoundExaminer(Examiner):
         self.verification.notes.append(Finding("approximated", record.number, message, effect))
 
     def _note_draw_value(self, round: Round, act: DrawValueCommitted, record: Record) -> None:
-        if all(receipt.number != record.number for receipt in self.held.receipts):
+        if not (round.signers or any(each.number == record.number for each in self.held.receipts)):
             self.verification.unproven.append(
                 f"No receipt covers the commitment to a draw value in event {record.number}. If "
                 "the operator made it in the Auditor's name, it could have steered a draw."
@@ -138,6 +145,11 @@ class RoundExaminer(Examiner):
     def _note_late_close(
         self, round: Round, closed: ApplicationsClosed | BiddingClosed, record: Record
     ) -> None:
+        what = "applications"
+        if isinstance(closed, BiddingClosed):
+            what = "bids"
+            self._bids_closed[find_timetable(round, closed.timetable).name] = record.number
+        self.closes.append(Close(what, closed.deadline, record.number))
         if record.at > closed.deadline + _PROMPTLY:
             message = (
                 f"The close of {in_words(closed.deadline)} was not recorded until "
@@ -159,7 +171,18 @@ class RoundExaminer(Examiner):
         return broken
 
     def _check_pending_seal(self, round: Round, opened: PendingBidsOpened, record: Record) -> None:
-        self._check_seals(round, [opened.application], record)
+        if not round.signers:
+            self._check_seals(round, [opened.application], record)
+        elif opened.ground:
+            self._note_grounds({opened.application: opened.ground}, record)
+
+    def _note_grounds(self, grounds: dict[str, Ground], record: Record) -> None:
+        """The bidder sealed and signed them, so it answers even for bids that do not open."""
+        for ground in Ground:
+            if names := tuple(name for name in grounds if grounds[name] is ground):
+                message = f"Sets of sealed bids that were disregarded as {ground}: {len(names)}."
+                note = Finding("bids-disregarded", record.number, message, ground.in_words, names)
+                self.verification.notes.append(note)
 
     def _does_not_open(self, round: Round, name: str) -> bool:
         entry = round.entries.get(name)
@@ -174,6 +197,9 @@ class RoundExaminer(Examiner):
         return False
 
     def _note_disregarded(self, round: Round, opened: BidsOpened, record: Record) -> None:
+        if round.signers:
+            self._note_grounds(dict(zip(opened.disregarded, opened.grounds, strict=False)), record)
+            return
         broken = self._check_seals(round, opened.disregarded, record)
         if names := tuple(name for name in opened.disregarded if name not in broken):
             why = "their bidders' own fault" if opened.grounds else "unlawful"

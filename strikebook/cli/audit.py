@@ -49,6 +49,10 @@ def verify_command(
     copy: Annotated[
         list[Path] | None, typer.Option(help="A bidder's copy of its bids. Repeat for more.")
     ] = None,
+    party_keys: Annotated[
+        list[Path] | None,
+        typer.Option(help="The parties' own .pub files: one, a folder, or a .json list of them."),
+    ] = None,
     report_file: Annotated[
         Path | None, typer.Option("--report", help="Write the report to a .html or .json file.")
     ] = None,
@@ -73,7 +77,7 @@ def verify_command(
     """
     if report_file and report_file.suffix.lower() not in _FORMS:
         raise Unusable("Give --report a file name that ends in .html or .json.")
-    held = read_held(public_key, checkpoint or (), receipt or (), copy or ())
+    held = read_held(public_key, checkpoint or (), receipt or (), copy or (), party_keys or ())
     held = with_framework(held, framework)
     if bundle and round_id is None:
         found = verify_bundle(bundle, held, second_opinion=second_opinion)
@@ -189,6 +193,8 @@ def print_verification(found: Verification) -> None:
         say(f"Incomplete: {reason}")
     if found.edition:
         say(f"It is judged by {found.editions} of the rules.")
+    if found.signed:
+        say(f"Signatures checked: {found.signatures:,}. Cosignatures: {found.cosignatures:,}.")
     if found.scheme == "cfd":
         say(f"Second opinion. {found.second_opinion.in_words}")
     if terms := found.framework:

@@ -34,6 +34,8 @@ from projections.audit import Finding, Source, source_of
 FORMAT = 1
 MANIFEST, EVENTS, HASHES = "bundle.json", "events.jsonl", "hashes.txt"
 KEYS, READINGS, READING_NOTES = "keys.json", "readings.jsonl", "readings-signed.txt"
+COSIGNATURES = "cosignatures.json"
+_NOTES = TypeAdapter(list[str])
 _KEYS = TypeAdapter(dict[str, Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]])
 
 
@@ -73,6 +75,8 @@ def export(
         log = stored_log(ledger.store, stream)
         _write(folder / READINGS, log.readings)
         _write(folder / READING_NOTES, map(b64encode, log.notes))
+        if source.cosignatures:
+            _write(folder / COSIGNATURES, [_NOTES.dump_json(source.cosignatures, indent=2)])
         if with_keys and (keys or not names):
             _write(folder / KEYS, [json.dumps(keys, indent=2).encode()])
         manifest = Manifest(
@@ -222,6 +226,7 @@ def _bundle(path: Path, root: Traversable) -> Bundle:
         head=manifest.head,
         checkpoints=manifest.checkpoints,
         secrets=GivenKeys(_given_keys(path, root / KEYS)),
+        cosignatures=_cosignatures(path, root / COSIGNATURES),
         root=root,
         exported_at=manifest.exported_at,
     )
@@ -237,6 +242,13 @@ def _manifest(path: Path, file: Traversable) -> Manifest:
         return Manifest.model_validate(fields)
     except (ValueError, LookupError, TypeError, RecursionError):
         raise Unusable(f"{MANIFEST} in {path} is damaged. Ask for another export.") from None
+
+
+def _cosignatures(path: Path, file: Traversable) -> list[str]:
+    try:
+        return _NOTES.validate_json(file.read_bytes()) if file.is_file() else []
+    except ValidationError:
+        raise Unusable(f"{COSIGNATURES} in {path} is damaged. Ask for another export.") from None
 
 
 def _given_keys(path: Path, file: Traversable) -> Mapping[str, bytes]:

@@ -12,6 +12,7 @@ from ledger.checkpoints import SIGNER, parse_public_key
 from ledger.receipts import Proof, Receipt
 from projections.audit import Held
 from strikebook.files.faults import Fault, UnusableInput
+from strikebook.files.pinned_keys import read_pinned_keys
 from strikebook.files.text import MEGABYTE, decode, read_bytes
 
 Kept = TypeVar("Kept", Receipt, Proof, Copy)
@@ -54,10 +55,12 @@ def read_held(
     checkpoints: Sequence[Path],
     receipts: Sequence[Path],
     copies: Sequence[Path] = (),
+    party_keys: Sequence[Path] = (),
 ) -> Held:
     return Held(
         read_public_key(public_key),
         [read_checkpoint(path) for path in checkpoints],
         [read_kept(path, Receipt) for path in receipts],
         copies=[read_kept(path, Copy) for path in copies],
+        party_keys=[key for path in party_keys for key in read_pinned_keys(path)],
     )
