@@ -99,14 +99,8 @@ def _bids(inquiry: Inquiry, run: int | None) -> list[Table]:
 
 def _steps(inquiry: Inquiry, run: int | None) -> list[Table]:
     found = opened_runs(inquiry, run, "show the steps")
-    return [
-        Table(
-            "steps",
-            "Steps",
-            [step for each in found for step in each.steps],
-            why_sealed(round_of(inquiry)),
-        )
-    ]
+    steps = [step for each in found for step in each.steps]
+    return [Table("steps", "Steps", steps, why_sealed(round_of(inquiry)))]
 
 
 def _timetable(inquiry: Inquiry) -> list[Table]:

@@ -52,11 +52,11 @@ class ServerClock:
 
 
 class Live:
-    def __init__(self, server, folder):
+    def __init__(self, server, folder, kind=LiveRound):
         self.server, self.client = server, server.client
         self.ledger = ledger_in(folder, ServerClock(on("08-01T09:00")))
         window = (f"{YEAR}-08-07", f"{YEAR}-08-27")
-        self.round = LiveRound(folder, window=window, ledger=self.ledger)
+        self.round = kind(folder, window=window, ledger=self.ledger)
         self._progress_of, self._seen = activities.progress_of, 0
         self._opened = set()
 
@@ -118,7 +118,7 @@ class Live:
 
 
 @asynccontextmanager
-async def live_round(folder):
+async def live_round(folder, kind=LiveRound):
     program = str(Path(sysconfig.get_path("scripts"), "temporal-test-server"))
     server = await WorkflowEnvironment.start_time_skipping(
         test_server_existing_path=program, identity="test"
@@ -126,7 +126,7 @@ async def live_round(folder):
     async with server:
         with server.auto_time_skipping_disabled():
             await server.sleep(on("08-01T09:00") - await server.get_current_time())
-            live = Live(server, folder)
+            live = Live(server, folder, kind)
             with patch.object(activities, "progress_of", live.progress_of):
                 async with working(server.client, live.ledger, poll_seconds=0.02):
                     yield live
