@@ -104,6 +104,8 @@ class Command(Frozen):
     roles: ClassVar[tuple[Role, ...]]
     basis: ClassVar[str]
     """The provision that gives those roles the power."""
+    signed_only: ClassVar[bool] = False
+    """It is never lawful in an unsigned stream, so it is not offered there."""
 
     def prepare(self, state: Any, context: Context) -> "Action":
         """The action to record, with anything secret sealed."""

@@ -14,7 +14,7 @@ _PARTIES = tuple(role for role in Role if role is not Role.SYSTEM)
 
 
 class KeyChange(Action):
-    basis = RULE
+    basis, signed_only = RULE, True
     public_key: PublicKey = Field(description="The public key, as its holder gave it to you.")
 
     def decide(self, state: State, context: Context) -> str:

@@ -87,6 +87,7 @@ class BidKeyPublished(Action):
     """Publish a key for one application's bids. The Auditor's witness does this."""
 
     kind = "bid-key-published"
+    signed_only = True
     verb, roles, basis = "publish-bid-key", (Role.AUDITOR,), RULE
     name: str = Field(min_length=1, max_length=300)
     public_key: KeyBytes
@@ -114,6 +115,7 @@ class KeysReleased(Action):
     """Release the keys of the bids that are due to be opened. The Auditor's witness does this."""
 
     kind = "keys-released"
+    signed_only = True
     verb, roles, basis = "release-keys", (Role.AUDITOR,), RULE
     keys: tuple[ReleasedKey, ...] = Field(min_length=1, max_length=MOST_IN_A_RELEASE, repr=False)
     checkpoint: Annotated[str, StringConstraints(strip_whitespace=False, max_length=20_000)] = (

@@ -24,6 +24,7 @@ class BidsInvitedAgain(TimetableAction):
     """Once the Auditor's lost key is replaced, invite again the bids that nobody can open."""
 
     kind = "cfd.bids-invited-again"
+    signed_only = True
     verb, roles, basis = "invite-bids-again", DELIVERY_BODY, "Allocation Framework"
     closes: Day = Field(description="The new Submission Closing Date.")
     reasons: Prose = Field(description="These are published.")

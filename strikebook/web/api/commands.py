@@ -83,7 +83,7 @@ def _endpoint(model: type[Command]) -> Callable[..., Recorded]:
     def submit(
         home: HomeDep, party: Caller, stream: StreamId, command: Command, key: Key = None
     ) -> Recorded:
-        return Recorded.of(act(home, stream, model.verb, dict(command), party, key))
+        return Recorded.of(act(home, stream, model.verb, vars(command), party, key))
 
     submit.__annotations__["command"] = built(model.__name__, model)
     return submit

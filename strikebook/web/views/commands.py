@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from domain.events import Command
-from domain.key_changes import KEY_CHANGES
 from domain.parties import Party
 from ledger.ledger import Accepted
 from strikebook.installation.home import Home
@@ -17,7 +16,7 @@ def commands_for(home: Home, stream: str, party: Party | None) -> dict[str, type
     commands = {} if home.read_only else scheme_of(home, stream).commands
     with home.ledger.reading(stream) as state:
         if not state.signers:
-            commands = {verb: commands[verb] for verb in commands if verb not in KEY_CHANGES}
+            commands = {verb: each for verb, each in commands.items() if not each.signed_only}
     return {verb: each for verb, each in commands.items() if party and party.role in each.roles}
 
 

@@ -48,7 +48,10 @@ OTHERS = {
     ("get", "/api/rounds/{stream}/documents/{sha256}"): {"alder"} | OVERSEERS,
     ("get", "/api/rounds/{stream}/receipts/{event}"): {"alder", "auditor"},
 }
+BID_KEY = f"{'A' * 43}="
 SAMPLES = {
+    "until": "2025-11-17T17:00:00Z",
+    "keys": [{"public_key": BID_KEY, "secret": BID_KEY}],
     **dict.fromkeys(["closes", "signed_on", "on", "day"], "2026-01-05"),
     **dict.fromkeys(["most_days", "working_days", "up_to"], 1),
     **dict.fromkeys(["qualifying", "correct"], True),
@@ -74,7 +77,10 @@ ABOUT_ONE = ("application", "explanation")
 
 def fields_for(verb, application):
     needed = [name for name, field in COMMANDS[verb].model_fields.items() if field.is_required()]
-    return {name: {**SAMPLES, "application": application}.get(name, "Some text") for name in needed}
+    samples = SAMPLES | {"application": application}
+    if verb == "publish-bid-key":
+        samples["public_key"] = BID_KEY
+    return {name: samples.get(name, "Some text") for name in needed}
 
 
 def look(site, who, view, **params):
