@@ -15,7 +15,7 @@ _PARTIES = tuple(role for role in Role if role is not Role.SYSTEM)
 
 class KeyChange(Action):
     basis, signed_only = RULE, True
-    public_key: PublicKey = Field(description="The public key, as its holder gave it to you.")
+    public_key: PublicKey = Field(description="The key; at the command line, its .pub file.")
 
     def decide(self, state: State, context: Context) -> str:
         if state.signers is None:

@@ -8,6 +8,9 @@ from domain.salted import Salted
 from ledger.checkpoints import NotProven
 from ledger.sealing import commitment_to
 
+UNRECORDED = 0
+"""The number in a copy that was kept before its bids were sent."""
+
 
 class Seal(NamedTuple):
     sealed: str
@@ -41,7 +44,7 @@ class Copy(Salted):
         return f"{self.model_dump_json(indent=2)}\n".encode()
 
     def verify(self, stream: str, number: int, event: Event) -> None:
-        if (self.stream, self.number) != (stream, number):
+        if self.stream != stream or self.number not in (number, UNRECORDED):
             raise NotProven(f"The copy is for event {self.number} of {self.stream}.")
         seal = Seal.of(event)
         if not (seal and seal.commitment):

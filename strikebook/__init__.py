@@ -14,6 +14,7 @@ __all__ = [
     "__version__",
     "allocate",
     "assess",
+    "connect",
     "diff",
     "example",
     "explain",
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
         what_if,
     )
     from strikebook.files.faults import UnusableInput
+    from strikebook.services.cfd.connection import connect
     from strikebook.services.examples import example
 
     __version__: str
@@ -56,6 +58,7 @@ else:
         "TieTooLarge": "domain.cfd.auction.combinations",
         "Unusable": "domain.refusals",
         "UnusableInput": "strikebook.files.faults",
+        "connect": "strikebook.services.cfd.connection",
         "example": "strikebook.services.examples",
     }
 

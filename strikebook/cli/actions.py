@@ -8,54 +8,36 @@ from decimal import Decimal
 from enum import Enum
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import typer
 from pydantic import AwareDatetime
 from pydantic.fields import FieldInfo
 
-from domain.documents import Document
-from domain.events import Command
+from domain.events import Command, Opening
+from domain.key_changes import KeyAdded, KeyChange
 from domain.parties import Party
 from domain.procedure import State
-from domain.refusals import Unusable
+from domain.refusals import Refused, Unusable
+from domain.schemes import SCHEMES
+from domain.signers import Body
 from domain.working_days import exactly
-from ledger.documents import MOST_BYTES
 from ledger.ledger import Accepted, RecordedRefusal, Request
-from strikebook.cli.options import HomeOption
-from strikebook.cli.terminal import Json, print_json, say
+from strikebook.cli.acting import Acting, Desk
+from strikebook.cli.terminal import print_json, say
 from strikebook.cli.warnings import reading_document
+from strikebook.files.key_files import read_party_key
 from strikebook.files.reading import Reading
-from strikebook.files.text import read_bytes
 from strikebook.files.toml_files import load_toml, validate
-from strikebook.installation.home import Home
-from strikebook.output.disk import write_atomically
 from strikebook.services.identity import login_name
-from strikebook.services.streams import stream_id
+from strikebook.services.remote.kept import keep_receipt
+from strikebook.services.signed_acts import as_action
 from strikebook.services.typed_dates import read_moment, read_when
 
-_WHO = "Who acts"
 StreamArgument = Annotated[
     str, typer.Argument(metavar="ID", help="An id from `strikebook list`, or `latest`.")
 ]
 NewId = Annotated[str | None, typer.Option("--id", help="By default, one is made.")]
-User = Annotated[
-    str | None, typer.Option(help="Your name; by default, your login.", rich_help_panel=_WHO)
-]
-Organisation = Annotated[
-    str | None,
-    typer.Option(help="For whom you act, if not the obvious party.", rich_help_panel=_WHO),
-]
-Key = Annotated[
-    str | None,
-    typer.Option(help="An idempotency key. A retry with it changes nothing.", rich_help_panel=_WHO),
-]
-Receipts = Annotated[
-    Path | None,
-    typer.Option(
-        help="A folder in which to keep receipts, and copies of bids.", rich_help_panel=_WHO
-    ),
-]
 FieldsFile = Annotated[Path | None, typer.Option("--file", help="A TOML file of further fields.")]
 DocumentFiles = Annotated[
     list[Path] | None, typer.Option("--document", help="A file of evidence. It can be repeated.")
@@ -65,15 +47,11 @@ Owner = Callable[[State, Command], str | None]
 """The organisation for which a command is plainly made, such as an application's applicant."""
 
 
-class Acting(NamedTuple):
-    """The options that every action takes."""
-
-    path: HomeOption = None
-    user: User = None
-    organisation: Organisation = None
-    key: Key = None
-    receipts: Receipts = None
-    as_json: Json = False
+_ADVICE = {
+    "unsigned": "Give your key with --key-file. An applicant makes its own with `strikebook key "
+    "new` before it applies. Anyone else's is named at the opening, or added with add-key.",
+    "not-signed": "Act on the ledger's own machine, with no --key-file, or use the console.",
+}
 
 
 def actor_for(command: Command, acting: Acting, owner: str | None = None) -> Party:
@@ -84,56 +62,65 @@ def actor_for(command: Command, acting: Acting, owner: str | None = None) -> Par
 
 
 def act(
-    home: Home,
+    desk: Desk,
     stream: str,
     commands: Sequence[tuple[Command, str | None]],
-    acting: Acting,
     reading: Reading | None = None,
-) -> None:
+) -> list[Accepted]:
     """`reading` is that of the tables from which the commands came."""
-    report(submit(home, stream, commands, acting), acting, reading)
+    accepted = submit(desk, stream, commands)
+    report(accepted, desk, reading)
+    return accepted
 
 
 def submit(
-    home: Home, stream: str, commands: Sequence[tuple[Command, str | None]], acting: Acting
+    desk: Desk,
+    stream: str,
+    commands: Sequence[tuple[Command, str | None]],
+    actor: Party | None = None,
 ) -> list[Accepted]:
-    """Record the commands, each with its owner, all or none."""
-    requests = [
-        Request(command, actor_for(command, acting, owner), acting.key and f"{acting.key}/{index}")
-        for index, (command, owner) in enumerate(commands)
-    ]
-    with keeping_receipts(acting):
-        return home.ledger.submit_all(stream, requests) if requests else []
+    """Record the commands, each with its owner, all or none. A key file names its own party."""
+    acting = desk.acting
+    if not commands:
+        return []
+    with keeping_receipts(desk):
+        if desk.client:
+            return desk.client.act(stream, [as_action(each) for each, _ in commands], acting.key)
+        keys = (acting.key and f"{acting.key}/{index}" for index in range(len(commands)))
+        requests = [
+            Request(command, actor or actor_for(command, acting, owner), key)
+            for (command, owner), key in zip(commands, keys, strict=True)
+        ]
+        return desk.home.ledger.submit_all(stream, requests)
 
 
-def open_stream(stream: str, opening: Command, acting: Acting) -> None:
-    ledger = Home(acting.path).ledger
-    with keeping_receipts(acting):
-        report([ledger.submit(stream, opening, actor_for(opening, acting), acting.key)], acting)
-
-
-def lodge(home: Home, paths: Sequence[Path] | None) -> list[Document]:
-    return [home.documents.put(path.name, read_bytes(path, MOST_BYTES)) for path in paths or ()]
-
-
-def _keep(answer: Accepted | RecordedRefusal, folder: Path | None) -> None:
-    receipt, copy = answer.receipt, answer.copy
-    if folder:
-        path = folder / f"{receipt.stream}-{receipt.number}.json"
-        write_atomically(path, receipt.model_dump_json().encode())
-        if copy:
-            write_atomically(folder / copy.file_name, copy.as_file(), private=True)
+def open_stream(desk: Desk, stream: str, opening: Opening) -> None:
+    acting = desk.acting
+    with keeping_receipts(desk):
+        if desk.client:
+            opened = desk.client.open(stream, opening, acting.key)
+        else:
+            opened = desk.home.ledger.submit(
+                stream, opening, actor_for(opening, acting), acting.key
+            )
+    report([opened], desk)
 
 
 @contextmanager
-def keeping_receipts(acting: Acting) -> Iterator[None]:
+def keeping_receipts(desk: Desk) -> Iterator[None]:
     """A refusal's receipt is kept too, since it proves the attempt."""
-    if acting.receipts:  # first, so that nothing is recorded if the folder cannot be made
-        acting.receipts.mkdir(parents=True, exist_ok=True)
+    if folder := desk.acting.receipts:  # first, so that nothing is recorded if it cannot be made
+        folder.mkdir(parents=True, exist_ok=True)
     try:
         yield
     except RecordedRefusal as refused:
-        _keep(refused, acting.receipts)
+        keep_receipts([refused], desk)
+        raise
+    except Refused as refused:
+        if advice := _ADVICE.get(refused.refusals[0].code):
+            first, *rest = refused.refusals
+            advised = first.model_copy(update={"message": f"{first.message} {advice}"})
+            refused.refusals = (advised, *rest)
         raise
 
 
@@ -150,13 +137,17 @@ def recorded(accepted: Sequence[Accepted]) -> list[dict[str, object]]:
     ]
 
 
-def keep_receipts(accepted: Sequence[Accepted], acting: Acting) -> None:
-    for each in accepted if acting.receipts else ():
-        _keep(each, acting.receipts)
+def keep_receipts(answers: Sequence[Accepted | RecordedRefusal], desk: Desk) -> None:
+    """Those of signed acts have been kept already."""
+    if (folder := desk.acting.receipts) and not desk.client:
+        for each in answers:
+            keep_receipt(folder, each.receipt, each.copy)
 
 
-def report(accepted: Sequence[Accepted], acting: Acting, reading: Reading | None = None) -> None:
-    keep_receipts(accepted, acting)
+def report(accepted: Sequence[Accepted], desk: Desk, reading: Reading | None = None) -> None:
+    acting = desk.acting
+    folder = desk.client.kept.receipts if desk.client else acting.receipts
+    keep_receipts(accepted, desk)
     if acting.as_json:
         read = reading_document(reading) if reading else {}
         print_json({"id": accepted[0].record.stream, "recorded": recorded(accepted)} | read)
@@ -169,8 +160,8 @@ def report(accepted: Sequence[Accepted], acting: Acting, reading: Reading | None
         )
     if any(each.copy for each in accepted):
         say(
-            f"Your copy of the bids is in {acting.receipts}, as a .copy file. It holds the prices."
-            if acting.receipts
+            f"Your copy of the bids is in {folder}, as a .copy file. It holds the prices."
+            if folder
             else "No copy of the bids was kept. To be able to prove a price, bid with --receipts."
         )
 
@@ -199,6 +190,8 @@ def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner)
     simple = {name: shape for name, shape in shapes.items() if shape}
     needed = [name for name, field in model.model_fields.items() if field.is_required()]
 
+    [scheme] = (each.name for each in SCHEMES.values() if each.command == group)
+
     def run(
         acting: Acting, stream_name: str, fields_file: Path | None = None, **given: Any
     ) -> None:
@@ -206,17 +199,20 @@ def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner)
         for name, shape in simple.items():
             if (value := given[f"field_{name}"]) not in (None, []):
                 data[name] = _parsed(value, shape, _flag(name))
+        if issubclass(model, KeyChange):
+            data = _with_holder(model, data, acting)
         if missing := [_flag(name) for name in needed if name in simple and name not in data]:
             raise Unusable(f"{model.verb} needs {', '.join(missing)}.")
-        command, home = validate(data, model, model.verb), Home(acting.path)
-        stream = stream_id(home, stream_name)
+        command, desk = validate(data, model, model.verb), Desk(acting, scheme)
+        stream, owned = desk.stream_id(stream_name), None
         if takes_files and (given["files"] or "documents" in data):
             if "documents" in data:
                 raise Unusable("Give each file of evidence with --document.")
-            command = validate(data | {"documents": lodge(home, given["files"])}, model, model.verb)
-        with home.ledger.reading(stream) as state:
-            owned = owner(state, command) if state.scheme == command.scheme else None
-        act(home, stream, [(command, owned)], acting)
+            command = validate(data | {"documents": desk.lodge(given["files"])}, model, model.verb)
+        if not desk.client:
+            with desk.reading(stream) as state:
+                owned = owner(state, command) if state.scheme == command.scheme else None
+        act(desk, stream, [(command, owned)])
 
     named = inspect.Parameter.KEYWORD_ONLY
     parameters = [inspect.Parameter("stream_name", named, annotation=StreamArgument)]
@@ -233,6 +229,26 @@ def add_action(app: typer.Typer, group: str, model: type[Command], owner: Owner)
     app.command(model.verb, rich_help_panel=model.roles[0].in_words)(
         with_acting(_signed(run, parameters))
     )
+
+
+def _with_holder(model: type[KeyChange], data: dict[str, Any], acting: Acting) -> dict[str, Any]:
+    """A .pub file, given as the public key, also says who holds it."""
+    given = data.get("public_key")
+    if given is None or given.startswith(("ed25519:", "passkey:")):
+        return data
+    key = read_party_key(Path(given))
+    party = key.party
+    if model is KeyAdded and acting.key_file:
+        own = read_party_key(acting.key_file, or_private=True).party
+        if Body.of(own) != Body.of(party):
+            raise Unusable(f"{given} is for another organisation or role than your own key is.")
+    holder = {
+        "holder": party.name,
+        "holder_role": party.role,
+        "holder_organisation": party.organisation,
+    }
+    wanted = {name: value for name, value in holder.items() if name in model.model_fields}
+    return wanted | data | {"public_key": key.public_key}
 
 
 def _signed(

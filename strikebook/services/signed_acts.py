@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 from pydantic import AwareDatetime, Field
 
 from domain.editions import NEWEST_EDITION
-from domain.events import Action, Opening
+from domain.events import Action, Command, Opening
 from domain.parties import Party
 from domain.refusals import Unusable, require
 from domain.signers import RULE, Body
@@ -49,6 +49,12 @@ class Place(Frozen):
     @property
     def position(self) -> Position:
         return Position(self.stream, self.rehearsal, self.now, self.sequence, self.seen)
+
+
+def as_action(command: Command) -> Action:
+    if not isinstance(command, Action):
+        raise Unusable(f"What {command.verb} holds is secret, so it is sealed before it is signed.")
+    return command
 
 
 def place_of(ledger: Ledger, stream: str, party: Party, *, whole: bool = False) -> Place:

@@ -15,8 +15,8 @@ from projections import investigation
 from projections.capacity.explain import as_market
 from projections.capacity.statement import parties, statement
 from projections.capacity.tables import Sight
+from strikebook.cli.acting import Acting, Desk, PartyKeys
 from strikebook.cli.actions import (
-    Acting,
     NewId,
     StreamArgument,
     act,
@@ -40,7 +40,7 @@ from strikebook.output.html import money
 from strikebook.services.capacity.register import commands_for, opening
 from strikebook.services.capacity.report import warnings_of
 from strikebook.services.documents import render
-from strikebook.services.streams import inquire, new_id, stream_id
+from strikebook.services.streams import inquire, new_id
 from strikebook.services.typed_dates import read_year
 
 
@@ -49,24 +49,24 @@ def open_register(
     acting: Acting,
     name: Annotated[str, typer.Option(help="What to call it.")] = "Capacity Market",
     stream: NewId = None,
+    party_keys: PartyKeys = None,
 ) -> None:
     """Open a live register, which holds every auction and delivery year.
 
     Example: strikebook capacity open --id market
     """
-    command = opening(name)
+    desk = Desk(acting, "capacity")
+    command = opening(name).model_copy(update={"signers": desk.signers(party_keys)})
     stream = stream or new_id(name, rehearsal=False, key=acting.key)
-    open_stream(stream, command, acting)
+    open_stream(desk, stream, command)
 
 
-def _record(
-    home: Home, stream: str, commands: Sequence[Command], acting: Acting, reading: Reading
-) -> None:
+def _record(desk: Desk, stream: str, commands: Sequence[Command], reading: Reading) -> None:
     if commands:
-        with home.ledger.reading(stream) as state:
+        with desk.reading(stream) as state:
             owned = [(each, _owner(state, each)) for each in commands]
-        act(home, stream, owned, acting, reading)
-    elif acting.as_json:
+        act(desk, stream, owned, reading)
+    elif desk.acting.as_json:
         print_json({"id": stream, "recorded": []} | reading_document(reading))
     else:
         say("The ledger has all of that already.")
@@ -78,13 +78,13 @@ def record(acting: Acting, name: StreamArgument, folder: Folder, year: YearOptio
 
     Example: strikebook capacity record latest examples/capacity-year --year 2023/24
     """
-    files, home = read_capacity(folder, read_year(year)), Home(acting.path)
-    stream = stream_id(home, name)
-    with home.ledger.reading(stream) as state:
+    files, desk = read_capacity(folder, read_year(year)), Desk(acting, "capacity")
+    stream = desk.stream_id(name)
+    with desk.reading(stream) as state:
         check_before_recording(files.reading, state)
         warn(files.warnings)
         commands = list(commands_for(files, as_market(state)))
-    _record(home, stream, commands, acting, files.reading)
+    _record(desk, stream, commands, files.reading)
 
 
 def rehearse(

@@ -9,8 +9,8 @@ from domain.capacity.published_register import Change
 from domain.refusals import Unusable
 from domain.working_days import in_words, london_date
 from projections.capacity.explain import as_market
+from strikebook.cli.acting import Acting, Desk
 from strikebook.cli.actions import (
-    Acting,
     StreamArgument,
     keep_receipts,
     recorded,
@@ -21,9 +21,7 @@ from strikebook.cli.terminal import print_json, print_table, say
 from strikebook.cli.warnings import check_before_recording, reading_document, warn
 from strikebook.files.capacity.neso import read_edition
 from strikebook.files.reading import Reading
-from strikebook.installation.home import Home
 from strikebook.services.capacity.register_import import Update, update_from
-from strikebook.services.streams import stream_id
 from strikebook.services.typed_dates import read_moment
 
 _MOST_LISTED = 20
@@ -47,24 +45,25 @@ def import_register(
 
     Example: strikebook capacity import-register latest cmu.csv auction_static_data.csv
     """
-    home = Home(acting.path)
-    stream = stream_id(home, name)
-    with home.ledger.reading(stream) as state:
+    desk = Desk(acting, "capacity")
+    stream = desk.stream_id(name)
+    now = desk.now(stream)
+    with desk.reading(stream) as state:
         market = as_market(state)
-        today = london_date(market.latest if market.rehearsal else home.ledger.clock())
+        today = london_date(market.latest if market.rehearsal else now)
     day = london_date(read_moment(published, "--published")) if published else today
     if day > today:
         raise Unusable(f"--published is {in_words(day)}, which has not come.")
     with Reading.beside(register).explaining_failure() as reading:
         edition = read_edition(register, auction_data, day, reading)
-    with home.ledger.reading(stream) as state:
+    with desk.reading(stream) as state:
         check_before_recording(reading, state)
         update = update_from(edition, as_market(state).register)
     if not (update.acts or update.unchanged):
         row, _, reason = update.passed_over[0]
         raise Unusable(f"No row of {register.name} can be taken. Row {row}: {reason}")
-    accepted = submit(home, stream, [(each, None) for each in update.acts], acting)
-    keep_receipts(accepted, acting)
+    accepted = submit(desk, stream, [(each, None) for each in update.acts])
+    keep_receipts(accepted, desk)
     counts = {
         "taken": len(update.acts),
         "unchanged": update.unchanged,

@@ -21,22 +21,20 @@ from domain.procedure import State
 from domain.refusals import Unusable
 from domain.working_days import in_words, london_date
 from domain.years import year_name
-from ledger.ledger import Request
 from projections import investigation
 from projections.capfloor import views
 from projections.capfloor.examiner import LICENCES
+from strikebook.cli.acting import Acting, Desk, PartyKeys
 from strikebook.cli.actions import (
-    Acting,
     DocumentFiles,
     NewId,
     StreamArgument,
     act,
     actor_for,
     add_action,
-    keeping_receipts,
-    lodge,
     open_stream,
     report,
+    submit,
     with_acting,
 )
 from strikebook.cli.capfloor.assess import Folder, assess
@@ -53,7 +51,7 @@ from strikebook.files.toml_files import validate
 from strikebook.installation.home import Home
 from strikebook.output.reports import check_output
 from strikebook.services.capfloor.report import assessment_report
-from strikebook.services.streams import inquire, new_id, stream_id
+from strikebook.services.streams import inquire, new_id
 
 _FILES, _AUTHORITY, _LICENSEE = "Files", Role.AUTHORITY.in_words, Role.LICENSEE.in_words
 
@@ -119,17 +117,21 @@ def open_regime(
     acting: Acting,
     file: Annotated[Path, typer.Argument(help="A regime.toml, or the folder that holds one.")],
     regime_id: NewId = None,
+    party_keys: PartyKeys = None,
 ) -> None:
     """Open a live regime. Whatever the file gives is taken as directed already.
 
     Example: strikebook capfloor open examples/capfloor-above-cap --id ifa2
     """
-    given = read_regime_file(file)
+    given, desk = read_regime_file(file), Desk(acting, "capfloor")
     command = RegimeOpened(
-        name=given.name, licence=LICENCES.truly_named(given.licence), directions=given.directions
+        name=given.name,
+        licence=LICENCES.truly_named(given.licence),
+        directions=given.directions,
+        signers=desk.signers(party_keys),
     )
     stream = regime_id or new_id(given.name, rehearsal=False, key=acting.key)
-    open_stream(stream, command, acting)
+    open_stream(desk, stream, command)
 
 
 @app.command(IndexRecorded.verb, rich_help_panel=_AUTHORITY)
@@ -144,14 +146,14 @@ def record_index(
     Example: strikebook capfloor record-index latest rpi.csv
     """
     with Reading.beside(file).explaining_failure() as reading:
-        home, index = Home(acting.path), read_index(file, SERIES, reading)
-    with home.ledger.reading(stream := stream_id(home, regime_id)) as state:
+        desk, index = Desk(acting, "capfloor"), read_index(file, SERIES, reading)
+    with desk.reading(stream := desk.stream_id(regime_id)) as state:
         check_before_recording(reading, state)
         regime = views.as_regime(state)
         commands = _new_index(regime, index, list(regime.files))
     if not commands:
         raise Unusable(f"{file.name} has no month of the regime that is not recorded already.")
-    act(home, stream, [(each, None) for each in commands], acting, reading)
+    act(desk, stream, [(each, None) for each in commands], reading)
 
 
 @app.command(YearBroughtForward.verb, rich_help_panel=_AUTHORITY)
@@ -161,15 +163,15 @@ def bring_forward(acting: Acting, regime_id: StreamArgument, folder: Folder) -> 
 
     Example: strikebook capfloor bring-forward latest examples/capfloor-above-cap
     """
-    home, files = Home(acting.path), read_folder(folder)
-    with home.ledger.reading(stream := stream_id(home, regime_id)) as state:
+    desk, files = Desk(acting, "capfloor"), read_folder(folder)
+    with desk.reading(stream := desk.stream_id(regime_id)) as state:
         check_before_recording(files.reading, state)
         regime = views.as_regime(state)
         past = [each for each in files.years if each.licence.last_day(each.year) < regime.opened]
         years = _unrecorded(regime, past)
         commands = _new_index(regime, files.index, [each.year for each in years])
     commands += [YearBroughtForward(figures=y.figures, determined=y.determined) for y in years]
-    act(home, stream, [(each, None) for each in commands], acting, files.reading)
+    act(desk, stream, [(each, None) for each in commands], files.reading)
 
 
 @app.command(rich_help_panel=_LICENSEE)
@@ -185,24 +187,21 @@ def submit_years(
 
     Example: strikebook capfloor submit-years latest my-interconnector
     """
-    home, files = Home(acting.path), read_folder(folder)
-    today = london_date(home.ledger.now(stream := stream_id(home, regime_id)))
-    with home.ledger.reading(stream) as state:
+    desk, files = Desk(acting, "capfloor"), read_folder(folder)
+    today = london_date(desk.now(stream := desk.stream_id(regime_id)))
+    with desk.reading(stream) as state:
         check_before_recording(files.reading, state)
         regime = views.as_regime(state)
         years = _unrecorded(regime, [y for y in files.years if y.licence.last_day(y.year) < today])
         commands = _new_index(regime, files.index, [each.year for each in years])
-    lodged = lodge(home, document)
+    lodged = desk.lodge(document)
     for each in years:
         given = dict(each.figures, evidence=evidence, documents=lodged)
         commands.append(validate(given, YearSubmitted, "--evidence or --document"))
         if each.determined != Determined():
             note(f"The determinations for {year_name(each.year)} are the Authority's to record.")
     actor = actor_for(commands[-1], acting, regime.licence.licensee)
-    keys = [acting.key and f"{acting.key}/{index}" for index in range(len(commands))]
-    requests = [Request(each, actor, key) for each, key in zip(commands, keys, strict=True)]
-    with keeping_receipts(acting):
-        report(home.ledger.submit_all(stream, requests), acting, files.reading)
+    report(submit(desk, stream, [(each, None) for each in commands], actor), desk, files.reading)
 
 
 def _unrecorded(regime: Regime, years: list[RelevantYear]) -> list[RelevantYear]:

@@ -1,6 +1,7 @@
 """`strikebook round`: one command for each action in a live round."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, TypeVar
 
@@ -22,25 +23,32 @@ from domain.events import Command
 from domain.parties import Role
 from domain.procedure import State
 from domain.refusals import Refusal, Refused, Unusable, require_none
+from domain.working_days import in_words
+from ledger.checkpoints import NotProven
+from projections.history import replay
+from strikebook.cli.acting import Acting, Desk, PartyKeys
 from strikebook.cli.actions import (
-    Acting,
     DocumentFiles,
     NewId,
     act,
     add_action,
-    lodge,
+    keeping_receipts,
     open_stream,
+    report,
     with_acting,
 )
 from strikebook.cli.cfd.draw_value import commit_draw_value, reveal_draw_value
 from strikebook.cli.options import RoundArgument
+from strikebook.cli.terminal import print_json, say
 from strikebook.cli.warnings import check_before_recording
 from strikebook.files.cfd.folder import read_round_file
 from strikebook.files.cfd.tables import Placed, read_applications, read_bids
 from strikebook.files.reading import Reading
-from strikebook.installation.home import Home
-from strikebook.services.cfd.rounds import as_round, opening
-from strikebook.services.streams import new_id, stream_id
+from strikebook.files.toml_files import validate
+from strikebook.services.cfd.bidder import Bidder, remember_terms
+from strikebook.services.cfd.rounds import as_round, live_opening
+from strikebook.services.remote.client import Client
+from strikebook.services.streams import new_id
 
 T = TypeVar("T")
 Only = Annotated[
@@ -63,15 +71,17 @@ def open_round(
     acting: Acting,
     file: RoundToml,
     round_id: NewId = None,
+    party_keys: PartyKeys = None,
 ) -> None:
     """Open a live round. Its budget is given separately, by the Secretary of State.
 
     Example: strikebook round open my-round --id ar8
     """
     notice, framework = read_round_file(file)
-    command = opening(notice, framework)
+    desk = Desk(acting, "cfd")
+    command = live_opening(notice, framework, desk.signers(party_keys))
     stream = round_id or new_id(notice.name, rehearsal=False, key=acting.key)
-    open_stream(stream, command, acting)
+    open_stream(desk, stream, command)
 
 
 @app.command(rich_help_panel=Role.APPLICANT.in_words)
@@ -87,9 +97,9 @@ def apply(
 
     Example: strikebook round apply latest applications.csv --document consent.pdf
     """
-    home = Home(acting.path)
-    stream = stream_id(home, round_id)
-    with home.ledger.reading(stream) as state:
+    desk = Desk(acting, "cfd")
+    stream = desk.stream_id(round_id)
+    with _outline(desk, stream) as state:
         framework = as_round(state).framework
         placed, reading = _applications(file, only, framework)
         check_before_recording(reading, state)
@@ -98,10 +108,10 @@ def apply(
         for each in placed.values()
         for refusal in faults_in_application(framework, each.value)
     )
-    lodged = lodge(home, document)
+    lodged = desk.lodge(document)
     applications = [each.value for each in placed.values()]
     commands = [(ApplicationSubmitted.of(each, lodged), each.applicant) for each in applications]
-    act(home, stream, commands, acting, reading)
+    _state_terms(desk, stream, commands, reading)
 
 
 @app.command(rich_help_panel=Role.APPLICANT.in_words)
@@ -111,14 +121,22 @@ def bid(
     round_id: RoundArgument,
     file: Annotated[Path, typer.Argument(help="A table like bids.csv.")],
     only: Only = None,
+    sealed_to: Annotated[
+        Path | None, typer.Option(help="Send nothing: write the signed, sealed bids, to upload.")
+    ] = None,
 ) -> None:
     """Submit sealed bids. An application's rows replace all of its earlier bids.
 
     Example: strikebook round bid latest bids.csv --receipts receipts
     """
-    home = Home(acting.path)
-    stream = stream_id(home, round_id)
-    with home.ledger.reading(stream) as state:
+    desk = Desk(acting, "cfd")
+    stream = desk.stream_id(round_id)
+    if desk.client:
+        _bid_signed(desk, desk.client, stream, file, only, sealed_to)
+        return
+    if sealed_to:
+        raise Unusable("--sealed-to is for a signed round. Give --key-file too.")
+    with desk.reading(stream) as state:
         round = as_round(state)
         applications = {name: entry.application for name, entry in round.entries.items()}
         with Reading.beside(file).explaining_failure() as reading:
@@ -133,10 +151,91 @@ def bid(
         for name, bids in placed.items()
     ]
     try:
-        act(home, stream, commands, acting, reading)
+        act(desk, stream, commands, reading)
     except Refused as refused:
         refused.refusals = tuple(faults) or refused.refusals
         raise
+
+
+def _bid_signed(
+    desk: Desk, client: Client, stream: str, file: Path, only: str | None, sealed_to: Path | None
+) -> None:
+    """Bids with faults go no further than this machine."""
+    with keeping_receipts(desk):
+        bidder = Bidder(client, stream)
+    with _outline(desk, stream) as state:
+        framework = as_round(state).framework
+        applications = _own_applications(desk, client, stream, as_round(state))
+    with Reading.beside(file).explaining_failure() as reading:
+        named = _chosen(read_bids(file, applications, reading, framework), only, file)
+    check_before_recording(reading, state)
+    terms = {name: bidder.terms(name) for name in named}
+    if any(each.application != applications[name] for name, each in terms.items()):
+        raise NotProven("The ledger gave two accounts of your application. Try again.")
+    bids = {name: [each.value for each in placed] for name, placed in named.items()}
+    require_none(
+        named[name][fault.item or 0].refusal(fault)
+        for name, each in terms.items()
+        for fault in faults_in_bids(
+            each.framework.under(each.edition), each.application, bids[name], each.delay_days
+        )
+    )
+    for name in bids:  # for a plain word on too many bids
+        validate({"application": name, "bids": bids[name]}, SubmitBids, file.name)
+    if not sealed_to:
+        report(bidder.send(bids, desk.acting.key), desk, reading)
+        return
+    until, copies = bidder.write(bids, sealed_to)
+    if desk.acting.as_json:
+        written = {"sealed_to": str(sealed_to), "copies": list(map(str, copies))}
+        print_json({"id": stream, "recorded": [], "valid_until": until, **written})
+    else:
+        say(
+            f"Nothing is recorded yet. Upload {sealed_to} in the console by {in_words(until)}, "
+            "and before your organisation signs anything else."
+        )
+        say(f"Your copy, which holds the prices, is {', '.join(map(str, copies))}.")
+
+
+def _own_applications(
+    desk: Desk, client: Client, stream: str, round: Round
+) -> dict[str, Application]:
+    own = client.key.party.organisation
+    found = (
+        desk.remote.rows(stream, "rules", "terms", Application)
+        if desk.remote
+        else [entry.application for entry in round.entries.values()]
+    )
+    return {each.id: each for each in found if each.applicant == own}
+
+
+@contextmanager
+def _outline(desk: Desk, stream: str) -> Iterator[State]:
+    """The round, or from a server only its opening with the framework as it stands."""
+    if not (desk.remote and desk.client):
+        with desk.reading(stream) as state:
+            yield state
+        return
+    with keeping_receipts(desk):
+        round = as_round(replay([desk.client.check(stream).opening]).state)
+    with desk.remote.understanding():
+        given = desk.remote.get(stream, "views/rules", limit=1)["framework"]
+        round.framework = Framework.model_validate(given).under(round.edition)
+    yield round
+
+
+def _state_terms(
+    desk: Desk, stream: str, commands: Sequence[tuple[Command, str]], reading: Reading
+) -> None:
+    own = desk.client.key.party.organisation if desk.client else None
+    if own and (other := next((owner for _, owner in commands if owner != own), None)):
+        raise Unusable(
+            f"The table has an application of {other}, and your key is for {own}. "
+            "Correct the applicant, or choose yours with --application."
+        )
+    accepted = act(desk, stream, commands, reading)
+    if desk.client:
+        remember_terms(desk.client, accepted)
 
 
 def _faults_by_row(
@@ -158,15 +257,15 @@ def vary_dates(
 
     Example: strikebook round vary-dates latest applications.csv --application A
     """
-    home = Home(acting.path)
-    with home.ledger.reading(stream := stream_id(home, round_id)) as state:
+    desk = Desk(acting, "cfd")
+    with _outline(desk, stream := desk.stream_id(round_id)) as state:
         placed, reading = _applications(file, only, as_round(state).framework)
         check_before_recording(reading, state)
     commands = [
         (TargetDatesVaried(application=name, phases=each.value.phases), each.value.applicant)
         for name, each in placed.items()
     ]
-    act(home, stream, commands, acting, reading)
+    _state_terms(desk, stream, commands, reading)
 
 
 def _add_budget_command(model: type[Command]) -> None:
@@ -176,15 +275,15 @@ def _add_budget_command(model: type[Command]) -> None:
         file: RoundToml,
         timetable: Annotated[str | None, typer.Option(help="If the round has several.")] = None,
     ) -> None:
-        home = Home(acting.path)
-        stream, (notice, framework) = stream_id(home, round_id), read_round_file(file)
-        with home.ledger.reading(stream) as state:
+        desk = Desk(acting, "cfd")
+        stream, (notice, framework) = desk.stream_id(round_id), read_round_file(file)
+        with _outline(desk, stream) as state:
             name = find_timetable(as_round(state), timetable).name
         named = any(pot.timetable == name for pot in notice.pots)
         budget = notice.budget(name if named else None)
         pots = descriptions_of(framework, budget.pots)
         fields = {"pots": pots} if model is PotNoticeGiven else {"budget": budget}
-        act(home, stream, [(model.model_validate({"timetable": name, **fields}), None)], acting)
+        act(desk, stream, [(model.model_validate({"timetable": name, **fields}), None)])
 
     run.__doc__ = f"{model.__doc__}\n\nExample: strikebook round {model.verb} latest round.toml"
     app.command(model.verb, rich_help_panel=model.roles[0].in_words)(with_acting(run))

@@ -17,6 +17,7 @@ from ledger.encoding import decode
 from ledger.ledger import Accepted, RecordedRefusal
 from ledger.party_keys import Position
 from ledger.receipts import Receipt
+from strikebook.files.key_files import Model
 from strikebook.services.signed_acts import Place, SentAct
 
 if TYPE_CHECKING:
@@ -105,11 +106,29 @@ class Remote:
             raise ServerError(f"{self.url} has no record called {stream}.", 404)
         return f"{self._collections[stream]}/{name}"
 
+    def latest(self, scheme: str) -> str:
+        path = COLLECTIONS[scheme]
+        with self.understanding():
+            count = self.request("GET", path, params={"limit": 1})["paging"]["totals"]["streams"]
+            if not count:
+                raise ServerError(f"{self.url} has no {path}.", 404)
+            return str(self.request("GET", path, params={"offset": count - 1})["streams"][0]["id"])
+
     def get(self, stream: str, path: str, **params: Any) -> Any:
         return self.request("GET", f"{self.path(stream)}/{path}", params=params)
 
     def post(self, stream: str, path: str, body: object, key: str | None = None) -> Any:
         return self.request("POST", f"{self.path(stream)}/{path}", key, json=body)
+
+    def rows(self, stream: str, view: str, table: str, model: type[Model]) -> list[Model]:
+        """All of one of a view's tables, a page at a time."""
+        found: list[Model] = []
+        with self.understanding():
+            while True:
+                page = self.get(stream, f"views/{view}", table=table, offset=len(found), limit=1000)
+                found += map(model.model_validate, page[table])
+                if not (page[table] and page["paging"]["next"]):
+                    return found
 
     def place(self, stream: str, *, whole: bool = False) -> Place:
         with self.understanding():

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from domain.events import Opening
 from domain.values import Frozen
+from strikebook.services.cfd.sealing import BidTerms, bid_terms
 from strikebook.services.signed_acts import Place, SentAct
 from strikebook.web.api.commands import Key, Recorded
 from strikebook.web.api.routing import StreamId, belonging_to
@@ -38,6 +39,13 @@ def add_signed(router: APIRouter, scheme: Scheme) -> None:
         router.get(f"{path}/{what}", operation_id=f"{name}-{what}", tags=[tag], dependencies=own)(
             endpoint
         )
+    if scheme.name == "cfd":
+        router.get(
+            f"{path}/bid-terms/{{application:path}}",
+            operation_id=f"{name}-bid-terms",
+            tags=[tag],
+            dependencies=own,
+        )(get_the_terms_for_a_bid)
 
     @router.post(f"{path}/signed", status_code=201, operation_id=f"{name}-signed", tags=[tag])
     def send_signed_acts(
@@ -54,6 +62,13 @@ def add_signed(router: APIRouter, scheme: Scheme) -> None:
 def get_the_position(home: HomeDep, party: Caller, stream: StreamId, whole: bool = False) -> Place:
     """What to sign the next act with. `whole` is open to: Auditor, Delivery Body."""
     return place_for(home, stream, party, whole=whole)
+
+
+def get_the_terms_for_a_bid(
+    home: HomeDep, party: Caller, stream: StreamId, application: str
+) -> BidTerms:
+    """What to check bids against, and the keys to seal them to. Open to: Applicant."""
+    return bid_terms(home.ledger, stream, application, party)
 
 
 def get_the_history(
