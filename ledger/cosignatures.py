@@ -116,9 +116,7 @@ def record_cosignature(streams: StreamCache, name: str, note: str) -> Cosigned:
             row = streams.store.next_row(side_stream(name), KIND, note.encode())
             kept = latest_cosignature(streams.store, name) or ""
             with suppress(NotProven):  # there is none, or its key has since been retired
-                last = open_cosigned(
-                    latest_cosignature(streams.store, name) or "", ledger_key, keys
-                )
+                last = open_cosigned(kept, ledger_key, keys)
                 if (signed.size, new.at) <= (last.checkpoint.size, last.at):
                     return new
             streams.store.append([row])
