@@ -42,6 +42,8 @@ class Task:
     rule: str = field(kw_only=True)
     watches: Duty | None = None
     """The duty that it would record as overdue."""
+    may_yield: Callable[[Event], bool] = lambda _: False
+    """If the work needs sealing keys: all that a witness without them can hold its events to."""
 
 
 @dataclass(kw_only=True)

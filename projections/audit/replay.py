@@ -40,7 +40,7 @@ _origin = attrgetter(
 )
 
 
-class _Stop(Exception):
+class Stop(Exception):
     """The replay can go no further."""
 
     def __init__(self, number: int, problem: str, newer: Unusable | None = None) -> None:
@@ -74,7 +74,7 @@ class Replay:
         try:
             for records in self._batches():
                 self._follow(records)
-        except _Stop as stopped:
+        except Stop as stopped:
             stop = stopped
         for leaf in self._unhashed:
             self._integrity.add(leaf)
@@ -108,11 +108,11 @@ class Replay:
         try:
             record = decode(leaf)
         except Unreadable:
-            raise _Stop(number, "cannot be read") from None
+            raise Stop(number, "cannot be read") from None
         except NewerFormat as error:
-            raise _Stop(number, "is of no known kind or format", error) from None
+            raise Stop(number, "is of no known kind or format", error) from None
         if record.number != number or record.stream != self.source.stream:
-            raise _Stop(number, "is missing or out of place")
+            raise Stop(number, "is missing or out of place")
         return record
 
     def _follow(self, records: list[Record]) -> None:
@@ -132,9 +132,9 @@ class Replay:
                     self._pins.observe(state.signers, record)
                     self._witnessing.observe(state, record, self._examiner)
         except Unusable as error:
-            raise _Stop(record.number, "cannot be used by this release", error) from None
+            raise Stop(record.number, "cannot be used by this release", error) from None
         except Exception:  # forged events can break the law's code in any way at all
-            raise _Stop(record.number, "does not follow from the events before it") from None
+            raise Stop(record.number, "does not follow from the events before it") from None
 
     def _apply(self, record: Record) -> State:
         self._examiner.observe(self.state, record)
@@ -162,7 +162,7 @@ class Replay:
         elif self.state and stored:
             self._find("not-signed", 1, "The record has cosignatures, and is not signed.")
 
-    def _conclude(self) -> _Stop | None:
+    def _conclude(self) -> Stop | None:
         try:
             self._examiner.conclude(self.state)
             if self.state:
@@ -171,7 +171,7 @@ class Replay:
                 owed = self._examiner.keys_owed(self.state) - destroyed
                 self.verification.findings += missing_keys(self.source, owed)
         except Exception:  # as in `_follow`
-            return _Stop(self._tree.size, "leaves results that cannot be worked out again")
+            return Stop(self._tree.size, "leaves results that cannot be worked out again")
         return None
 
     def _summarise(self) -> None:

@@ -47,6 +47,7 @@ MODULES = {
     "keys": ("key",),
     "mail": ("mail",),
     "audit": ("audit",),
+    "witness": ("witness",),
     "errata": ("errata",),
     "receipts": ("receipt",),
     "cfd.deadline": ("deadline",),

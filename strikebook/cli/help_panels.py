@@ -34,6 +34,7 @@ PANELS = {
         "diff": "Compare two moments, or two runs.",
         "what-if": "Run a round again with something changed.",
         "audit": "Verify a round, or export it for its Auditor.",
+        "witness": "As the Auditor, check and cosign a signed round.",
         "errata": "List what each edition of the rules corrects.",
         "receipt": "Check that a submission is on record.",
     },

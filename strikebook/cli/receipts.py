@@ -1,5 +1,7 @@
 """`strikebook receipt`."""
 
+from contextlib import closing
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -10,11 +12,14 @@ from domain.procedure import CommandRefused
 from domain.working_days import exactly
 from ledger.bid_copies import Copy, Seal
 from ledger.checkpoints import NotProven, open_checkpoint
+from ledger.cosignatures import cosignature_on
 from ledger.encoding import decode
 from ledger.receipts import Proof, Receipt
+from strikebook.cli.acting import remote_at
 from strikebook.cli.audit import PublicKey
 from strikebook.cli.options import HomeOption, RoundArgument
 from strikebook.cli.terminal import Json, print_json, say
+from strikebook.files.key_files import read_party_key
 from strikebook.files.proofs import read_checkpoint, read_kept, read_public_key
 from strikebook.installation.home import Home
 from strikebook.services.streams import stream_id
@@ -43,6 +48,12 @@ def verify_command(
     copy_file: Annotated[
         Path | None, typer.Option("--copy", help="The bidder's copy, to read back and prove.")
     ] = None,
+    auditor_key: Annotated[
+        Path | None, typer.Option(help="The Auditor's .pub, to check that it has seen the event.")
+    ] = None,
+    server: Annotated[
+        str | None, typer.Option(help="Fetch its cosignature from here, with $STRIKEBOOK_TOKEN.")
+    ] = None,
 ) -> None:
     """Check a receipt, with no ledger or network.
 
@@ -50,12 +61,15 @@ def verify_command(
     """
     if bool(checkpoint) != bool(proof):
         raise typer.BadParameter("Give --checkpoint and --proof together.")
+    if server and not auditor_key:
+        raise typer.BadParameter("Give --auditor-key with --server.")
     receipt, key = read_kept(file, Receipt), read_public_key(public_key)
     later = (read_checkpoint(checkpoint), read_kept(proof, Proof)) if checkpoint and proof else None
     copy = read_kept(copy_file, Copy) if copy_file else None
     try:
         signed = receipt.verify(key)
         signed = receipt.verify_in(*later, key) if later else signed
+        seen = _witnessed(receipt, key, auditor_key, server) if auditor_key else None
         if copy:
             copy.verify(receipt.stream, receipt.number, decode(receipt.event.encode()).event)
     except NotProven as error:
@@ -64,11 +78,28 @@ def verify_command(
         else:
             say(f"The receipt{' with this copy' if copy else ''} is NOT proven. {error}")
         raise typer.Exit(1) from None
-    _print_proven(receipt, copy, signed.size, [] if key else [_NO_KEY], as_json)
+    _print_proven(receipt, copy, signed.size, [] if key else [_NO_KEY], as_json, seen)
+
+
+def _witnessed(receipt: Receipt, key: str | None, auditor: Path, server: str | None) -> datetime:
+    """When the Auditor cosigned a checkpoint that holds this very event."""
+    pinned = read_party_key(auditor).public_key
+    if server:
+        with closing(remote_at(server, None)) as remote, remote.understanding():
+            path = f"receipts/{receipt.number}/cosigned"
+            later = Receipt.model_validate(remote.get(receipt.stream, path))
+        receipt = receipt.model_copy(update={"checkpoint": later.checkpoint, "proof": later.proof})
+        receipt.verify(key)
+    return cosignature_on(receipt.checkpoint, [pinned]).at
 
 
 def _print_proven(
-    receipt: Receipt, copy: Copy | None, size: int, unproven: list[str], as_json: bool
+    receipt: Receipt,
+    copy: Copy | None,
+    size: int,
+    unproven: list[str],
+    as_json: bool,
+    seen: datetime | None,
 ) -> None:
     record = decode(receipt.event.encode())
     rehearsal = record.rehearsal_offset is not None
@@ -93,6 +124,7 @@ def _print_proven(
                 "checkpoint_size": size,
                 "unproven": unproven,
             }
+            | ({"cosigned_at": seen} if seen else {})
         )
         return
     say(
@@ -100,6 +132,8 @@ def _print_proven(
         f"{record.actor.organisation} at {exactly(record.received_at)}. "
         f"It is in a signed checkpoint of {size:,} events."
     )
+    if seen:
+        say(f"Proven: the Auditor had seen it by {exactly(seen)}.")
     if record.arrived_at:
         arrived, recorded = exactly(record.arrived_at), exactly(record.at)
         say(f"It arrived at {arrived}, and was held up until {recorded}.")

@@ -1,5 +1,6 @@
 """What the actions of a round have in common: finding their application or their timetable."""
 
+from collections.abc import Callable
 from datetime import datetime
 from typing import ClassVar
 
@@ -93,3 +94,15 @@ def require_before(round: Round, timetable: Timetable, stage: Stage, rule: str) 
     now = round.stage_of(timetable)
     message = f'This cannot be done once the round has reached the stage "{stage}".'
     require(list(Stage).index(now) < list(Stage).index(stage), "too-late", rule, message)
+
+
+def only(timetable: Timetable, *kinds: type[Event]) -> Callable[[Event], bool]:
+    """Whether an event is of one of those kinds, and is about that timetable."""
+
+    def allowed(event: Event) -> bool:
+        if isinstance(event, ApplicationEvent):
+            return type(event) in kinds and event.application in timetable.entries
+        about = isinstance(event, TimetableEvent) and event.timetable == timetable.name
+        return about and type(event) in kinds
+
+    return allowed

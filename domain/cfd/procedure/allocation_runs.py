@@ -6,10 +6,10 @@ from functools import partial
 from domain.cfd.auction.allocation import Bids, allocate
 from domain.cfd.auction.combinations import TieTooLarge
 from domain.cfd.auction.results import Allocation
-from domain.cfd.procedure.actions import TimetableEvent
+from domain.cfd.procedure.actions import TimetableEvent, only
 from domain.cfd.procedure.bid_keys import awaits_auditor
 from domain.cfd.procedure.draw_seed import awaited_until, draw_seed, seed_for
-from domain.cfd.procedure.sealed_bids import open_bids
+from domain.cfd.procedure.sealed_bids import BidsOpened, open_bids
 from domain.cfd.procedure.sealed_results import open_run, run_key, seal
 from domain.cfd.procedure.state import Basis, Process, Round, Run, Timetable
 from domain.cfd.procedure.stopped_runs import RunStopped, sealed_tie, ways_on
@@ -149,4 +149,6 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if awaited := awaited_until(round, timetable):
         times.append(awaited + 2 * LANDING_TIME)  # after the Auditor is recorded as overdue
     work = partial(_run, round, timetable, process)
-    yield Task("Run the allocation", max(filter(None, times)), work, timetable.matter, rule=RULE)
+    kinds = (BidsOpened, RunStopped, RunStarted, AuctionStepTaken, AwardDetermined, RunCompleted)
+    due, allowed = max(filter(None, times)), only(timetable, *kinds)
+    yield Task("Run the allocation", due, work, timetable.matter, rule=RULE, may_yield=allowed)

@@ -14,6 +14,7 @@ from domain.cfd.procedure.actions import (
     SECRETARY_OF_STATE,
     TimetableAction,
     TimetableEvent,
+    only,
     require_before,
 )
 from domain.cfd.procedure.anonymity import (
@@ -24,7 +25,7 @@ from domain.cfd.procedure.anonymity import (
     sources,
 )
 from domain.cfd.procedure.bid_keys import awaits_auditor
-from domain.cfd.procedure.sealed_bids import open_bids
+from domain.cfd.procedure.sealed_bids import BidsOpened, open_bids
 from domain.cfd.procedure.sealed_results import seal, unseal
 from domain.cfd.procedure.state import Briefing, Round, Stage, Timetable
 from domain.duties import Duty
@@ -168,7 +169,9 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if not briefing.sealed:
         if awaits_auditor(round, process, timetable.entrants()):
             return
-        yield Task("Prepare anonymised information", process.concluded, prepare, matter, rule=rule)
+        what = "Prepare anonymised information"
+        allowed = only(timetable, BidsOpened, BidInformationPrepared)
+        yield Task(what, process.concluded, prepare, matter, rule=rule, may_yield=allowed)
     elif not briefing.assured:
         timed = days is not None and not briefing.estimate
         due = round.calendar.deadline(process.bids_closed, days or 0) if timed else None

@@ -9,7 +9,7 @@ from domain.cfd import errata
 from domain.cfd.auction.large_ties import ApproximatedTie, approximated_ties
 from domain.cfd.auction.pending import decide_pending
 from domain.cfd.auction.results import Award, PotResult, Step
-from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent
+from domain.cfd.procedure.actions import ApplicationEvent, TimetableEvent, only
 from domain.cfd.procedure.audit_and_directions import takes_effect
 from domain.cfd.procedure.bid_keys import awaits_auditor, unreleased
 from domain.cfd.procedure.reasons_for_losing import reasons_for_losing
@@ -49,6 +49,9 @@ class UnsuccessfulNoticeGiven(ApplicationEvent):
 
     def change(self, entry: Entry, record: Record) -> None:
         entry.unsuccessful = self.reasons
+
+
+_OUTCOMES = (CfdNotificationGiven, UnsuccessfulNoticeGiven)
 
 
 class ResultsPublished(TimetableEvent):
@@ -153,7 +156,8 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     if timetable.results is None:
         if due := takes_effect(round, run, "proceed"):
             work = partial(_notify, round, timetable, run)
-            yield Task("Give CFD Notifications", due, work, matter, rule=RULE)
+            allowed = only(timetable, *_OUTCOMES, ResultsPublished)
+            yield Task("Give CFD Notifications", due, work, matter, rule=RULE, may_yield=allowed)
         return
     for entry in timetable.live():
         if entry.qualified_late and not (entry.notifications or entry.unsuccessful):
@@ -161,4 +165,6 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
                 continue
             offer, work = invitation(round, entry), partial(_decide_alone, round, entry, run)
             due = offer[0] + LANDING_TIME if offer else entry.qualified_late
-            yield Task(f"Decide {entry.id} alone", due, work, matter, rule="Regulation 51")
+            what = f"Decide {entry.id} alone"
+            allowed = only(timetable, *_OUTCOMES, PendingBidsOpened)
+            yield Task(what, due, work, matter, rule="Regulation 51", may_yield=allowed)
