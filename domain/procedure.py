@@ -231,7 +231,7 @@ def decide(state: State | None, action: Action, context: Context) -> Decision:
     try:
         return Decision(action, action.decide(state, context))
     except Refused as refused:
-        if not (context.arrived and _was_in_time(state, action, context, context.arrived)):
+        if not (context.arrived and was_in_time(state, action, context, context.arrived)):
             raise
         message = (
             f"It arrived in time, at {exactly(context.arrived)}, but was held up inside the "
@@ -241,7 +241,7 @@ def decide(state: State | None, action: Action, context: Context) -> Decision:
         raise Refused(held_up, *refused.refusals) from None
 
 
-def _was_in_time(state: State | None, action: Action, context: Context, arrived: datetime) -> bool:
+def was_in_time(state: State | None, action: Action, context: Context, arrived: datetime) -> bool:
     try:
         action.decide(state, replace(context, now=arrived))
     except Refused as refused:

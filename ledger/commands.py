@@ -16,7 +16,7 @@ from domain.statements import Signed
 from ledger.bid_copies import Copy, Seal
 from ledger.encoding import canonical, decode
 from ledger.receipts import Receipt, issue_receipt
-from ledger.signatures import Claim, content_hash, require_signed
+from ledger.signatures import Claim, content_hash, require_signed, require_usable_keys
 from ledger.store import retried
 from ledger.stream_cache import NotFound, StreamCache
 from ledger.streams import Stamp, Stream
@@ -119,6 +119,7 @@ def judge(
     stamp = stream.stamp(request.actor, now, received, rehearsed_at, moved_to)
     stamp = replace(stamp, key=identity.hashed, digest=identity.digest, signed=request.signed)
     _require_author(stream, request.command, stamp)
+    require_usable_keys(request.command)
     return stamp, _decide(streams, stream, request.command, stamp, identity.salt)
 
 

@@ -38,6 +38,16 @@ class Passkey(NamedTuple):
         credential_id, key = (b64encode(e).decode() for e in (self.credential_id, self.cose_key))
         return f"{PREFIX}{self.relying_party}:{credential_id}:{key}"
 
+    def is_usable(self) -> bool:
+        from webauthn import helpers
+
+        try:
+            key = helpers.decode_credential_public_key(self.cose_key)
+            helpers.decoded_public_key_to_cryptography(key)
+        except Exception:  # the library lets through whatever its parsers raise
+            return False
+        return key.alg in ALGORITHMS
+
     def signed(self, challenge: bytes, signature: bytes, assertion: Assertion) -> bool:
         """Whether it signed the challenge at its own site, for a user whom it had verified."""
         from webauthn import verify_authentication_response

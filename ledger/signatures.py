@@ -11,6 +11,7 @@ from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from domain.events import Command, Opening
+from domain.key_changes import KeyChange
 from domain.parties import SYSTEM, Party
 from domain.procedure import State
 from domain.refusals import refuse, require
@@ -60,6 +61,18 @@ def is_genuine(signed: Signed) -> bool:
     except (ValueError, InvalidSignature):
         return False
     return assertion is None and not text.startswith(PREFIX)
+
+
+def require_usable_keys(command: Command) -> None:
+    """A key that can never sign would lock its holder out. The domain checks an Ed25519 one."""
+    keys = [command.public_key] if isinstance(command, KeyChange) else []
+    keys += [each.public_key for each in command.signers] if isinstance(command, Opening) else []
+    for text in (key for key in keys if key.startswith(PREFIX)):
+        try:
+            usable = Passkey.read(text).is_usable()
+        except ValueError:
+            usable = False
+        require(usable, "unusable-key", RULE, "That is not the text of a passkey. Copy it again.")
 
 
 def require_signed(

@@ -1,6 +1,7 @@
 """In a signed stream: did each party sign what is recorded in its name, just there?"""
 
 from collections.abc import Sequence
+from datetime import datetime
 from hashlib import sha256
 
 from pydantic_core import from_json
@@ -9,6 +10,7 @@ from domain.events import EVENTS, Action, Opening, Record
 from domain.parties import SYSTEM
 from domain.procedure import CommandRefused, State
 from domain.refusals import Refused
+from domain.working_days import exactly
 from ledger.encoding import canonical
 from ledger.merkle import Tree
 from ledger.signatures import Claim, require_signed
@@ -58,6 +60,17 @@ class Authorship:
             effect = "Only the operator says that it arrived earlier. Ask its sender."
             note = Finding("held-back", first.number, message, effect, applications_in(first.event))
             found.notes.append(note)
+
+    def note_signed_in_time(self, record: Record, signed_at: datetime) -> None:
+        message = (
+            f"What event {record.number} refuses was in time when its sender says that it was "
+            f"signed, at {exactly(signed_at)}. It is recorded as received at "
+            f"{exactly(record.received_at)}."
+        )
+        effect = "Either it was sent late, or the operator held it back. The record cannot tell."
+        concerned = applications_in(record.event)
+        note = Finding("signed-in-time", record.number, message, effect, concerned)
+        self._found.notes.append(note)
 
     def _root_at(self, size: int) -> bytes | None:
         return self.tree.root(size) if size <= self.tree.size else None

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from itertools import zip_longest
 from operator import attrgetter
 
@@ -16,6 +17,7 @@ from domain.procedure import (
     State,
     decide,
     evolve,
+    was_in_time,
     work_due,
 )
 from domain.refusals import Refused, Unusable
@@ -155,7 +157,8 @@ class Replay:
 
     def _conclude_signatures(self) -> None:
         self._pins.conclude()
-        stored, held = self.source.cosignatures, self._held.checkpoints
+        stored = self.source.cosignatures
+        held = [*self._held.checkpoints, *(each.checkpoint for each in self._held.receipts)]
         if self.verification.signed:
             self._witnessing.conclude(stored, held, self._examiner.closes)
             self.verification.unproven += LIMITS
@@ -288,6 +291,10 @@ class Replay:
         try:
             return decide(self.state, action, context)
         except Refused as again:
+            if record.signed and not refused.held_up:
+                signed_at = datetime.fromtimestamp(record.signed.statement.signed_at, UTC)
+                if signed_at < context.now and was_in_time(self.state, action, context, signed_at):
+                    self._authorship.note_signed_in_time(record, signed_at)
             lawful = refused.model_copy(update={"refusals": again.refusals})
             return Decision(lawful, again.refusals[0].rule)
 

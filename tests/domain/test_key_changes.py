@@ -42,6 +42,8 @@ def outcome(ledger, by, command):
 def test_a_colleague_is_added_and_the_first_key_retired(ledger):
     colleague = key_of(Party(name="Colleague", role=Role.APPLICANT, organisation="A Ltd"))
     assert outcome(ledger, A, change("retire-key", A)) == "last-key"
+    garbled = KEY_CHANGES["add-key"](holder="Colleague", public_key="passkey:cut-short")
+    assert outcome(ledger, A, garbled) == "unusable-key"
     assert outcome(ledger, A, change("add-key", BODY)) == "key-in-use"
     assert outcome(ledger, A, change("add-key", colleague)) == "done"
     assert outcome(ledger, BODY, change("retire-key", A)) == "unknown-key"
@@ -99,6 +101,7 @@ FOUR = [each.public for each in (BODY, AUDITOR, MINISTER, AUTHORITY)]
     ("named", "code"),
     [
         (FOUR[1:], "unknown-key"),
+        ([*FOUR, PartyKey(party=BODY.party, public_key="passkey:a:AAAA:AAAA")], "unusable-key"),
         (FOUR[:3], "body-not-named"),
         ([*FOUR[:3], PartyKey(party=AUTHORITY.party, public_key=FOUR[0].public_key)], "key-in-use"),
         ([*FOUR, key_of(party(Role.AUTHORITY, "Another")).public], "wrong-holder"),

@@ -1,6 +1,7 @@
 """An operator with the database and all of its own keys, against parties that keep theirs."""
 
 import json
+import shutil
 from dataclasses import replace
 from datetime import timedelta
 from hashlib import sha256
@@ -21,8 +22,9 @@ from domain.statements import Seen
 from ledger.checkpoints import Checkpoint
 from ledger.cosignatures import cosign
 from ledger.encoding import encode
+from ledger.ledger import RecordedRefusal
 from ledger.merkle import Tree
-from ledger.party_keys import Position
+from ledger.party_keys import Position, position_of
 from projections.audit import Held, source_of, verify
 from strikebook.files.bundle import export
 from strikebook.services.audit import report
@@ -286,6 +288,21 @@ def test_a_bid_that_does_not_open_is_the_doing_of_the_bidder_that_signed_it(fair
     assert (found.verdict, note.code, note.applications) == ("passed", "bids-disregarded", ("A",))
 
 
+def test_an_act_that_was_signed_in_time_and_then_kept_waiting_is_noted(tmp_path):
+    round = signed_round(tmp_path, "bidding").at(CLOSE - timedelta(minutes=1))
+    ledger, bids = round.ledger, [{"strike_price": "50", "phases": round.phases(60)}]
+    sent = {key: round.sealed(name, bids).action for name, key in (("A", A), ("B", B))}
+    proofs = {key: key.sign(sent[key], position_of(ledger, "round", key.party)) for key in sent}
+    for key, minutes, arrived in ((A, 1, None), (B, 60, ledger.clock())):
+        round.at(CLOSE + timedelta(minutes=minutes))
+        with pytest.raises(RecordedRefusal):
+            ledger.submit("round", sent[key], key.party, signed=proofs[key], received=arrived)
+    found = audit(ledger, Held(party_keys=PINS))
+    noted = [(each.code, *each.applications) for each in found.notes]
+    assert noted == [("signed-in-time", "A"), ("held-back", "B"), ("held-up", "B")]
+    assert found.findings == []
+
+
 def test_bundles_and_backups_carry_the_cosignatures(fair, cli, tmp_path):
     (pins := tmp_path / "pins").mkdir()
     for number, key in enumerate(PINS):
@@ -299,6 +316,14 @@ def test_bundles_and_backups_carry_the_cosignatures(fair, cli, tmp_path):
     (wrong := tmp_path / "pins.json").write_text(json.dumps([stolen(B).public.model_dump()]))
     result = cli("audit", "verify", "round", "--party-keys", wrong)
     assert (result.code, "It is for Tester of B Ltd" in result.out) == (1, True)
+
+
+def test_they_move_to_postgres_with_the_ledger(fair, cli, default_home, on_postgres):
+    shutil.copytree(fair.home, default_home, dirs_exist_ok=True)
+    on_postgres()
+    assert cli("migrate").code == 0
+    found = cli("audit", "verify", "round", "--json").json
+    assert (found["verdict"], found["cosignatures"]) == ("passed", 3)
 
 
 @pytest.mark.parametrize("text", ["[]", "{}", "[1]", ""])
