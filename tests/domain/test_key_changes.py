@@ -7,6 +7,7 @@ from domain.statements import PartyKey
 from ledger.party_keys import Position
 from strikebook.files.cfd.frameworks import load_framework
 from strikebook.services.cfd.rounds import opening
+from tests.authenticator import Authenticator
 from tests.ledger.test_signatures import NOTICE, WITHDRAW, A, application
 from tests.signing import OFFICIALS, key_of, open_signed, submit_signed
 from tests.support import Clock, LiveRound, ledger_in, london, party
@@ -40,7 +41,7 @@ def outcome(ledger, by, command):
 
 
 def test_a_colleague_is_added_and_the_first_key_retired(ledger):
-    colleague = key_of(Party(name="Colleague", role=Role.APPLICANT, organisation="A Ltd"))
+    colleague = Authenticator(Party(name="Colleague", role=Role.APPLICANT, organisation="A Ltd"))
     assert outcome(ledger, A, change("retire-key", A)) == "last-key"
     garbled = KEY_CHANGES["add-key"](holder="Colleague", public_key="passkey:cut-short")
     assert outcome(ledger, A, garbled) == "unusable-key"

@@ -318,9 +318,9 @@ def test_bundles_and_backups_carry_the_cosignatures(fair, cli, tmp_path):
     assert (result.code, "It is for Tester of B Ltd" in result.out) == (1, True)
 
 
-def test_they_move_to_postgres_with_the_ledger(fair, cli, default_home, on_postgres):
+def test_they_move_to_postgres_with_the_ledger(fair, cli, default_home, postgres, monkeypatch):
     shutil.copytree(fair.home, default_home, dirs_exist_ok=True)
-    on_postgres()
+    monkeypatch.setenv("STRIKEBOOK_DATABASE_URL", postgres.emptied())
     assert cli("migrate").code == 0
     found = cli("audit", "verify", "round", "--json").json
     assert (found["verdict"], found["cosignatures"]) == ("passed", 3)
