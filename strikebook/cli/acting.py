@@ -81,12 +81,12 @@ class Acting(NamedTuple):
     auditor_key: AuditorKey = None
 
 
-def remote_at(url: str, token_file: Path | None) -> Remote:
+def remote_at(url: str, token_file: Path | None, scheme: str | None = None) -> Remote:
     """A token is never an argument, which other users of the machine could see."""
     if token_file:
-        return Remote(url, decode(read_bytes(token_file, MEGABYTE), token_file.name))
+        return Remote(url, decode(read_bytes(token_file, MEGABYTE), token_file.name), scheme=scheme)
     if token := os.environ.get("STRIKEBOOK_TOKEN"):
-        return Remote(url, token)
+        return Remote(url, token, scheme=scheme)
     raise Unusable("--server needs your API token, in $STRIKEBOOK_TOKEN or with --token-file.")
 
 
@@ -101,7 +101,7 @@ class Desk:
             raise Unusable("Give --server or --home, and not both.")
         if acting.token_file and not acting.server:
             raise Unusable("--token-file is for a server. Give --server too.")
-        self.remote = remote_at(acting.server, acting.token_file) if acting.server else None
+        self.remote = remote_at(acting.server, acting.token_file, scheme) if acting.server else None
         self.client = self._client(acting.key_file) if acting.key_file else None
 
     @cached_property

@@ -37,10 +37,13 @@ class ServerError(Unusable):
 
 
 class Remote:
-    def __init__(self, url: str, token: str, http: "httpx.Client | None" = None) -> None:
-        """Give `http` for a proxy or a certificate authority of your own."""
+    def __init__(
+        self, url: str, token: str, http: "httpx.Client | None" = None, scheme: str | None = None
+    ) -> None:
+        """Give `http` for a proxy or a certificate authority of your own, and `scheme` if known."""
         self.url, self._token, self._given = _checked(url), token.strip(), http
         self._collections: dict[str, str] = {}
+        self._scheme = scheme
         if not re.fullmatch("[!-~]+", self._token):
             raise Unusable("That is not a token. One comes from `strikebook user token`.")
 
@@ -92,6 +95,8 @@ class Remote:
     def path(self, stream: str) -> str:
         """Such as rounds/ar7. Ids are unique across the schemes."""
         name = quote(stream, safe="")
+        if self._scheme:
+            return f"{COLLECTIONS[self._scheme]}/{name}"
         for each in () if stream in self._collections else COLLECTIONS.values():
             try:
                 self.request("GET", f"{each}/{name}/views/summary", params={"limit": 1})

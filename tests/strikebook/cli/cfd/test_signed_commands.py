@@ -16,7 +16,9 @@ from domain.parties import Role
 from domain.refusals import Refused, Unusable
 from ledger.checkpoints import NotProven
 from ledger.ledger import Ledger
+from ledger.merkle import leaf_hash
 from ledger.party_keys import position_of
+from strikebook.files.cfd.folder import read_round_file
 from strikebook.files.key_files import fingerprint, read_key_file, write_key_file
 from strikebook.installation.home import Home
 from strikebook.installation.users import Users
@@ -27,6 +29,7 @@ from strikebook.web import create_app
 from strikebook.web.limits import Limits
 from tests.processes import eventually
 from tests.signed_round import SignedRound
+from tests.signing import submit_signed
 from tests.small_round import prices_in, prices_stored, small_round
 from tests.strikebook.web.served import GENEROUS, ROUND_TOML
 from tests.support import Clock, ledger_in, london, party
@@ -39,7 +42,7 @@ PARTIES = {
     "A": party(Role.APPLICANT, "A Ltd"),
     "B": party(Role.APPLICANT, "B Ltd"),
 }
-URL = "http://127.0.0.1"
+URL, DAY = "http://127.0.0.1", "2027-04-01"
 
 
 class Parties(SignedRound):
@@ -54,7 +57,7 @@ class Parties(SignedRound):
         self.sent, self.tamper = [], lambda path, answer: answer
         self.files = small_round(folder / "round")
         notice = self.files / "round.toml"
-        notice.write_text(f"signed = true\n{notice.read_text()}")
+        notice.write_text(f"signed = true\n{notice.read_text().replace('100', '60')}")
         for name, who in PARTIES.items():
             write_key_file(self.key(name), who)
             app.state.users.add(who.model_copy(update={"name": name}))
@@ -88,24 +91,33 @@ class Parties(SignedRound):
     def party_keys(self, names=("auditor", "minister", "authority")):
         return [each for name in names for each in ("--party-key", self.key(name, ".pub"))]
 
+    def send(self, command, by=None):
+        who = next(name for name, each in PARTIES.items() if each.role is command.roles[0])
+        return submit_signed(self.ledger, self.id, command, read_key_file(self.key(who)))
+
     def opened(self):
-        self.run("body", "open", self.files, "--id", "ar", *self.party_keys())
+        others = [self.key(name, ".pub") for name in ("auditor", "minister", "authority")]
+        self.connect("body").open_round(self.files, others, "ar")
         return self.at("2025-08-07T09:00")
 
     def applies(self, who="A", *more):
         table = self.files / "applications.csv"
         return self.attempt(who, "apply", "ar", table, "--application", who, *more)
 
-    def bidding(self, *more):
-        assert self.opened().applies("A", *more).code == 0
-        assert self.applies("B").code == 0
-        self.at("2025-09-26T09:00").run("minister", "give-budget", "latest", self.files)
+    def bidding(self):
+        self.opened()
         for name in "AB":
-            reasons = ["--qualifying", "--reasons", "Met."]
-            self.run("body", "determine", "ar", "--application", name, *reasons)
+            terms = {"project": name, "technology": "Onshore Wind", "phases": self.phases(40, DAY)}
+            self.connect(name).act("ar", "apply", application=name, **terms)
+        self.at("2025-09-26T09:00").do(
+            "give-budget", budget=read_round_file(self.files)[0].budget(None)
+        )
+        return self.noticed()
+
+    def noticed(self):
+        self.determine("A", "B")
         self.at("2025-10-27T09:00")
-        dates = ["--opens", "2025-11-11", "--closes", "2025-11-17"]
-        self.run("body", "give-notice-of-auction", "ar", *dates)
+        self.do("give-notice-of-auction", opens="2025-11-11", closes="2025-11-17")
         return self.commit().publish().at("2025-11-11T09:00")
 
     def bids(self, *more, who="A", price="61.37"):
@@ -155,7 +167,14 @@ def test_a_round_is_run_through_a_real_server_with_no_home(networked, default_ho
         thread.start()
         try:
             eventually(lambda: server.started)
-            round.bidding("--document", consent, "--auditor-key", round.key("auditor", ".pub"))
+            round.run("body", "open", round.files, "--id", "ar", *round.party_keys())
+            pinned = ["--auditor-key", round.key("auditor", ".pub")]
+            assert (
+                round.at("2025-08-07T09:00").applies("A", "--document", consent, *pinned).code == 0
+            )
+            assert round.applies("B").code == 0
+            round.at("2025-09-26T09:00").run("minister", "give-budget", "latest", round.files)
+            round.noticed()
             [recorded] = round.bids("--json").json["recorded"]
             assert round.bids(who="B", price="77.19").code == 0
         finally:
@@ -223,8 +242,7 @@ def test_a_sealed_file_can_be_uploaded_until_the_close(parties, tmp_path):
 
 
 def test_the_client_does_not_take_the_servers_word(parties):
-    parties.bidding().run("body", "open", parties.files, "--id", "other", *parties.party_keys())
-    rivals = parties.terms("B").published
+    rivals = parties.bidding().terms("B").published
     first = json.loads(parties.kept("ar-*.json")[0].read_text())
 
     def said(ending, change, *more):
@@ -247,7 +265,7 @@ def test_the_client_does_not_take_the_servers_word(parties):
     assert "you pinned" in said("none", None, "--auditor-key", parties.key("true", ".pub"))
 
 
-def test_an_opening_is_held_against_the_pin(parties, tmp_path, app, cli):
+def test_an_opening_is_held_against_the_pin(parties):
     write_key_file(parties.key("true"), PARTIES["auditor"])
     wrong = parties.opened().applies("A", "--auditor-key", parties.key("true", ".pub"))
     assert "did not open with the Auditor's key" in wrong.err
@@ -259,8 +277,6 @@ def test_an_opening_is_held_against_the_pin(parties, tmp_path, app, cli):
 
 
 def test_an_altered_opening_is_noticed_on_first_use(parties):
-    from ledger.merkle import leaf_hash
-
     def alter(path, answer):
         if path.endswith("position"):
             event = answer["opening"]["event"].replace("A small round", "Another round")
