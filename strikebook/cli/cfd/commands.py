@@ -167,7 +167,7 @@ def _bid_signed(
         framework = as_round(state).framework
         applications = _own_applications(desk, client, stream, as_round(state))
     with Reading.beside(file).explaining_failure() as reading:
-        named = _chosen(read_bids(file, applications, reading, framework), only, file)
+        named = _chosen(read_bids(file, applications, reading, framework, only), only, file)
     check_before_recording(reading, state)
     terms = {name: bidder.terms(name) for name in named}
     if any(each.application != applications[name] for name, each in terms.items()):

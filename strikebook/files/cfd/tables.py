@@ -137,12 +137,15 @@ def read_bids(
     applications: Mapping[str, Application],
     reading: Reading | None = None,
     framework: Framework | None = None,
+    only: str | None = None,
 ) -> dict[str, list[Placed[SealedBid]]]:
     """Each application's bids. Rows that share a price and name their phases are one bid."""
     table = table_in(source, BIDS, reading)
     grouped: dict[tuple[str, Decimal, int], list[tuple[int, BidRow]]] = defaultdict(list)
     for number, row in read_bid_rows(table, reading):
-        grouped[row.application, row.strike_price, 0 if row.phase else number].append((number, row))
+        if only in (None, row.application):
+            bid_of = row.application, row.strike_price, 0 if row.phase else number
+            grouped[bid_of].append((number, row))
     if reading:
         _check_price_base(table, reading, framework)
     bids: dict[str, list[Placed[SealedBid]]] = defaultdict(list)

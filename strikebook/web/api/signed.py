@@ -1,6 +1,6 @@
 """The routes by which a party that holds its own key acts in a signed stream."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
@@ -35,17 +35,17 @@ class History(BaseModel):
 def add_signed(router: APIRouter, scheme: Scheme) -> None:
     name = scheme.collection
     path, tag, own = f"/{name}/{{stream}}", f"{name}: signed acts", [belonging_to(scheme)]
-    for what, endpoint in (("position", get_the_position), ("history", get_the_history)):
-        router.get(f"{path}/{what}", operation_id=f"{name}-{what}", tags=[tag], dependencies=own)(
-            endpoint
+
+    def get(what: str, below: str = "") -> Any:
+        return router.get(
+            f"{path}/{what}{below}", operation_id=f"{name}-{what}", tags=[tag], dependencies=own
         )
-    if scheme.name == "cfd":
-        router.get(
-            f"{path}/bid-terms/{{application:path}}",
-            operation_id=f"{name}-bid-terms",
-            tags=[tag],
-            dependencies=own,
-        )(get_the_terms_for_a_bid)
+
+    get("position")(get_the_position)
+    if scheme.name == "cfd":  # its tables are checked without a replay
+        get("bid-terms", "/{application:path}")(get_the_terms_for_a_bid)
+    else:
+        get("history")(get_the_history)
 
     @router.post(f"{path}/signed", status_code=201, operation_id=f"{name}-signed", tags=[tag])
     def send_signed_acts(

@@ -295,8 +295,8 @@ def test_a_signed_round_is_never_opened_unsigned(parties, cli):
     assert "This round is signed" in cli("round", "open", parties.files).err
     few = parties.attempt("body", "open", parties.files, *parties.party_keys(["minister"]))
     assert "lacks a key for: Auditor, Authority" in few.err
+    body = {"round_toml": f"signed = true\n{ROUND_TOML}"}
     with pytest.raises(ServerError, match="This round is signed"):
-        body = {"round_toml": f"signed = true\n{ROUND_TOML}"}
         Remote(URL, parties.token("body")).request("POST", "rounds", json=body)
     assert not parties.ledger.store.streams()
 
@@ -305,10 +305,12 @@ def test_a_key_signs_on_a_home_folder_too(parties, cli, monkeypatch):
     clocked = partial(Ledger, clock=parties.ledger.clock)
     monkeypatch.setattr("strikebook.installation.home.Ledger", clocked)
     table, home = parties.files / "bids.csv", ["--home", parties.folder / "server"]
-    table.write_text("application,strike_price\nA,61.37\n")
+    table.write_text("application,strike_price\nA,61.37\nB,77.19\n")
     parties.bidding()
     assert "Give your key with --key-file" in cli("round", "bid", "ar", table, *home).err
-    assert cli("round", "bid", "ar", table, *home, "--key-file", parties.key("A")).code == 0
+    signing = [*home, "--key-file", parties.key("A")]
+    assert "row 3" in cli("round", "bid", "ar", table, *signing).err
+    assert cli("round", "bid", "ar", table, *signing, "--application", "A").code == 0
     assert parties.state.entries["A"].bids
 
 
@@ -321,9 +323,8 @@ def test_a_user_sends_and_sees_only_its_own_organisations(parties):
     rival, auditor = (Remote(URL, parties.token(who)) for who in ("B", "auditor"))
     assert rival.position("ar").seen.size == 1
     assert auditor.position("ar", whole=True).seen.size == len(parties.events())
-    for ask in (partial(rival.position, whole=True), rival.history):
-        with pytest.raises(ServerError, match="not open to the Applicant"):
-            ask("ar")
+    with pytest.raises(ServerError, match="not open to the Applicant"):
+        rival.position("ar", whole=True)
     with pytest.raises(Refused, match="You have no application A"):
         rival.get("ar", "bid-terms/A")
 
@@ -380,6 +381,8 @@ def test_another_schemes_import_is_signed_through_a_server(parties, default_home
     imported = run("bring-forward", "link", folder, "--json")
     assert len(imported.json["recorded"]) > 1, imported.err
     assert "recorded already" in run("bring-forward", "link", folder).err
+    with pytest.raises(ServerError, match="not open to the Applicant"):
+        Remote(URL, parties.token("A")).history("link")
     assert not any(default_home.iterdir())
 
 
