@@ -7,7 +7,6 @@ from domain.cfd.budget import Budget
 from domain.cfd.procedure import COMMANDS
 from domain.cfd.procedure.budgets import descriptions_of
 from domain.duties import Duty
-from domain.key_changes import KEY_CHANGES
 from domain.parties import Role
 from domain.working_days import london_date
 from tests.domain.cfd.procedure.stories import COMMITMENT, VALUE
@@ -78,7 +77,7 @@ class Players:
         elif stage in UNPROMPTED and random.random() < 0.5:
             verb = random.choice(UNPROMPTED[stage])
         else:
-            verb = random.choice(sorted(COMMANDS.keys() - KEY_CHANGES))
+            verb = random.choice(sorted(v for v in COMMANDS if not COMMANDS[v].signed_only))
         if verb == "extend" and state.held_up and random.random() < 0.5:
             verb = "decline-extension"
         if verb == "decide-appeal" and name in state.entries:

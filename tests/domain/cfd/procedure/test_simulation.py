@@ -134,6 +134,7 @@ def test_random_rounds_keep_the_law_and_between_them_record_every_event(tmp_path
     unseen = {kind for kind, event in EVENTS.items() if event.__module__.startswith(modules)}
     # They need a rehearsal, or a very large tie.
     unseen -= {"clock-moved", "cfd.run-stopped", "cfd.approximation-authorised"}
+    unseen -= {"cfd.bids-invited-again"}  # these rounds are not signed
     for seed in range(MOST_ROUNDS):
         if seed >= LEAST_ROUNDS and not unseen:
             break
