@@ -25,7 +25,8 @@ from strikebook.web.time_of_receipt import ARRIVED
 HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-        "font-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+        "font-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; "
+        "frame-ancestors 'none'"
     ),
     "Cache-Control": "no-store",
     "Cross-Origin-Opener-Policy": "same-origin",
@@ -114,7 +115,7 @@ class Guard:
         """DNS rebinding needs a name, so a bare address is always safe."""
         found = _HOST.fullmatch(request.headers.get("Host", "").lower())
         host = (found["six"] or found["name"]) if found else ""
-        if host not in self._hosts and not _is_address(host):
+        if host not in self._hosts and not is_address(host):
             message = "This server does not go by that name. See STRIKEBOOK_ALLOWED_HOSTS."
             raise Rejected(400, "unknown-host", message)
 
@@ -161,7 +162,7 @@ def _require_reader(request: Request, party: Party | None) -> None:
         raise Rejected(403, "read-only", READ_ONLY)
 
 
-def _is_address(host: str) -> bool:
+def is_address(host: str) -> bool:
     try:
         ip_address(host)
     except ValueError:
@@ -172,7 +173,7 @@ def _is_address(host: str) -> bool:
 def _address(request: Request) -> str:
     """One subscriber has a whole /64 of IPv6 addresses."""
     host = request.client.host if request.client else ""
-    if ":" in host and "." not in host and _is_address(host):
+    if ":" in host and "." not in host and is_address(host):
         return str(ip_network((host.partition("%")[0], 64), strict=False))
     return host
 

@@ -2,7 +2,7 @@
 
 from fastapi import FastAPI
 
-from strikebook.web.console import action_pages, front_pages, view_pages
+from strikebook.web.console import action_pages, front_pages, key_pages, view_pages
 from strikebook.web.console.cfd import open_round
 from strikebook.web.console.pages import failure_page
 from strikebook.web.views import SCHEMES
@@ -10,9 +10,9 @@ from strikebook.web.views import SCHEMES
 
 def install(app: FastAPI) -> None:
     app.state.failure_page = failure_page
-    for router in (front_pages.router, open_round.router):
+    for router in (front_pages.router, key_pages.router, open_round.router):
         app.include_router(router, include_in_schema=False)
     for scheme in SCHEMES.values():
-        for router in (action_pages.router, view_pages.router):
+        for router in (action_pages.router, key_pages.stream_router, view_pages.router):
             prefix = f"/{scheme.collection}/{{stream}}"
             app.include_router(router, prefix=prefix, include_in_schema=False)

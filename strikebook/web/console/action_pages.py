@@ -7,8 +7,9 @@ from fastapi import APIRouter, Request, Response
 from domain.events import Command
 from domain.schemes import SCHEMES
 from strikebook.web.auth import Caller
+from strikebook.web.console import key_pages
 from strikebook.web.console.current_stream import Place, PlaceDep
-from strikebook.web.console.forms import Form, Journey, Posted
+from strikebook.web.console.forms import Form, Posted
 from strikebook.web.console.pages import page
 from strikebook.web.failures import not_found
 from strikebook.web.views import scheme_of
@@ -19,6 +20,8 @@ router = APIRouter()
 
 def _kind(place: Place, command: type[Command]) -> type[Form]:
     """A scheme that is not declared has forms made from its commands' models alone."""
+    if command in key_pages.FORMS:
+        return key_pages.FORMS[command]
     if place.scheme not in SCHEMES:
         return Form
     kind: type[Form] = (
@@ -46,4 +49,4 @@ def action(
     if not subject and (subjects := form.subjects()) is not None:
         title = form.title_of(command)
         return page(request, "choose.html", title, place, section="act", subjects=subjects)
-    return Journey(request, form).respond(posted)
+    return form.respond(request, posted)

@@ -16,6 +16,7 @@ from strikebook.web.auth import HomeDep, Visitor
 from strikebook.web.failures import not_found
 from strikebook.web.views import SCHEMES, commands_for, read_view, scheme_of, views_for
 from strikebook.web.views.definitions import Shown, View
+from strikebook.web.views.own_keys import OwnKeys, own_keys
 
 _UNLISTED = ("summary", "rules")
 _MENU = {
@@ -61,6 +62,13 @@ class Place:
         return {} if self.as_of else commands_for(self.home, self.stream, self.party)
 
     @cached_property
+    def own_keys(self) -> OwnKeys | None:
+        """None unless the stream is signed, and the visitor could act in it."""
+        if self.party is None or self.home.read_only:
+            return None
+        return own_keys(self.home, self.stream, self.party)
+
+    @cached_property
     def summary(self) -> Shown:
         """The scheme's first view that the visitor may have. Every view names the stream."""
         if not self._listed and "summary" not in self.views:
@@ -84,6 +92,7 @@ class Place:
     def navigation(self) -> dict[str, dict[str, str]]:
         """Groups of pages, each with its title by its path. The public's is one group."""
         first = {"": "Overview"} | ({"act": "Take an action"} if self.commands else {})
+        first |= {"keys": "Keys"} if self.own_keys else {}
         titles = {view.name: view.title for view in self._listed}
         if self.party is None:
             return {"": first | titles}

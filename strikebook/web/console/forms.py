@@ -15,9 +15,10 @@ from fastapi.responses import RedirectResponse
 from pydantic import BaseModel, ValidationError
 from starlette.datastructures import FormData, UploadFile
 
-from domain.events import Command
+from domain.events import Action, Command
 from domain.parties import Party
 from domain.refusals import Refusal, Refused, Unusable
+from domain.statements import Signed
 from ledger.ledger import Accepted, RecordedRefusal
 from strikebook.installation.home import Home
 from strikebook.output.labels import heading
@@ -27,8 +28,10 @@ from strikebook.web.console.confirmation import confirmation_page, offer_of
 from strikebook.web.console.current_stream import Place
 from strikebook.web.console.pages import page
 from strikebook.web.console.questions import Answers, Options, Question, Tailoring, questions
+from strikebook.web.console.signing import Signing, signature_in
 from strikebook.web.failures import Rejected, failure_of
 from strikebook.web.views import act, lodge_document
+from strikebook.web.views.signed import act_signed
 
 
 class Form:
@@ -104,6 +107,14 @@ class Form:
         assert self.place
         return act(self.home, self.place.stream, self.command.verb, dict(answer), self.party, key)
 
+    def submit_signed(self, answer: BaseModel, signed: Signed, key: str) -> Accepted:
+        assert self.place
+        assert isinstance(answer, Action)
+        return act_signed(self.home, self.place.stream, [(answer, signed)], self.party, key)[0]
+
+    def respond(self, request: Request, posted: FormData | None) -> Response:
+        return Journey(request, self).respond(posted)
+
 
 async def _posted(request: Request) -> FormData | None:
     return await request.form() if request.method == "POST" else None
@@ -115,6 +126,9 @@ Posted = Annotated[FormData | None, Depends(_posted)]
 class Journey:
     def __init__(self, request: Request, form: Form) -> None:
         self.request, self.form, self.tailoring = request, form, form.tailoring()
+        self.signing: Signing | None = None
+        if form.place and form.place.own_keys:
+            self.signing = Signing(request, form.place, form.party, form.command.verb)
 
     def respond(self, posted: FormData | None) -> Response:
         if posted is None:
@@ -133,7 +147,7 @@ class Journey:
         if (answer := answering.read(asked, self.form.model, self.form.given())) is None:
             return self._ask(asked)
         if step == "submit" and key:
-            return self._submit(asked, answer, key)
+            return self._submit(asked, answer, key, posted.get("_signed"))
         answering.blame(asked, self.form.faults(answer), self.tailoring.blamed)
         return self._ask(asked) if asked.faulty else self._check(asked, answers, answer)
 
@@ -176,9 +190,12 @@ class Journey:
         context = {"parts": parts, "answers": answers, "answer": answer, "key": key}
         return self._page("check.html", "Check your answers", 200, context)
 
-    def _submit(self, asked: Question, answer: BaseModel, key: str) -> Response:
+    def _submit(self, asked: Question, answer: BaseModel, key: str, signed: object) -> Response:
         try:
-            accepted = self.form.submit(answer, key)
+            if self.signing:
+                accepted = self.form.submit_signed(answer, signature_in(signed), key)
+            else:
+                accepted = self.form.submit(answer, key)
         except Refused as refused:
             answering.blame(asked, refused.refusals, self.tailoring.blamed)
             return self._ask(asked, 409, refused if isinstance(refused, RecordedRefusal) else None)
@@ -202,6 +219,7 @@ class Journey:
             self.form.place,
             status,
             form=self.form,
+            signing=self.signing,
             section="act",
             **context,
         )

@@ -1,4 +1,4 @@
-"""The front page, signing in and out, and the two static files."""
+"""The front page, signing in and out, and the static files."""
 
 from importlib.resources import files
 from typing import Annotated
@@ -9,6 +9,8 @@ from fastapi.responses import RedirectResponse
 from strikebook.web.auth import HomeDep, Visitor, end_session, start_session
 from strikebook.web.console.current_stream import Place
 from strikebook.web.console.pages import page
+from strikebook.web.console.signing import at_localhost
+from strikebook.web.failures import not_found
 from strikebook.web.views import list_streams
 
 router = APIRouter()
@@ -31,7 +33,7 @@ def front(request: Request, home: HomeDep, party: Visitor) -> Response:
 @router.get("/sign-in")
 def offer_sign_in(request: Request, token: str = "") -> Response:
     """Mail scanners follow links, so only the button on this page spends the token."""
-    return page(request, "sign_in.html", "Sign in", token=token)
+    return page(request, "sign_in.html", "Sign in", token=token, named=at_localhost(request))
 
 
 @router.post("/sign-in")
@@ -60,3 +62,11 @@ def stylesheet() -> Response:
 @router.get("/icon.svg")
 def icon() -> Response:
     return Response((_STATIC / "icon.svg").read_bytes(), media_type="image/svg+xml")
+
+
+@router.get("/scripts/{name}.js")
+def script(name: str) -> Response:
+    found = next((each for each in _STATIC.iterdir() if each.name == f"{name}.js"), None)
+    if found is None:
+        raise not_found("script")
+    return Response(found.read_bytes(), media_type="text/javascript")

@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from domain.schemes import SCHEMES
+from strikebook.files.key_files import fingerprint
 from strikebook.output import html
 from strikebook.output.labels import heading, sentence_case
 from strikebook.web.auth import CSRF_FIELD, csrf_token
@@ -39,6 +40,7 @@ def environment() -> Environment:
     jinja.globals = {
         **documents.globals,
         "address": address,
+        "fingerprint": fingerprint,
         **{name: each.part(_CHARTS) for name, each in SCHEMES.items() if each.has(_CHARTS)},
         "tables": tables,
         "tables_in": tables_in,

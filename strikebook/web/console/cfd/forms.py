@@ -5,6 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from fastapi import Request, Response
+from starlette.datastructures import FormData
+
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import faults_in_budget
 from domain.cfd.framework import Framework
@@ -20,6 +23,7 @@ from domain.refusals import Refusal
 from domain.values import pounds, rounded
 from domain.years import year_name
 from strikebook.web.console.cfd import form_labels
+from strikebook.web.console.cfd.sealed_bid_page import SealedBidPage
 from strikebook.web.console.current_stream import Place
 from strikebook.web.console.forms import Form
 from strikebook.web.console.questions import Options, Tailoring
@@ -119,6 +123,11 @@ class CaseForm(RoundForm):
 
 class BidForm(CaseForm):
     beside = None
+
+    def respond(self, request: Request, posted: FormData | None) -> Response:
+        if self.place.own_keys is None:
+            return super().respond(request, posted)
+        return SealedBidPage(request, self, self.place, self.case["application"]).respond(posted)
 
     @property
     def title(self) -> str:

@@ -1,4 +1,4 @@
-"""People at a real browser with no JavaScript. Each page that they reach is inspected."""
+"""People at a real browser, with no JavaScript unless asked. Each page is inspected."""
 
 import os
 import re
@@ -29,7 +29,8 @@ _FAULTS = """() => {
     ...aimed.filter((id) => !ids.includes(id)).map((id) => `${id} is missing`),
     ...all("input:not([type=hidden]), select, textarea").filter((e) => !e.labels.length)
       .map((e) => `${e.name} has no label`),
-    ...all("script, style, [style]").map((e) => `${e.tagName} breaks the security policy`),
+    ...all("script:not([src]), style, [style]")
+      .map((e) => `${e.tagName} breaks the security policy`),
     ...(document.documentElement.scrollWidth > innerWidth ? ["it scrolls sideways"] : []),
   ];
 }"""
@@ -63,9 +64,9 @@ def served(app):
 
 
 class Person:
-    def __init__(self, browser, url, users, party=None, viewport=DESKTOP):
+    def __init__(self, browser, url, users, party=None, viewport=DESKTOP, scripts=False):
         self.url, self.users, self.party, self.visited = url, users, party, []
-        context = browser.new_context(java_script_enabled=False, viewport=viewport)
+        context = browser.new_context(java_script_enabled=scripts, viewport=viewport)
         self.page = context.new_page()
         self.page.set_default_timeout(15_000)
         self.page.on("request", lambda request: self.visited.append(request.url))
@@ -91,12 +92,14 @@ class Person:
     def _goes(self, control):
         with self.page.expect_navigation():
             control.click()
+        return self.inspects()
+
+    def inspects(self):
         assert self.page.evaluate(_FAULTS) == [], self.page.url
         if SCREENSHOTS:
             title = "-".join(re.findall(r"\w+", self.page.title().lower())[:4])
-            self.page.screenshot(
-                path=f"{SCREENSHOTS}/{next(_pictures):03}-{title}.png", full_page=True
-            )
+            path = f"{SCREENSHOTS}/{next(_pictures):03}-{title}.png"
+            self.page.screenshot(path=path, full_page=True, caret="initial")
         return self
 
     def within(self, *groups):

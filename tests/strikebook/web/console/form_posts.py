@@ -18,12 +18,14 @@ class Page(HTMLParser):
     def handle_starttag(self, tag, attributes):
         given = dict(attributes)
         self.tags |= {tag, *given}
-        if tag == "a":
+        if tag == "a" and "href" in given:
             self.links.append(given["href"])
         elif tag in ("select", "textarea"):
             self._control = (tag, given["name"])
         elif tag == "option" and "selected" in given:
             self.fields[self._control[1]].append(given["value"])
+        elif tag == "input" and "name" not in given:
+            pass
         elif tag == "input" and (given["type"] in ("text", "hidden") or "checked" in given):
             self.fields[given["name"]].append(given["value"])
 
