@@ -1,6 +1,7 @@
 """A signed round whose Auditor is a witness, and the ways in which its operator can lie to it."""
 
 import shutil
+from dataclasses import replace
 
 from domain.events import Decision
 from domain.parties import SYSTEM
@@ -63,8 +64,9 @@ class WitnessedRound(SignedRound):
         fork.store.append(list(self.ledger.store.rows()))
         return fork
 
-    def forge(self, *events, actor=SYSTEM):
+    def forge(self, *events, actor=SYSTEM, signed=None):
         """Record them as one command, as an operator with the signing key can."""
         ledger, now = self.ledger, self.ledger.clock()
         with ledger.current(self.id) as stream:
-            ledger.append(stream, stream.stamp(actor, now, now), [Decision(e, "") for e in events])
+            stamp = replace(stream.stamp(actor, now, now), signed=signed)
+            ledger.append(stream, stamp, [Decision(e, "") for e in events])

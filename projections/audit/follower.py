@@ -7,6 +7,7 @@ from operator import attrgetter
 from domain.events import Record
 from domain.parties import SYSTEM
 from domain.procedure import tasks
+from domain.statements import PartyKey
 from ledger.keys import GivenKeys
 from projections.audit.findings import Finding, Verification
 from projections.audit.integrity import Held
@@ -26,9 +27,9 @@ class _NothingYet(Source):
 
 
 class Follower(Replay):
-    def __init__(self, stream: str) -> None:
+    def __init__(self, stream: str, pinned: Sequence[PartyKey] = ()) -> None:
         source = _NothingYet(stream, "", None, [], GivenKeys({}))
-        super().__init__(source, Verification(stream), Held())
+        super().__init__(source, Verification(stream), Held(party_keys=pinned))
 
     def follow(self, leaves: Sequence[bytes]) -> list[Record]:
         """Take the next whole commands. Any fault is added to `verification.findings`."""

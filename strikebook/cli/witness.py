@@ -14,7 +14,7 @@ from ledger.disk import make_folder
 from strikebook.cli.acting import TokenFile, remote_at
 from strikebook.cli.keys import unlock
 from strikebook.cli.terminal import note
-from strikebook.files.proofs import read_public_key
+from strikebook.files.proofs import read_held
 from strikebook.services.witness import Memory, Witness
 from strikebook.services.witness.remote import RemoteSource, keep_watch
 
@@ -35,6 +35,10 @@ def witness(
         str | None,
         typer.Option(help="The ledger's public key, or its file. By default, the first shown."),
     ] = None,
+    party_keys: Annotated[
+        list[Path] | None,
+        typer.Option(help="The parties' own .pub files: one, a folder, or a .json list of them."),
+    ] = None,
     every: Annotated[int, typer.Option(min=1, max=60, help="Seconds between passes.")] = 10,
     once: Annotated[bool, typer.Option("--once", help="Make one pass, and stop.")] = False,
     rehearsal: Annotated[
@@ -47,7 +51,7 @@ def witness(
 
     Example: strikebook witness ar7 --server https://ledger.example --key-file auditor.key
     """
-    key, pinned = unlock(key_file), read_public_key(public_key)
+    key, held = unlock(key_file), read_held(public_key, (), (), (), party_keys or ())
     state = state or key_file.with_name(f"{quote(stream, safe='')}.witness.json")
     with closing(remote_at(server, token_file)) as remote, _alone(state):
         source, memory = RemoteSource(remote, stream), Memory(state)
@@ -56,10 +60,13 @@ def witness(
             source,
             memory,
             rehearsal=rehearsal,
-            public_key=pinned,
+            public_key=held.public_key,
+            party_keys=held.party_keys,
             clock=remote.clock,
             tell=note,
         )
+        if not held.party_keys:
+            note("With no --party-keys, the server's word is taken for who the other bodies are.")
         if once:
             watcher.step()
             note(f"{stream} is checked and cosigned up to now.")

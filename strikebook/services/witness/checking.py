@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from domain.events import Record
 from domain.procedure import LANDING_TIME, State
 from domain.signers import CLOCK_SECONDS
-from domain.statements import Seen
+from domain.statements import PartyKey, Seen
 from domain.working_days import exactly
 from ledger.checkpoints import Checkpoint, NotProven, open_checkpoint
 from ledger.merkle import Tree, is_consistent
@@ -40,8 +40,8 @@ def signed_checkpoint(page: Page, stream: str, key: str, last: Remembered | None
 
 
 class Replica:
-    def __init__(self, stream: str, own_key: str) -> None:
-        self.tree, self._follower, self._own_key = Tree(), Follower(stream), own_key
+    def __init__(self, stream: str, own_key: str, pinned: Sequence[PartyKey]) -> None:
+        self.tree, self._follower, self._own_key = Tree(), Follower(stream, pinned), own_key
         self.own_roots: list[str] = []
         """What each of the witness's own acts says that it had seen."""
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import islice
@@ -13,6 +13,7 @@ from domain.parties import Role
 from domain.procedure import LANDING_TIME, decide
 from domain.refusals import Refusal, Refused, Unusable, require
 from domain.signers import RULE, Body
+from domain.statements import PartyKey
 from domain.working_days import exactly
 from ledger.clocks import real_time
 from ledger.cosignatures import cosign
@@ -67,18 +68,20 @@ class Witness:
         *,
         rehearsal: bool = False,
         public_key: str | None = None,
+        party_keys: Sequence[PartyKey] = (),
         clock: Callable[[], datetime] = real_time,
         tell: Callable[[str], None] = lambda _: None,
     ) -> None:
         """`rehearsal` allows one, whose clock is then taken on trust. `public_key` is the ledger's.
 
-        Without that, the key that the server first shows is pinned.
+        Without that, the key that the server first shows is pinned. `party_keys` are those that
+        the parties gave the Auditor themselves.
         """
         self._key, self._source, self._memory = key, source, memory or Memory()
         self._rehearsal, self._clock, self._tell = rehearsal, clock, tell
         last = self._memory.last
         self._ledger_key = public_key or (last.public_key if last else None)
-        self._replica = Replica(source.stream, key.public.public_key)
+        self._replica = Replica(source.stream, key.public.public_key, party_keys)
         self._pages: list[Page] = []
         self._alarm: Alarm | None = None
         message = f"Only the Auditor is a witness. This is a key of the {key.party.role.in_words}."

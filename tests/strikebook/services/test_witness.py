@@ -3,19 +3,24 @@ from datetime import timedelta
 
 import pytest
 
+from domain.capfloor.procedure import RegimeOpened
 from domain.cfd.procedure import COMMANDS
 from domain.cfd.procedure.sealed_bids import BiddingConcluded, BidsOpened
 from domain.parties import Role
 from domain.procedure import work_due
 from domain.refusals import Refused
 from ledger.checkpoints import Signer
-from ledger.cosignatures import open_cosigned
+from ledger.cosignatures import cosignatures, open_cosigned
 from ledger.party_keys import Position
+from projections.audit.integrity import Held
 from strikebook.files.faults import UnusableInput
 from strikebook.services.witness import Alarm, LocalSource, Postponed, Witness, sources
+from tests.domain.capacity.market import OPENING
+from tests.domain.capfloor.regimes import IFA2, SETTLED
+from tests.projections.audit.forgeries import audit
 from tests.signed_round import AUDITOR, STAGES
-from tests.signing import key_of
-from tests.support import Clock, london, party
+from tests.signing import key_of, open_signed
+from tests.support import Clock, ledger_in, london, party
 from tests.witnessing import Overheard, WitnessedRound
 
 RELEASE = ["reveal-draw-value", "release-keys"]
@@ -100,12 +105,37 @@ def test_one_witness_left_running_does_each_thing_in_its_turn(round, monkeypatch
     assert release.checkpoint in round.cosignatures()
     assert decided_on.checkpoint.size == round.events().index(release)
     assert release.keys[0].secret not in round.state_file.read_text()
+    found = audit(round.ledger, Held(checkpoints=round.cosignatures()[-1:]))
+    assert (found.findings, found.cosignatures) == ([], len(round.cosignatures()))
 
 
 def test_it_resumes_from_the_key_file_alone(bid):
     bid.state_file.unlink()
     assert bid.at("2025-11-18T12:00").step() == RELEASE
     assert winners(through(bid, "run", "notified")) == {"A": "61.37"}
+
+
+def test_with_no_state_its_own_acts_still_tell_it_of_another_history(round):
+    fork = through(round, "qualified", "qualified").forked()
+    through(round, "noticed", "noticed").step()
+    [own] = [r for r in round.ledger.records(round.id) if r.event.kind.endswith("value-committed")]
+    round.state_file.unlink()
+    round.ledger = fork
+    through(round, "noticed", "noticed").forge(own.event, actor=AUDITOR, signed=own.signed)
+    assert "history" in alarm(round)
+
+
+def test_an_extension_brings_new_keys_and_nothing_is_released_until_it_ends(bid):
+    bid.at("2025-11-17T18:00").do("extend", period="bids", working_days=3, reasons="An outage.")
+    assert bid.step() == ["publish-bid-key"] * 2
+    bid.bid("B", "60")
+    assert bid.at("2025-11-19T12:00").step() == []
+    assert bid.at("2025-11-24T12:00").step() == RELEASE
+    keys = bid.state.witness_keys.published.values()
+    assert {(key.name, key.until.day) for key in keys if key.secret} == {
+        ("bids/A", 17),
+        ("bids/B", 20),
+    }
 
 
 @pytest.mark.parametrize("method", ["post", "send"])
@@ -283,3 +313,23 @@ def test_a_damaged_state_file_is_not_passed_over(bid):
     bid.state_file.write_text(bid.state_file.read_text()[:50])
     with pytest.raises(UnusableInput, match="is damaged"):
         bid.step()
+
+
+def test_an_opening_that_names_other_keys_than_those_pinned_gets_nothing(round):
+    authority = party(Role.AUTHORITY)
+    assert "not the one pinned" in alarm(round, party_keys=[key_of(authority, "true").public])
+    round.witness(party_keys=[key_of(authority).public]).step()
+    assert len(round.cosignatures()) == 1
+
+
+@pytest.mark.parametrize(
+    "opening", [OPENING, RegimeOpened(name="IFA2", licence=IFA2, directions=SETTLED)]
+)
+def test_a_market_or_a_regime_is_checked_and_cosigned(tmp_path, opening):
+    ledger = ledger_in(tmp_path, Clock(london("2026-04-25T09:00")))
+    open_signed(ledger, "other", opening, (opening.roles[0], Role.AUDITOR))
+    ledger.do_next_task("other")
+    source = Overheard(LocalSource(ledger, "other"))
+    assert Witness(key_of(AUDITOR), source, clock=ledger.clock).step() == []
+    assert [note.split("\n")[1] for note in source.received] == [str(ledger.size("other"))]
+    assert cosignatures(ledger.store, "other") == source.received
