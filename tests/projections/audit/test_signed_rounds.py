@@ -35,6 +35,7 @@ from tests.projections.audit.forgeries import audit, changed, codes, followed_by
 from tests.signed_round import STAGES, SignedRound, signed_round
 from tests.signing import OFFICIALS, key_of, open_signed, submit_signed
 from tests.support import Clock, ledger_in, london, party
+from tests.witnessing import WitnessedRound
 
 BODY, AUDITOR, MINISTER, AUTHORITY = (key_of(party(role)) for role in OFFICIALS)
 A, B = (key_of(party(Role.APPLICANT, f"{name} Ltd")) for name in "AB")
@@ -266,6 +267,16 @@ def test_a_fair_round_passes_and_says_what_is_left_unproven(fair):
     assert "did not collude" in page
     for doubt in ("Parties do not sign", "No key is pinned", "back-dated", "No receipt covers"):
         assert doubt not in page
+
+
+def test_a_round_that_the_witness_itself_followed_passes(tmp_path):
+    round = WitnessedRound(tmp_path)
+    for step in STAGES.values():
+        step(round)
+    round.step()
+    found = audit(round.ledger, Held(party_keys=PINS))
+    assert (found.verdict, found.findings) == ("passed", [])
+    assert "No cosignature covers" not in " ".join(found.unproven)
 
 
 def test_without_pins_or_cosignatures_it_says_so_and_names_no_applicant(fair):
