@@ -30,7 +30,9 @@ class Played(NamedTuple):
 def play(folder, home_path, until=None):
     home, told = Home(home_path), []
     stream, cast = begin(home, read_round(folder), until)
-    going = Play(home.ledger, stream, cast.script(), cast, until, lambda _, x: told.append(x))
+    going = Play(
+        home.ledger, stream, cast.script(), cast, until, lambda _, x: told.append(x), cast.signing
+    )
     attend(home.ledger, Matter(stream))
     while going.step():
         attend(home.ledger, Matter(stream))

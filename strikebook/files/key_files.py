@@ -42,6 +42,21 @@ def public_path(path: Path) -> Path:
 
 def write_key_file(path: Path, party: Party, passphrase: str | None = None) -> SigningKey:
     """Make a key. Neither the file nor its .pub may exist."""
+    key, files = new_key(path, party, passphrase)
+    for each in filter(os.path.lexists, files):
+        raise _fault(each, "it exists, and a key is never written over; give another name")
+    for each, content in files.items():
+        create_once(each, content)
+        if each.read_bytes() != content:
+            raise _fault(each, "another process has just made it; give another name")
+    public_path(path).chmod(0o644)
+    return key
+
+
+def new_key(
+    path: Path, party: Party, passphrase: str | None = None
+) -> tuple[SigningKey, dict[Path, bytes]]:
+    """A key, and what its two files are to hold."""
     private = Ed25519PrivateKey.generate()
     key = SigningKey(party, private.private_bytes_raw())
     encryption = (
@@ -54,15 +69,7 @@ def write_key_file(path: Path, party: Party, passphrase: str | None = None) -> S
     )
     kept = _KeyFile(format="strikebook-key-1", key=key.public, private_key=pem.decode())
     files = {path: kept, public_path(path): key.public}
-    for each in filter(os.path.lexists, files):
-        raise _fault(each, "it exists, and a key is never written over; give another name")
-    for each, model in files.items():
-        content = f"{model.model_dump_json(indent=2)}\n".encode()
-        create_once(each, content)
-        if each.read_bytes() != content:
-            raise _fault(each, "another process has just made it; give another name")
-    public_path(path).chmod(0o644)
-    return key
+    return key, {each: f"{x.model_dump_json(indent=2)}\n".encode() for each, x in files.items()}
 
 
 def read_key_file(path: Path, ask: Callable[[], str | None] = lambda: None) -> SigningKey:

@@ -2,9 +2,10 @@
 
 import asyncio
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from datetime import datetime
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from domain.events import Command
 from domain.parties import SYSTEM, Party
@@ -23,8 +24,11 @@ class Cue(NamedTuple):
 
     at: datetime
     actor: Party
-    command: Callable[[], Command]
-    """Made only when its time comes, as it may depend on what has happened."""
+    command: Callable[[], Command | None]
+    """Made only when its time comes, as it may depend on what has happened.
+
+    It is None if the Auditor's witness will make it.
+    """
     place: str = "the rehearsal"
     refused: str | None = None
     note: str | None = None
@@ -36,6 +40,15 @@ Cast = Callable[[State], Sequence[Cue]]
 """What the parties would do unprompted, as things stand."""
 
 
+class Signing(Protocol):
+    """The parties' own side of a signed rehearsal."""
+
+    def requests(self, acts: Sequence[tuple[Party, Command]], at: datetime) -> list[Request]: ...
+
+    def look_on(self) -> bool:
+        """Give the Auditor's witness a turn. True if it has acted."""
+
+
 async def direct(
     home: Home,
     stream: str,
@@ -43,9 +56,10 @@ async def direct(
     cast: Cast,
     until: datetime | None = None,
     progress: Progress | None = None,
+    signing: Signing | None = None,
 ) -> None:
     """Play an open rehearsal to its end, or to `until`. `script` is in order of time."""
-    play = Play(home.ledger, stream, script, cast, until, progress)
+    play = Play(home.ledger, stream, script, cast, until, progress, signing)
     async with home.temporal(shared=True) as client:
         from workers.on_demand import working_on_demand  # slow to import, so the server goes first
 
@@ -66,9 +80,10 @@ class Play:
         cast: Cast,
         until: datetime | None,
         progress: Progress | None = None,
+        signing: Signing | None = None,
     ) -> None:
         self.ledger, self.stream, self.script = ledger, stream, list(script)
-        self.cast, self.until = cast, until
+        self.cast, self.until, self._signing = cast, until, signing
         self._tell: Progress = progress or (lambda at, words: None)
         self._stage: str | None = None
 
@@ -89,6 +104,9 @@ class Play:
             if self._stage != state.stage:
                 self._stage = state.stage
                 self._tell(state.latest, state.stage)
+        if self._signing and self._signing.look_on():
+            return True
+        with self.ledger.reading(self.stream) as state:
             cues, due = self.cast(state), [task.due for task in tasks(state)[:1]]
         at = min([*due, *(cue.at for cue in (*self.script[:1], *cues))], default=None)
         if at is None or (self.until and at > self.until):
@@ -98,7 +116,8 @@ class Play:
             return True
         if self.script and self.script[0].at == at:
             line = self.script.pop(0)
-            self._play(line, line.command())
+            if command := line.command():
+                self._play(line, command)
             if line.note:
                 self._tell(line.at, line.note)
         else:
@@ -110,14 +129,22 @@ class Play:
     def _play_all(self, cues: Sequence[Cue], at: datetime) -> None:
         """Independent cues share a transaction. If one is refused, they go singly to find it."""
         for independent, run in groupby(cues, lambda cue: cue.independent):
-            made: Iterable[tuple[Cue, Command]] = ((cue, cue.command()) for cue in run)
+            made: Iterable[tuple[Cue, Command]] = (
+                (cue, command) for cue in run if (command := cue.command())
+            )
             if independent:
                 made = list(made)
-                requests = [Request(command, cue.actor) for cue, command in made]
-                if self.ledger.rehearse_all(self.stream, requests, at):
-                    continue
+                with suppress(Refused):
+                    requests = self._requests([(cue.actor, command) for cue, command in made], at)
+                    if self.ledger.rehearse_all(self.stream, requests, at):
+                        continue
             for cue, command in made:
                 self._play(cue, command)
+
+    def _requests(self, acts: Sequence[tuple[Party, Command]], at: datetime) -> list[Request]:
+        if self._signing:
+            return self._signing.requests(acts, at)
+        return [Request(command, actor) for actor, command in acts]
 
     def _move(self, to: datetime) -> None:
         if to > self.ledger.now(self.stream):
@@ -125,7 +152,8 @@ class Play:
 
     def _play(self, cue: Cue, command: Command) -> None:
         try:
-            self.ledger.submit(self.stream, command, cue.actor, rehearsed_at=cue.at)
+            [request] = self._requests([(cue.actor, command)], cue.at)
+            self.ledger.submit(self.stream, *request, rehearsed_at=cue.at)
         except Refused as refused:
             if cue.refused in [refusal.code for refusal in refused.refusals]:
                 return

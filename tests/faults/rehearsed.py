@@ -42,6 +42,8 @@ def request(verb, **fields):
 class Rehearsed:
     """Each applicant has one application, and there is room for half of them."""
 
+    stream = ROUND
+
     def __init__(self, ledger, applicants):
         self.ledger, self.names = ledger, [f"A{number}" for number in range(applicants)]
         notice = RoundFile(
@@ -50,8 +52,7 @@ class Rehearsed:
             dates={"applications_open": "2025-08-07", "applications_close": "2025-08-27"},
             pots=[{"name": "Pot", "capacity_mw": 10 * applicants}],
         )
-        command, start = opening(notice, load_framework("ar7")), london("2025-07-01T09:00")
-        ledger.submit(ROUND, command, party(Role.DELIVERY_BODY), rehearsed_at=start)
+        self.open(opening(notice, load_framework("ar7")), london("2025-07-01T09:00"))
         self.work_until(london("2025-08-07T09:00"))
         self._for_each("apply", project="A farm", technology="Onshore Wind", phases=PHASES)
         self.work_until(london("2025-09-26T09:00"))
@@ -61,13 +62,19 @@ class Rehearsed:
         self.do("give-notice-of-auction", opens="2025-11-11", closes="2025-11-17")
         self.work_until(DEADLINE - timedelta(hours=1))
 
+    def open(self, command, start):
+        self.ledger.submit(self.stream, command, party(Role.DELIVERY_BODY), rehearsed_at=start)
+
+    def as_sent(self, requests):
+        return requests
+
     def _for_each(self, verb, **fields):
         requests = (request(verb, application=name, **fields) for name in self.names)
         while some := list(islice(requests, 1000)):
-            self.ledger.submit_all(ROUND, some)
+            self.ledger.submit_all(self.stream, self.as_sent(some))
 
     def do(self, verb, **fields):
-        return self.ledger.submit(ROUND, *request(verb, **fields))
+        return self.ledger.submit(self.stream, *self.as_sent([request(verb, **fields)])[0])
 
     def tokens(self):
         users = Users(self.ledger)
@@ -76,24 +83,28 @@ class Rehearsed:
         return {name: users.issue(applicant(name).name, timedelta(days=1)) for name in self.names}
 
     def move(self, to):
-        if to > self.ledger.now(ROUND):
-            self.ledger.submit(ROUND, ClockMoved(to=to), SYSTEM)
+        if to > self.ledger.now(self.stream):
+            self.ledger.submit(self.stream, ClockMoved(to=to), SYSTEM)
 
     def due(self, by=None):
-        with self.ledger.reading(ROUND) as state:
-            return [task.due for task in tasks(state) if task.due <= (by or self.ledger.now(ROUND))]
+        with self.ledger.reading(self.stream) as state:
+            return [
+                task.due
+                for task in tasks(state)
+                if task.due <= (by or self.ledger.now(self.stream))
+            ]
 
     def work_until(self, when):
         """Do a worker's job, here."""
         while due := self.due(when):
             self.move(due[0])
-            self.ledger.do_next_task(ROUND)
+            self.ledger.do_next_task(self.stream)
         self.move(when)
 
     def records(self, kind):
-        return [record for record in self.ledger.records(ROUND) if record.event.kind == kind]
+        return [record for record in self.ledger.records(self.stream) if record.event.kind == kind]
 
     def allocation(self):
-        with self.ledger.reading(ROUND) as state:
+        with self.ledger.reading(self.stream) as state:
             [run] = [run for timetable in state.timetables.values() for run in timetable.runs]
-        return open_run(self.ledger.keys.vault(ROUND), run)
+        return open_run(self.ledger.keys.vault(self.stream), run)

@@ -3,13 +3,14 @@
 import atexit
 import gc
 import sys
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from domain.values import pounds
 from domain.working_days import in_words, london_date
-from projections.audit import Verification
+from projections.audit import Held, Verification
 from projections.cfd.results import results
 from projections.cfd.summary import by_technology, milestones, peak_year
 from strikebook.cli.audit import print_verification, verdict, verify_stream
@@ -24,6 +25,7 @@ from strikebook.installation.home import Home
 from strikebook.services.cfd.rounds import as_round
 from strikebook.services.examples import example
 from strikebook.services.garbage_collection import collector_paused
+from strikebook.services.rehearsal_keys import parties_folder, public_keys
 from strikebook.services.streams import View, viewing
 
 app = typer.Typer()
@@ -46,7 +48,7 @@ def demo(
     path: HomeOption = None,
     as_json: Json = False,
 ) -> None:
-    """Rehearse Allocation Round 7a, and audit it.
+    """Rehearse Allocation Round 7a as a signed round, and audit it.
 
     Example: strikebook demo --serve
     """
@@ -57,10 +59,13 @@ def demo(
         console.require_no_live_record(home)
     with collector_paused():
         files = read_round(example("ar7a"))
+        # The folder itself is unsigned, so that anyone can rehearse part of it and go on by hand.
+        files = replace(files, notice=files.notice.model_copy(update={"signed": True}))
         warn(files.reading.warnings)
         stream = rehearse_aloud(home, files, None)
         note("Replaying the ledger...")
-        verification = verify_stream(home, stream)
+        pinned = public_keys(parties_folder(home, stream))
+        verification = verify_stream(home, stream, Held(party_keys=pinned))
     if serve and verification.verdict == "passed":
         console.serve(home, stream, port, lambda links: _offer(links, as_json=as_json))
         return

@@ -20,6 +20,7 @@ from strikebook.services.cfd import rehearsal
 from strikebook.services.cfd.allocation import presumed_in_words, qualify
 from strikebook.services.cfd.report import allocation_report
 from strikebook.services.cfd.rounds import as_round
+from strikebook.services.rehearsal_keys import parties_folder
 from strikebook.services.streams import viewing
 
 app = typer.Typer()
@@ -54,4 +55,7 @@ def rehearse_aloud(home: Home, files: RoundFolder, until: datetime | None) -> st
     note(f"Rehearsing {files.notice.name} in {home.path}")
     if presumed := presumed_in_words(qualify(files)):
         note(presumed)
-    return rehearsal.rehearse(home, files, until, note_progress)
+    stream = rehearsal.rehearse(home, files, until, note_progress)
+    if files.notice.signed:
+        note(f"It is signed. The parties' key files are in {parties_folder(home, stream)}")
+    return stream

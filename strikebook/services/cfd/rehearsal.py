@@ -5,14 +5,16 @@ from datetime import datetime, timedelta
 
 from domain.cfd.procedure import COMMANDS
 from domain.parties import Role
+from ledger.party_keys import Position
 from strikebook.files.cfd.folder import RoundFolder
 from strikebook.files.script import read_script
 from strikebook.installation.home import Home
 from strikebook.services.cfd.rehearsal_parties import RoundCast, at_work, player
-from strikebook.services.cfd.rounds import opening
+from strikebook.services.cfd.rounds import OFFICIALS, live_opening
 from strikebook.services.cfd.script_checks import check_script
 from strikebook.services.cfd.script_commands import ScriptCommands
 from strikebook.services.rehearsal import Progress, direct
+from strikebook.services.rehearsal_keys import RehearsalKeys, parties_folder
 from strikebook.services.streams import new_id
 
 _LEAD = timedelta(weeks=5)
@@ -26,9 +28,12 @@ def begin(home: Home, folder: RoundFolder, until: datetime | None = None) -> tup
     stream = new_id(folder.notice.name, rehearsal=True)
     usual = at_work(folder.notice.dates.applications_open - _LEAD)
     start = min([usual, until or usual, *(line.at for line in script.lines[:1])])
-    cast = RoundCast(home.ledger, stream, commands, script)
-    command = opening(folder.notice, folder.framework)
-    home.ledger.submit(stream, command, player(Role.DELIVERY_BODY), rehearsed_at=start)
+    keys = RehearsalKeys(parties_folder(home, stream)) if folder.notice.signed else None
+    cast = RoundCast(home.ledger, stream, commands, script, keys)
+    signers = [keys.of(player(role)).public for role in OFFICIALS] if keys else []
+    command, by = live_opening(folder.notice, folder.framework, signers), player(Role.DELIVERY_BODY)
+    signed = keys.of(by).sign(command, Position(stream, True, start)) if keys else None
+    home.ledger.submit(stream, command, by, signed=signed, rehearsed_at=start)
     return stream, cast
 
 
@@ -37,5 +42,5 @@ def rehearse(
 ) -> str:
     """Return the round's id."""
     stream, cast = begin(home, folder, until)
-    asyncio.run(direct(home, stream, cast.script(), cast, until, progress))
+    asyncio.run(direct(home, stream, cast.script(), cast, until, progress, cast.signing))
     return stream

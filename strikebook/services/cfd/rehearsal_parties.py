@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
@@ -10,14 +11,17 @@ from domain.cfd.procedure.dispute_deadlines import by_the_timetable
 from domain.cfd.procedure.state import Period, Round, Timetable
 from domain.duties import Duty
 from domain.events import Command
+from domain.key_changes import KEY_CHANGES
 from domain.parties import Party, Role
 from domain.procedure import LANDING_TIME, State
 from domain.working_days import LONDON, london_date
 from ledger.ledger import Ledger
 from projections.audit import Held, source_of, verify
 from strikebook.files.script import USUAL_TIME, Line, Script
-from strikebook.services.cfd.script_commands import ScriptCommands, Setting
+from strikebook.services.cfd.script_commands import WITNESS_VERBS, ScriptCommands, Setting
+from strikebook.services.cfd.signed_rehearsal import KeyHolders
 from strikebook.services.rehearsal import Cue
+from strikebook.services.rehearsal_keys import RehearsalKeys
 
 Part = tuple[str, str | None]
 """A verb, and the application or timetable that it is about. None stands for any."""
@@ -49,13 +53,22 @@ def _part(command: type[Command], fields: Mapping[str, Any]) -> Part:
 
 class RoundCast:
     def __init__(
-        self, ledger: Ledger, stream: str, commands: ScriptCommands, script: Script
+        self,
+        ledger: Ledger,
+        stream: str,
+        commands: ScriptCommands,
+        script: Script,
+        keys: RehearsalKeys | None = None,
     ) -> None:
+        """With `keys`, the round is signed."""
         self._ledger, self._stream = ledger, stream
         self._commands, self._lines = commands, script.lines
         self._first_seen: dict[str, datetime] = {}
+        self._lost: set[tuple[str, int]] = set()
         self._to_come = Counter(_part(x.command, x.fields) for x in script.lines if not x.refused)
         self._left_alone = {_part(each.command, each.fields) for each in script.omissions}
+        auditor = player(Role.AUDITOR)
+        self.signing = KeyHolders(ledger, stream, keys, auditor, self._away) if keys else None
 
     def script(self) -> list[Cue]:
         return [self._cue(line, scripted=True) for line in self._lines]
@@ -65,28 +78,67 @@ class RoundCast:
         duties = [each for each in state.agenda() if isinstance(each, Duty)]
         seen = {duty.id: self._first_seen.get(duty.id, state.latest) for duty in duties}
         self._first_seen = seen
+        self._bid_again(state)
         setting = self._setting_of(state)
         lines = (line for duty in duties for line in self._usual(state, duty, seen[duty.id]))
         return [self._cue(x, setting if x.command.verb in _IN_BULK else None) for x in lines]
 
+    def _bid_again(self, round: Round) -> None:
+        """An applicant whose bids were lost with the Auditor's key sends them once more."""
+        lost = {(e.id, e.bids_set_aside) for e in round.entries.values() if e.bids_set_aside}
+        self._left_alone -= {("bid", name) for name, _ in lost - self._lost}
+        self._lost = lost
+
     def _cue(self, line: Line, setting: Setting | None = None, *, scripted: bool = False) -> Cue:
         """With no `setting`, the command is made from the round as it stands when it is played."""
 
-        def command() -> Command:
+        def command() -> Command | None:
             part = _part(line.command, line.fields)
             if scripted and not line.refused:
                 self._to_come[part] -= 1
             if line.command.verb in _ONCE and not line.refused:
                 self._left_alone.add(part)
+            if self._commands.is_witnessed(line):
+                return None
             return self._commands.command(line, setting or self._setting())
 
-        application = self._commands.applications.get(line.fields.get("application", ""))
-        role = line.command.roles[0]
-        owner = application.applicant if application and role is Role.APPLICANT else None
-        actor = player(role, line.by or owner)
+        actor = self._actor(line)
         return Cue(line.at, actor, command, line.place, line.refused, line.note, bool(setting))
 
+    def _actor(self, line: Line) -> Party:
+        applications, roles = self._commands.applications, line.command.roles
+        role = roles[0]
+        if line.by and line.command.verb in KEY_CHANGES:
+            role = next((each for each in roles if each.in_words == line.by), Role.APPLICANT)
+        application = applications.get(line.fields.get("application", ""))
+        owner = application.applicant if application and role is Role.APPLICANT else None
+        return player(role, line.by or owner)
+
+    def _public_key(self, line: Line) -> str:
+        """A new key for the line's holder. With none named, it is the key that signs."""
+        assert self.signing
+        actor, given = self._actor(line), line.fields
+        if "holder" not in given:
+            return self.signing.key_for(actor).public.public_key
+        role = given.get("holder_role", actor.role)
+        organisation = given.get("holder_organisation", actor.organisation)
+        holder = Party(name=given["holder"], role=role, organisation=organisation)
+        return self.signing.keys.of(holder).public.public_key
+
+    def _away(self) -> bool:
+        """The witness is stopped while the script puts off or omits an act of its."""
+        if not any(verb in WITNESS_VERBS for verb, _ in (*+self._to_come, *self._left_alone)):
+            return False
+        with self._ledger.reading(self._stream) as round:
+            duties = [each for each in round.agenda() if isinstance(each, Duty)]
+        return any(
+            duty.verb in WITNESS_VERBS and not self._unprompted(duty.verb, duty.subject)
+            for duty in duties
+        )
+
     def _usual(self, round: Round, duty: Duty, since: datetime) -> Iterator[Line]:
+        if self.signing and duty.verb in WITNESS_VERBS:
+            return
         if (at := self._when(round, duty, since)) is None:
             return
         command, everyone = COMMANDS[duty.verb], self._commands.folder.applications
@@ -114,7 +166,7 @@ class RoundCast:
             wanted = verb == "declare" or entry.id in self._commands.folder.bids
             since = max(since, deadlines.bids_open(process.window))
             return _soonest(round, since, duty.due) if wanted else None
-        if verb == "give-budget" and duty.due is None:
+        if verb in ("give-budget", "extend") and duty.due is None:
             return None
         if verb == "give-pot-notice":
             return at_work(calendar.day_of(since)) if duty.due and since < duty.due else None
@@ -137,13 +189,16 @@ class RoundCast:
     def _setting_of(self, round: Round) -> Setting:
         closes = deadlines.applications_close(round).date()
         varied = {e.id: e.application.phases for e in round.entries.values() if e.varied}
-        return Setting(round.calendar, closes, self._audit, varied)
+        setting = Setting(round.calendar, closes, self._audit, varied)
+        return setting._replace(public_key=self._public_key) if self.signing else setting
 
     def _audit(self) -> tuple[bool, str]:
         """A rehearsal's own framework, with any correction, stands for the published one."""
         with self._ledger.reading(self._stream) as round:
             assert isinstance(round, Round)
             held = Held(framework=round.framework)
+        if self.signing:
+            held = replace(held, party_keys=self.signing.keys.public)
         found = verify(source_of(self._ledger, self._stream), held)
         said = [finding.message for finding in found.findings[:20]] + found.incomplete
         return found.verdict == "passed", " ".join(said) or (

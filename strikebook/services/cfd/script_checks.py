@@ -24,6 +24,8 @@ def check_script(script: Script, commands: ScriptCommands) -> None:
 
 
 def _try(line: Line, commands: ScriptCommands, setting: Setting) -> list[Fault]:
+    if commands.is_witnessed(line):
+        return []
     try:
         command = commands.command(line, setting)
     except UnusableInput as unusable:

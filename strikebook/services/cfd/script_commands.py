@@ -13,6 +13,7 @@ from domain.cfd.procedure.budgets import descriptions_of
 from domain.cfd.qualification import Status, eligibility_report
 from domain.cfd.terms import Application, Phase, SealedBid
 from domain.events import Command
+from domain.key_changes import KEY_CHANGES
 from domain.working_days import Calendar, london_date
 from strikebook.files.cfd.folder import RoundFolder
 from strikebook.files.faults import Fault, UnusableInput, quoted
@@ -21,6 +22,7 @@ from strikebook.files.toml_files import validate
 
 Fields = dict[str, Any]
 
+WITNESS_VERBS = ("commit-draw-value", "publish-bid-key", "reveal-draw-value", "release-keys")
 _BUDGET_VERBS = ("give-budget", "revise-budget", "estimate-budget")
 _OUTCOMES: dict[str, Fields] = {
     "decide-review": {"qualifying": False},
@@ -41,6 +43,8 @@ class Setting(NamedTuple):
     """Whether the ledger is correct so far, and the Auditor's words."""
     varied: Mapping[str, tuple[Phase, ...]] = MappingProxyType({})
     """The terms of each application whose dates have been put back."""
+    public_key: Callable[[Line], str] = lambda _: "ed25519:none"
+    """The key that a change of keys is about."""
 
 
 class ScriptCommands:
@@ -62,6 +66,11 @@ class ScriptCommands:
             ]
         return validate(fields, line.command, line.place)
 
+    def is_witnessed(self, line: Line) -> bool:
+        """Whether the line only says when the Auditor's witness is to act."""
+        bare = line.fields.keys() <= {"timetable"} and not line.refused
+        return self.folder.notice.signed and line.command.verb in WITNESS_VERBS and bare
+
     def _application(self, line: Line) -> Application | None:
         return self.applications.get(line.fields.get("application", ""))
 
@@ -71,6 +80,8 @@ class ScriptCommands:
             return {"reasons": _UNEXPLAINED}
         if verb in _OUTCOMES:
             return _OUTCOMES[verb] | {"reasons": _UPHELD}
+        if verb in KEY_CHANGES:
+            return {} if "public_key" in line.fields else {"public_key": setting.public_key(line)}
         if verb == "report-audit":
             return dict(zip(("correct", "report"), setting.audit(), strict=True))
         if verb == "assure-bid-information":
@@ -113,6 +124,10 @@ class ScriptCommands:
             "give-notice-of-auction": {
                 "opens": opening,
                 "closes": after(periods.notice_to_bids_closing),
+            },
+            "invite-bids-again": {
+                "closes": after(periods.notice_to_bids_closing),
+                "reasons": "The Auditor's key was lost.",
             },
             "commit-draw-value": {"sha256": sha256(self._draw_value.encode()).hexdigest()},
             "reveal-draw-value": {"value": self._draw_value},

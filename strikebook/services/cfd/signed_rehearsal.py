@@ -1,0 +1,82 @@
+"""The parties' own side of a signed rehearsal: they seal, sign and witness as in a live round."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+
+from domain.cfd.procedure.sealed_bids import SubmitBids
+from domain.events import Action, Command
+from domain.parties import Party, Role
+from domain.signers import Body
+from domain.statements import Signed
+from ledger.cosignatures import auditor_keys
+from ledger.ledger import Ledger, Request
+from ledger.party_keys import Position, SigningKey, position_of
+from strikebook.services.cfd.sealing import bid_terms, seal_bids
+from strikebook.services.rehearsal_keys import RehearsalKeys
+from strikebook.services.witness import LocalSource, Witness
+
+
+class _InBulk(LocalSource):
+    def send(self, acts: Sequence[tuple[Action, Signed]]) -> None:
+        """One transaction, and no receipts. If one is refused, they go singly to find it."""
+        requests = [Request(act, signed.statement.actor, None, signed) for act, signed in acts]
+        if not self.ledger.rehearse_all(self.stream, requests, self.ledger.now(self.stream)):
+            super().send(acts)
+
+
+class KeyHolders:
+    def __init__(
+        self,
+        ledger: Ledger,
+        stream: str,
+        keys: RehearsalKeys,
+        auditor: Party,
+        away: Callable[[], bool],
+    ) -> None:
+        """`away` says whether the script has stopped the Auditor's witness."""
+        self._ledger, self._stream, self.keys = ledger, stream, keys
+        self._auditor, self._away = auditor, away
+        self._witnesses: dict[Party, Witness] = {}
+        self._witnessed = 0
+
+    def key_for(self, actor: Party) -> SigningKey:
+        """The oldest that is in force for its organisation, or else its own."""
+        with self._ledger.reading(self._stream) as state:
+            assert state.signers
+            in_force = dict(state.signers.keys.get(Body.of(actor), {}))
+        held = filter(None, map(self.keys.held_by, in_force.values()))
+        usable = (key for key in held if key.public.public_key in in_force)
+        return next(usable, None) or self.keys.of(actor)
+
+    def requests(self, acts: Sequence[tuple[Party, Command]], at: datetime) -> list[Request]:
+        """Raises `Refused` for bids that the bidder's own machine would not seal."""
+        places: dict[Party, tuple[SigningKey, Position]] = {}
+        found = []
+        for actor, command in acts:
+            key, place = places.get(actor) or self._start(actor, at)
+            action = self._sealed(command, actor) if isinstance(command, SubmitBids) else command
+            found.append(Request(action, key.party, None, key.sign(action, place)))
+            places[actor] = key, place.next()
+        return found
+
+    def _start(self, actor: Party, at: datetime) -> tuple[SigningKey, Position]:
+        whole = actor.role in (Role.DELIVERY_BODY, Role.AUDITOR)
+        place = position_of(self._ledger, self._stream, actor, whole=whole)
+        return self.key_for(actor), place._replace(now=at)
+
+    def _sealed(self, command: SubmitBids, actor: Party) -> Action:
+        terms = bid_terms(self._ledger, self._stream, command.application, actor)
+        with self._ledger.reading(self._stream) as state:
+            pinned = auditor_keys(state)
+        return seal_bids(terms, command.bids, pinned).action
+
+    def look_on(self) -> bool:
+        """A pass of the witness, if anything has happened since its last. True if it acted."""
+        if self._ledger.size(self._stream) == self._witnessed or self._away():
+            return False
+        key = self.key_for(self._auditor)
+        if key.party not in self._witnesses:
+            source = _InBulk(self._ledger, self._stream)
+            self._witnesses[key.party] = Witness(key, source, rehearsal=True)
+        self._witnessed = self._ledger.size(self._stream)
+        return bool(self._witnesses[key.party].step())
