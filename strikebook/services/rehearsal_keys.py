@@ -4,21 +4,16 @@ import re
 from itertools import count
 from pathlib import Path
 
-from domain.parties import Party, Role
+from domain.parties import Party
 from domain.statements import PartyKey
 from ledger.disk import make_folder
 from ledger.party_keys import SigningKey
-from strikebook.files.key_files import new_key, read_party_key
+from strikebook.files.key_files import new_key
 from strikebook.installation.home import Home
 
 
 def parties_folder(home: Home, stream: str) -> Path:
     return home.path / "rehearsal-parties" / stream
-
-
-def public_keys(folder: Path) -> list[PartyKey]:
-    """As each party would hand its own to the Auditor."""
-    return [read_party_key(path) for path in sorted(folder.rglob("*.pub"))]
 
 
 class RehearsalKeys:
@@ -44,8 +39,7 @@ class RehearsalKeys:
         return self._keys[party]
 
     def _free_path(self, party: Party) -> Path:
-        folder = self.folder / "applicants" if party.role is Role.APPLICANT else self.folder
-        make_folder(folder)
+        make_folder(folder := self.folder)
         stem = "-".join(re.findall("[a-z0-9]+", party.organisation.casefold()))[:80] or "party"
         paths = (folder / (f"{stem}-{n}.key" if n > 1 else f"{stem}.key") for n in count(1))
         return next(path for path in paths if not path.exists())

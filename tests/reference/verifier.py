@@ -4,12 +4,16 @@ import json
 import zipfile
 from base64 import b64decode, b64encode
 from collections import Counter
+from datetime import datetime
+from functools import cache
 from hashlib import sha256
 
 from cryptography.hazmat.primitives import hpke
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 from cryptography.hazmat.primitives.ciphers.aead import AESSIV
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
 BIDS = "cfd.bids-submitted"
 LABELS = {
@@ -122,23 +126,86 @@ def commitment(stream, name, text):
     return sha256(f"{stream}\n{name}\n".encode() + text).hexdigest()
 
 
+def canonical(value):
+    """Enough of RFC 8785 for ASCII names and no floats."""
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()
+
+
+def party_key(text):
+    require(text.startswith("ed25519:"), "this verifier does not check passkeys")
+    return b64decode(text.removeprefix("ed25519:"))
+
+
+def check_signed(event, earlier_roots, sequence, public_keys):
+    """`earlier_roots` gives the root at a size. `public_keys` are those trusted for the actor."""
+    require("signed" in event, "unsigned")
+    said, data = event["signed"]["statement"], event["data"]
+    require(said["format"] == "strikebook-statement-1", "format")
+    require(said["public_key"] in public_keys, "key")
+    key = Ed25519PublicKey.from_public_bytes(party_key(said["public_key"]))
+    key.verify(b64decode(event["signed"]["signature"]), canonical(said))
+    place = (event["stream"], event["actor"], event["rehearsal_offset"] is not None, sequence)
+    require((said["stream"], said["actor"], said["rehearsal"], said["sequence"]) == place, "place")
+    if event["kind"] == "command-refused":
+        require(data["verb"] == said["verb"], "verb")
+        data = data["attempt"] if data["attempted"] else None
+    require(data is None or sha256(canonical(data)).hexdigest() == said["content"], "content")
+    size = said["seen"]["size"]
+    require(size < event["number"] and (size > 0 or event["number"] == 1), "seen")
+    seen = earlier_roots(size) if size else sha256().digest()
+    require(seen.hex() == said["seen"]["root"], "seen")
+    arrived = int(datetime.fromisoformat(event.get("arrived_at", event["received_at"])).timestamp())
+    require(said["signed_at"] - 60 <= arrived <= said["valid_until"], "time")
+
+
+def check_acts(events, stored, pinned):
+    """Every party's act, by one of the `pinned` keys. It does not follow changes of keys."""
+    counts, roots = Counter(), cache(lambda size: root(stored[:size]))
+    for event in (each for each in events if each["actor"]["role"] != "system"):
+        body = event["actor"]["role"], event["actor"]["organisation"]
+        own = [key["public_key"] for key in pinned if key["party"] == event["actor"]]
+        check_signed(event, roots, counts[body], own)
+        counts[body] += 1
+
+
+def cosigned_at(note, public_key):
+    key, (body, lines) = party_key(public_key), note.rsplit("\n\n", 1)
+    prefix, key_id = "\u2014 strikebook-auditor ", sha256(b"strikebook-auditor\n\4" + key).digest()
+    given = [b64decode(x.removeprefix(prefix)) for x in lines.split("\n") if x.startswith(prefix)]
+    ours = [each[4:] for each in given if each[:4] == key_id[:4]]
+    require(ours, "cosignature")
+    time = int.from_bytes(ours[0][:8])
+    message = f"cosignature/v1\ntime {time}\n{body}\n".encode()
+    Ed25519PublicKey.from_public_bytes(key).verify(ours[0][8:], message)
+    return time
+
+
+def derived(private_key, first_leaf_hash, *label):
+    return HKDF(SHA256(), 32, first_leaf_hash, canonical(label)).derive(private_key)
+
+
 def check_copy(copy, receipt, public_key):
     event = check_receipt(receipt, public_key)
-    place = (copy["format"], copy["stream"], copy["number"])
+    place = (copy["format"], copy["stream"], copy["number"] or event["number"])
     require(place == (1, event["stream"], event["number"]), "place")
     salted = {"content": copy["content"], "salt": copy["salt"]}
-    text = json.dumps(salted, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()
+    text = canonical(salted)
     committed = (bids_of(event) or {}).get("commitment")
     require(commitment(copy["stream"], copy["name"], text) == committed, "commitment")
     return copy["content"]
 
 
-def open_bids(stream, data, key):
+def open_bids(stream, data, key, released=None):
+    """`released` is the Auditor's secret, in a signed round."""
     name = f"bids/{data['application']}"
     suite = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.AES_256_GCM)
     private = X25519PrivateKey.from_private_bytes(bytes.fromhex(key))
     info = f"{stream}\n{name}".encode()
-    text = suite.decrypt(b64decode(data["sealed"]), private, info).rstrip(b" ")
+    sealed = b64decode(data["sealed"])
+    if "witness_key" in data:
+        outer = X25519PrivateKey.from_private_bytes(b64decode(released))
+        sealed = suite.decrypt(sealed, outer, f"{stream}\nwitness/{name}".encode())
+    text = suite.decrypt(sealed, private, info).rstrip(b" ")
     if "commitment" not in data:
         return json.loads(text)
     require(commitment(stream, name, text) == data["commitment"], "commitment")
@@ -160,8 +227,11 @@ def check_readings(files, stream, public_key, opening_version):
     require(opening_version == 1 or not unsigned, "reading")
 
 
-def check_bundle(path, public_key):
-    """The bids by event number, and what each run sealed by its key's name and label."""
+def check_bundle(path, public_key, pinned=()):
+    """The bids by event number, and what each run sealed by its key's name and label.
+
+    A signed stream needs `pinned`: what each party's .pub file holds.
+    """
     with zipfile.ZipFile(path) as archive:
         files = {name: archive.read(name) for name in archive.namelist()}
     manifest, keys = json.loads(files["bundle.json"]), json.loads(files.get("keys.json", "{}"))
@@ -172,15 +242,25 @@ def check_bundle(path, public_key):
     if public_key in (named := succession(manifest["head"])):
         public_key = named[0]
     check_readings(files, stream, public_key, json.loads(stored[0])["version"])
-    for note in manifest["checkpoints"]:
+    cosigned = json.loads(files.get("cosignatures.json", "[]"))
+    for note in manifest["checkpoints"] + cosigned:
         size, signed = open_checkpoint(note, public_key, stream)
         require(size <= len(stored) and root(stored[:size]) == signed, "checkpoint")
     bids, results, runs, counts = {}, {}, {}, Counter()
-    for number, line in enumerate(stored, 1):
-        event = read_event(line, stream, number)
+    events = [read_event(line, stream, number) for number, line in enumerate(stored, 1)]
+    if pinned or "signers" in events[0]["data"]:
+        check_acts(events, stored, pinned)
+        auditor = next(key["public_key"] for key in pinned if key["party"]["role"] == "auditor")
+        for note in cosigned:
+            cosigned_at(note, auditor)
+    releases = (event["data"]["keys"] for event in events if event["kind"] == "keys-released")
+    released = {key["public_key"]: key["secret"] for each in releases for key in each}
+    for number, event in enumerate(events, 1):
         kind, data = event["kind"], event["data"]
         if (sent := bids_of(event)) and (key := keys.get(f"bids/{sent['application']}")):
-            bids[number] = open_bids(stream, sent, key)
+            secret = released.get(sent.get("witness_key"))
+            if secret or "witness_key" not in sent:
+                bids[number] = open_bids(stream, sent, key, secret)
         elif kind == "cfd.run-started":
             runs[data["timetable"]] = f"run/{data['timetable']}/{data['run']}"
         elif kind in LABELS and (name := runs[data["timetable"]]) in keys:

@@ -21,11 +21,12 @@ from strikebook.cli.options import HomeOption
 from strikebook.cli.terminal import Json, note, print_json, print_table, say
 from strikebook.cli.warnings import warn
 from strikebook.files.cfd.folder import read_round
+from strikebook.files.pinned_keys import read_pinned_keys
 from strikebook.installation.home import Home
 from strikebook.services.cfd.rounds import as_round
 from strikebook.services.examples import example
 from strikebook.services.garbage_collection import collector_paused
-from strikebook.services.rehearsal_keys import parties_folder, public_keys
+from strikebook.services.rehearsal_keys import parties_folder
 from strikebook.services.streams import View, viewing
 
 app = typer.Typer()
@@ -64,7 +65,7 @@ def demo(
         warn(files.reading.warnings)
         stream = rehearse_aloud(home, files, None)
         note("Replaying the ledger...")
-        pinned = public_keys(parties_folder(home, stream))
+        pinned = read_pinned_keys(parties_folder(home, stream))
         verification = verify_stream(home, stream, Held(party_keys=pinned))
     if serve and verification.verdict == "passed":
         console.serve(home, stream, port, lambda links: _offer(links, as_json=as_json))

@@ -12,10 +12,11 @@ from projections.cfd.results import results
 from strikebook.files.bundle import export
 from strikebook.files.cfd.folder import as_signed, read_round
 from strikebook.files.key_files import read_key_file
+from strikebook.files.pinned_keys import read_pinned_keys
 from strikebook.installation.home import Home
 from strikebook.installation.operations.backups import back_up
 from strikebook.services.examples import example
-from strikebook.services.rehearsal_keys import parties_folder, public_keys
+from strikebook.services.rehearsal_keys import parties_folder
 from tests.rehearsals import play
 from tests.small_round import small_round
 from tests.support import london, party
@@ -53,7 +54,7 @@ def awards(round):
 
 
 def audited(round, home):
-    pinned = public_keys(parties_folder(Home(home), round.id))
+    pinned = read_pinned_keys(parties_folder(Home(home), round.id))
     return verify(source_of(round.ledger, round.id), Held(party_keys=pinned))
 
 
@@ -113,7 +114,9 @@ def test_a_script_can_change_keys_and_lose_the_auditors(cli, tmp_path):
     assert audited(round, tmp_path / "h").verdict == "passed"
 
 
-@pytest.mark.parametrize("source", [(), ("--from-repd", example("repd") / "repd.csv")])
+@pytest.mark.parametrize(
+    "source", [(), ("--from-repd", example("planning-database") / "invented.csv")]
+)
 def test_new_writes_a_signed_folder_only_if_asked(cli, tmp_path, source):
     for name, flag in {"plain": (), "signed": ("--signed",)}.items():
         assert cli("new", "round", tmp_path / name, *source, *flag).code == 0
