@@ -29,6 +29,7 @@ _OUTCOMES: dict[str, Fields] = {
     "decide-appeal": {"qualifying": False},
     "record-judgment": {"outcome": "dismissed"},
 }
+_ANY_KEY = f"ed25519:{'A' * 43}="
 _UPHELD = "The original determination is upheld."
 _UNEXPLAINED = "The rehearsal's script gives no reasons."
 _PRESUMED = "Checks for which the files hold no evidence are presumed met."
@@ -43,7 +44,7 @@ class Setting(NamedTuple):
     """Whether the ledger is correct so far, and the Auditor's words."""
     varied: Mapping[str, tuple[Phase, ...]] = MappingProxyType({})
     """The terms of each application whose dates have been put back."""
-    public_key: Callable[[Line], str] = lambda _: "ed25519:none"
+    public_key: Callable[[Line], str] = lambda _: _ANY_KEY
     """The key that a change of keys is about."""
 
 

@@ -14,14 +14,31 @@ from ledger.party_keys import Position, SigningKey, position_of
 from strikebook.services.cfd.sealing import bid_terms, seal_bids
 from strikebook.services.rehearsal_keys import RehearsalKeys
 from strikebook.services.witness import LocalSource, Witness
+from strikebook.services.witness.sources import Page
 
 
-class _InBulk(LocalSource):
+class _Stopped(Exception):
+    """The script has stopped the witness between two acts of one pass."""
+
+
+class _Source:
+    def __init__(self, ledger: Ledger, stream: str, away: Callable[[], bool]) -> None:
+        self._local, self.stream, self._away = LocalSource(ledger, stream), stream, away
+
+    def page(self, after: int, cosigned: int) -> Page:
+        return self._local.page(after, cosigned)
+
+    def post(self, note: str) -> None:
+        self._local.post(note)
+
     def send(self, acts: Sequence[tuple[Action, Signed]]) -> None:
         """One transaction, and no receipts. If one is refused, they go singly to find it."""
+        if self._away():
+            raise _Stopped
+        ledger = self._local.ledger
         requests = [Request(act, signed.statement.actor, None, signed) for act, signed in acts]
-        if not self.ledger.rehearse_all(self.stream, requests, self.ledger.now(self.stream)):
-            super().send(acts)
+        if not ledger.rehearse_all(self.stream, requests, ledger.now(self.stream)):
+            self._local.send(acts)
 
 
 class KeyHolders:
@@ -76,7 +93,11 @@ class KeyHolders:
             return False
         key = self.key_for(self._auditor)
         if key.party not in self._witnesses:
-            source = _InBulk(self._ledger, self._stream)
+            source = _Source(self._ledger, self._stream, self._away)
             self._witnesses[key.party] = Witness(key, source, rehearsal=True)
+        try:
+            acted = bool(self._witnesses[key.party].step())
+        except _Stopped:
+            return True
         self._witnessed = self._ledger.size(self._stream)
-        return bool(self._witnesses[key.party].step())
+        return acted

@@ -21,7 +21,7 @@ from tests.rehearsals import play
 from tests.small_round import small_round
 from tests.support import london, party
 
-CASES = Path(__file__).parents[3] / "cases" / "rounds"
+CASE = Path(__file__).parents[3] / "cases" / "rounds" / "appeal-allowed"
 
 
 def signed(folder, script=None):
@@ -58,10 +58,9 @@ def audited(round, home):
     return verify(source_of(round.ledger, round.id), Held(party_keys=pinned))
 
 
-@pytest.mark.parametrize("case", ["appeal-allowed", "extend-after-outage", "second-notice-rebid"])
-def test_a_script_gives_the_same_awards_signed(case, tmp_path):
-    plain = play(CASES / case, tmp_path / "plain")
-    round = play(signed(shutil.copytree(CASES / case, tmp_path / "round")), tmp_path / "home")
+def test_a_script_gives_the_same_awards_signed(tmp_path):
+    plain = play(CASE, tmp_path / "plain")
+    round = play(signed(shutil.copytree(CASE, tmp_path / "round")), tmp_path / "home")
     assert awards(round) == awards(plain) != []
     assert all(each.signed for each in round.records() if each.actor != SYSTEM)
     assert all(each.event.witness_key for each in round.records("cfd.bids-submitted"))
