@@ -56,5 +56,7 @@ def test_every_command_runs(cli, tmp_path, monkeypatch):
         Path("bids.csv").write_text("application,strike_price\nA,63.41\n")
         assert "63.41" in run(bid).out
         assert "Cosigned" in run(resume).err
-    assert "Audit passed" in run(audit).out
+    found = run(audit).out
+    assert all(each in found for each in ("Signatures checked", "holds no run"))
+    assert "No key is pinned" not in found
     assert prices_stored(home.path) == set()
