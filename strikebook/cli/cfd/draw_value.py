@@ -10,15 +10,14 @@ import typer
 from domain.cfd.procedure.actions import find_timetable
 from domain.cfd.procedure.draw_seed import DrawValueCommitted, DrawValueRevealed
 from domain.refusals import Unusable
-from strikebook.cli.actions import Acting, act, with_acting
+from strikebook.cli.acting import Acting, Desk
+from strikebook.cli.actions import act, with_acting
 from strikebook.cli.options import RoundArgument
 from strikebook.cli.terminal import say
 from strikebook.files.text import read_bytes
 from strikebook.files.toml_files import validate
-from strikebook.installation.home import Home
 from strikebook.output.disk import write_atomically
 from strikebook.services.cfd.rounds import as_round
-from strikebook.services.streams import stream_id
 
 TimetableOption = Annotated[str | None, typer.Option(help="Needed only if the round has several.")]
 ValueFile = Annotated[
@@ -45,14 +44,14 @@ def commit_draw_value(
     """
     if sha256 and value_file:
         raise Unusable("Give --sha256 or --value-file, not both.")
-    home = Home(acting.path)
-    stream = stream_id(home, round_id)
+    desk = Desk(acting, "cfd")
+    stream = desk.stream_id(round_id)
     path = value_file or _usual_file(stream, timetable)
     fields = {
         "timetable": timetable,
-        "sha256": sha256 or _commitment(home, stream, timetable, path),
+        "sha256": sha256 or _commitment(desk, stream, timetable, path),
     }
-    act(home, stream, [(validate(fields, DrawValueCommitted, "commit-draw-value"), None)], acting)
+    act(desk, stream, [(validate(fields, DrawValueCommitted, "commit-draw-value"), None)])
     if not (sha256 or acting.as_json):
         say(f"The value is in {path}. Keep it secret until you run reveal-draw-value.")
 
@@ -73,13 +72,13 @@ def reveal_draw_value(
     """
     if value and value_file:
         raise Unusable("Give --value or --value-file, not both.")
-    home = Home(acting.path)
-    stream = stream_id(home, round_id)
+    desk = Desk(acting, "cfd")
+    stream = desk.stream_id(round_id)
     path = value_file or _usual_file(stream, timetable)
     if not (value or path.exists()):
         raise Unusable(f"There is no {path}. Give the value with --value-file or --value.")
     fields = {"timetable": timetable, "value": value or _value_in(path)}
-    act(home, stream, [(validate(fields, DrawValueRevealed, "reveal-draw-value"), None)], acting)
+    act(desk, stream, [(validate(fields, DrawValueRevealed, "reveal-draw-value"), None)])
 
 
 def _usual_file(stream: str, timetable: str | None) -> Path:
@@ -94,12 +93,14 @@ def _value_in(path: Path) -> str:
     return value
 
 
-def _commitment(home: Home, stream: str, timetable: str | None, path: Path) -> str:
+def _commitment(desk: Desk, stream: str, timetable: str | None, path: Path) -> str:
     """The value is on disk before it is committed to, and is never overwritten."""
-    with home.ledger.reading(stream) as state:
-        round = as_round(state)
-        process = find_timetable(round, timetable).process
-        spent = round.draw_commitments - {process.draw_commitment if process else None}
+    spent: set[str] = set()
+    if not desk.remote:  # a server gives no list of them, and is left to refuse a used one
+        with desk.reading(stream) as state:
+            round = as_round(state)
+            process = find_timetable(round, timetable).process
+            spent = round.draw_commitments - {process.draw_commitment if process else None}
     if not path.exists():
         write_atomically(path, f"{secrets.token_hex(32)}\n".encode(), private=True)
     commitment = hash_of(_value_in(path).encode()).hexdigest()
