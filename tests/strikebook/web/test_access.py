@@ -94,6 +94,8 @@ def test_no_route_of_the_api_is_missing_from_these_tables(notified):
     paths = {path: each for path, each in paths.items() if not path.startswith(tested_elsewhere)}
     for path in ("log", "cosignatures", "receipts/{event}/cosigned"):  # in test_witness.py
         del paths[f"/api/rounds/{{stream}}/{path}"]
+    for path in ("position", "signed", "bid-terms/{application}"):  # in test_signed_commands.py
+        del paths[f"/api/rounds/{{stream}}/{path}"]
     served = {(method, path) for path in paths for method in paths[path]}
     assert served == {
         *OTHERS,

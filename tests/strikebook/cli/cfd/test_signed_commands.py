@@ -24,7 +24,7 @@ from strikebook.installation.home import Home
 from strikebook.installation.users import Users
 from strikebook.services.cfd.sealed_files import read_sealed_file
 from strikebook.services.remote import Remote, ServerError
-from strikebook.services.signed_acts import record_signed
+from strikebook.services.signed_acts import SentAct, record_signed
 from strikebook.web import create_app
 from strikebook.web.limits import Limits
 from tests.processes import eventually
@@ -327,6 +327,32 @@ def test_a_user_sends_and_sees_only_its_own_organisations(parties):
         rival.position("ar", whole=True)
     with pytest.raises(Refused, match="You have no application A"):
         rival.get("ar", "bid-terms/A")
+
+
+def test_each_route_serves_only_its_roles(parties):
+    ours = read_key_file(parties.bidding().key("A"))
+    action = parties.sealed("A", [{"strike_price": "61.37", "phases": parties.phases(40)}]).action
+    act = SentAct.of(action, ours.sign(action, position_of(parties.ledger, "ar", ours.party)))
+    act, http = act.model_dump(mode="json"), TestClient(parties.app, base_url=URL)
+
+    def status(who, path, act=None):
+        bearer = {"Authorization": f"Bearer {parties.token(who)}"} if who else {}
+        method, body = ("POST", {"acts": [act]}) if act else ("GET", None)
+        return http.request(method, f"/api/{path}", headers=bearer, json=body).status_code
+
+    def served(path, act=None):
+        return {who for who in (None, *PARTIES) if status(who, f"rounds/ar/{path}", act) < 300}
+
+    assert served("position") == set(PARTIES)
+    assert served("position?whole=true") == {"body", "auditor"}
+    assert served("bid-terms/A") == served("signed", act) == {"A"}
+    assert status("A", "markets/ar/signed", act) == status("A", "rounds/no/signed", act) == 404
+    for kind in ("clock-moved", "command-refused", "unknown"):
+        assert status("A", "rounds/ar/signed", act | {"kind": kind}) == 404
+    assert status("A", "rounds/ar/signed", act | {"action": {"sealed": 1.5}}) == 422
+    altered = act | {"action": act["action"] | {"commitment": "0" * 64}}
+    assert status("A", "rounds/ar/signed", altered) == 409
+    assert len(parties.events("cfd.bids-submitted")) == 1
 
 
 def test_a_table_is_refused_whole_and_for_its_own_reason(parties):
