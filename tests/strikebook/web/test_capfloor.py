@@ -36,14 +36,18 @@ def site(tmp_path_factory):
 def test_no_route_of_a_regime_is_missing_from_these_tests(site):
     paths = site.client.get("/openapi.json").json()["paths"]
     served = {each.removeprefix("/api/regimes") for each in paths if "/api/regimes" in each}
+    signed = ("position", "history", "log", "receipts/{event}/cosigned")
     assert served == {
         "",
+        *(f"/{{stream}}/{each}" for each in (*signed, "signed", "cosignatures")),
         *(f"/{{stream}}/{each}" for each in ("bundle", "documents/{sha256}", "receipts/{event}")),
         *(f"/{{stream}}/views/{name}" for name in VIEWS),
         *(f"/{{stream}}/commands/{verb}" for verb in COMMANDS),
     }
     for path in ("bundle", "receipts/1", f"documents/{'0' * 64}"):
         assert site.send("rival", "GET", f"{API}/{path}").status_code in (403, 404)
+    for path in signed:
+        assert site.send("rival", "GET", f"{API}/{path.format(event=1)}").status_code >= 403
 
 
 @pytest.mark.parametrize("view", VIEWS)

@@ -331,7 +331,9 @@ def test_a_user_sends_and_sees_only_its_own_organisations(parties):
 
 def test_each_route_serves_only_its_roles(parties):
     ours = read_key_file(parties.bidding().key("A"))
-    action = parties.sealed("A", [{"strike_price": "61.37", "phases": parties.phases(40)}]).action
+    action = parties.sealed(
+        "A", [{"strike_price": "61.37", "phases": parties.phases(40, DAY)}]
+    ).action
     act = SentAct.of(action, ours.sign(action, position_of(parties.ledger, "ar", ours.party)))
     act, http = act.model_dump(mode="json"), TestClient(parties.app, base_url=URL)
 
