@@ -15,6 +15,7 @@ from domain.signers import RULE
 from domain.statements import Signed
 from ledger.ledger import Accepted, RecordedRefusal
 from ledger.receipts import Receipt
+from strikebook.services.cfd.bidder import WELL_PAST
 from strikebook.services.cfd.sealed_files import read_sealed_file
 from strikebook.services.cfd.sealing import bid_terms
 from strikebook.web.console.cfd import form_labels
@@ -77,6 +78,7 @@ class SealedBidPage:
         except Refused as refused:
             return None, " ".join(_explained(refused)[1])
         keys = terms.model_dump(include={"stream", "delivery_key", "published"})
+        keys |= {"rehearsal": place.rehearsal, "well_past": int(WELL_PAST.total_seconds())}
         framework = terms.framework.under(terms.edition)
         return {
             "terms": keys | {"application": self.application},

@@ -22,8 +22,12 @@ async function showAuditor() {
     throw old ? new Error("This browser cannot seal bids. Update it, or upload a file.") : error;
   });
   const time = { dateStyle: "long", timeStyle: "short", timeZone: "Europe/London" };
-  one("#auditor").textContent = await fingerprint(auditor);
+  const [before, shown] = [one("#auditor").textContent, await fingerprint(auditor)];
+  one("#auditor").textContent = shown;
   one("#until").textContent = new Date(until).toLocaleString("en-GB", time);
+  if (before && before !== shown) {
+    throw new Error("The Auditor's fingerprint has changed. Compare it again before you confirm.");
+  }
 }
 
 function offer(link, name, content) {
@@ -55,7 +59,7 @@ function check() {
 async function confirm() {
   // After a lost answer the very same act is sent again, so it is recorded once.
   if (unanswered?.bids !== canonical(bids)) {
-    const sealed = await sealBids(terms, bids);
+    const sealed = await sealBids(terms, bids, now());
     const signed = await sign(sealed.act, one("#passkey").value, signing, now());
     const sent = { _act: JSON.stringify(sealed.act), _signed: JSON.stringify(signed) };
     unanswered = { bids: canonical(bids), sealed, sent: { ...sent, _key: hex(random(16)) } };

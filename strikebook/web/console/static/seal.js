@@ -46,7 +46,7 @@ export async function commitmentOf(copy) {
 }
 
 // The Auditor's key for these bids, its `until`, and the key that signed for it.
-export async function witnessKey({ stream, application, published }) {
+export async function witnessKey({ stream, rehearsal, application, published }) {
   const { data, signed } = JSON.parse(published);
   const said = signed?.statement;
   const [kind, key] = said?.public_key.split(":") ?? [];
@@ -57,8 +57,9 @@ export async function witnessKey({ stream, application, published }) {
     utf8(canonical(said)),
   );
   if (!genuine) throw new Error("The key for bids does not carry the Auditor's signature.");
-  const stated = [said.stream, said.actor.role, said.verb, said.content, data.name];
-  const due = [stream, "auditor", "publish-bid-key", await contentHash(data), `bids/${application}`];
+  const stated = [said.stream, said.rehearsal, said.actor.role, said.verb, said.content, data.name];
+  const [content, name] = [await contentHash(data), `bids/${application}`];
+  const due = [stream, rehearsal, "auditor", "publish-bid-key", content, name];
   if (canonical(stated) !== canonical(due)) {
     throw new Error("The Auditor did not publish that key for this application.");
   }
@@ -66,9 +67,13 @@ export async function witnessKey({ stream, application, published }) {
 }
 
 // The `act` to sign and send, and the bidder's `copy`, which never leaves this machine.
-export async function sealBids(terms, bids) {
+export async function sealBids(terms, bids, now) {
   const { stream, application, delivery_key } = terms;
-  const [name, witness_key] = [`bids/${application}`, (await witnessKey(terms)).key];
+  const [name, { key: witness_key, until }] = [`bids/${application}`, await witnessKey(terms)];
+  if (!(now <= Date.parse(until) / 1000 + terms.well_past)) {
+    throw new Error("Bids have closed, and the Auditor may have released the key, so nothing was "
+      + "sealed to it. If bidding was extended, wait for its new key and load this page again.");
+  }
   const copy = { format: 1, stream, name, content: bids, salt: hex(random(32)) };
   const text = saltedText(copy);
   const padded = new Uint8Array(Math.ceil(text.length / BLOCK) * BLOCK).fill(0x20);

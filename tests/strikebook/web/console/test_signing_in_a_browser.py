@@ -3,7 +3,7 @@
 import json
 import re
 from base64 import b64encode
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 from urllib.parse import unquote_plus
@@ -207,12 +207,19 @@ def only_the_auditors_key_is_sealed_to(bidder):
     own, rival = (json.loads(bidder.round.terms(name).published) for name in "AB")
     swapped = own | {"data": own["data"] | {"public_key": rival["data"]["public_key"]}}
     forged = own | {"signed": own["signed"] | {"signature": b64encode(bytes(64)).decode()}}
-    tried = [
-        {"stream": stream, "application": "A", "published": canonical(leaf).decode()}
-        for stream, leaf in [("other", own), *(("round", e) for e in (rival, swapped, forged, own))]
-    ]
+    terms = {"stream": "round", "rehearsal": False, "application": "A", "well_past": 60}
+    terms |= {"published": json.dumps(own), "delivery_key": bidder.round.terms("A").delivery_key}
+    changes = [{"published": json.dumps(each)} for each in (rival, swapped, forged)]
+    tried = [terms | each for each in (*changes, {"stream": "other"}, {"rehearsal": True}, {})]
     body = "Promise.all(given.map((t) => script.witnessKey(t).then((k) => k.key, () => null)))"
-    assert bidder.runs("seal", body, tried) == [None] * 4 + [own["data"]["public_key"]]
+    assert bidder.runs("seal", body, tried) == [None] * 5 + [own["data"]["public_key"]]
+    closes = int(datetime.fromisoformat(own["data"]["until"]).timestamp())
+    body = "Promise.all(given.map((g) => script.sealBids(...g).then(() => true, () => false)))"
+    assert bidder.runs("seal", body, [[terms, [], closes + s] for s in (60, 61)]) == [True, False]
+    # Only a rehearsal takes its time from the service.
+    told = [{"rehearsal": each, "now": 5} for each in (True, False)]
+    times = bidder.runs("passkeys", "given.map((each) => script.clockOf(each)())", told)
+    assert times == [5, int(bidder.round.ledger.clock().timestamp())]
 
 
 def the_rules_agree(bidder):
