@@ -50,6 +50,12 @@ def _key(text: str) -> Ed25519PublicKey:
     return Ed25519PublicKey.from_public_bytes(b64decode(text.partition(":")[2], validate=True))
 
 
+@lru_cache(maxsize=2048)
+def _verify(public_key: str, signature: bytes, message: bytes) -> None:
+    """A rehearsal's ledger, witness and audits all ask the same. Only a success is remembered."""
+    _key(public_key).verify(signature, message)
+
+
 def is_genuine(signed: Signed) -> bool:
     """Whether the key that the statement names made the signature."""
     try:
@@ -57,7 +63,7 @@ def is_genuine(signed: Signed) -> bool:
         said, assertion = signed_bytes(signed.statement), signed.assertion
         if assertion and text.startswith(PREFIX):
             return Passkey.read(text).signed(sha256(said).digest(), signature, assertion)
-        _key(text).verify(signature, said)
+        _verify(text, signature, said)
     except (ValueError, InvalidSignature):
         return False
     return assertion is None and not text.startswith(PREFIX)

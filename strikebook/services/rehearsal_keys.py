@@ -1,6 +1,8 @@
 """The key files of a signed rehearsal's parties. No backup or bundle includes their folder."""
 
+import os
 import re
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -34,8 +36,8 @@ class RehearsalKeys:
             self._keys[party], files = new_key(self._free_path(party), party)
             for path, content in files.items():
                 # Not synced: there may be hundreds, and a rehearsal can be played again.
-                path.touch(0o600, exist_ok=False)
-                path.write_bytes(content)
+                with open(path, "xb", buffering=0, opener=partial(os.open, mode=0o600)) as file:
+                    file.write(content)
         return self._keys[party]
 
     def _free_path(self, party: Party) -> Path:

@@ -16,8 +16,11 @@ from domain.witness_keys import WitnessKey
 _LATE = ("too-late", HELD_UP)
 
 
-def wanted_until(round: Round, entry: Entry) -> datetime | None:
-    """The close of bids, if the application has yet to be given a key for it."""
+def wanted_until(round: Round, entry: Entry, closes: datetime | None = None) -> datetime | None:
+    """The close of bids, if the application has yet to be given a key for it.
+
+    Give `closes` if it is known, since it is slow to work out for each application.
+    """
     timetable, process = entry.timetable, entry.timetable.process
     if not (round.signers and process and process.window and process.bidding):
         return None
@@ -25,7 +28,7 @@ def wanted_until(round: Round, entry: Entry) -> datetime | None:
         return None
     if not process.draw_commitment or draw_value_lost(round, process):
         return None
-    closes = deadlines.bids_close(round, timetable, process.window)
+    closes = closes or deadlines.bids_close(round, timetable, process.window)
     key = round.witness_keys.latest.get(entry.key)
     return None if key and key.until == closes and key.is_held(round.signers) else closes
 

@@ -5,12 +5,12 @@ from datetime import datetime
 
 from domain.cfd.procedure.sealed_bids import SubmitBids
 from domain.events import Action, Command
-from domain.parties import Party, Role
-from domain.signers import Body
+from domain.parties import Party
+from domain.signers import Body, Signers
 from domain.statements import Signed
 from ledger.cosignatures import auditor_keys
 from ledger.ledger import Ledger, Request
-from ledger.party_keys import Position, SigningKey, position_of
+from ledger.party_keys import SigningKey, position_of
 from strikebook.services.cfd.sealing import bid_terms, seal_bids
 from strikebook.services.rehearsal_keys import RehearsalKeys
 from strikebook.services.witness import LocalSource, Witness
@@ -57,35 +57,35 @@ class KeyHolders:
         self._witnessed = 0
 
     def key_for(self, actor: Party) -> SigningKey:
-        """The oldest that is in force for its organisation, or else its own."""
         with self._ledger.reading(self._stream) as state:
             assert state.signers
-            in_force = dict(state.signers.keys.get(Body.of(actor), {}))
+            return self._key_in(state.signers, actor)
+
+    def _key_in(self, signers: Signers, actor: Party) -> SigningKey:
+        """The oldest that is in force for its organisation, or else its own."""
+        in_force = signers.keys.get(Body.of(actor), {})
         held = filter(None, map(self.keys.held_by, in_force.values()))
         usable = (key for key in held if key.public.public_key in in_force)
         return next(usable, None) or self.keys.of(actor)
 
     def requests(self, acts: Sequence[tuple[Party, Command]], at: datetime) -> list[Request]:
         """Raises `Refused` for bids that the bidder's own machine would not seal."""
-        places: dict[Party, tuple[SigningKey, Position]] = {}
+        actors = dict.fromkeys(actor for actor, _ in acts)
+        start = position_of(self._ledger, self._stream, self._auditor)._replace(now=at)
+        with self._ledger.reading(self._stream) as state:
+            assert state.signers
+            keys = {actor: self._key_in(state.signers, actor) for actor in actors}
+            counts, pinned = state.signers.acts.copy(), auditor_keys(state)
         found = []
         for actor, command in acts:
-            key, place = places.get(actor) or self._start(actor, at)
-            action = self._sealed(command, actor) if isinstance(command, SubmitBids) else command
-            found.append(Request(action, key.party, None, key.sign(action, place)))
-            places[actor] = key, place.next()
+            action, key, body = command, keys[actor], Body.of(actor)
+            if isinstance(command, SubmitBids):
+                terms = bid_terms(self._ledger, self._stream, command.application, actor)
+                action = seal_bids(terms, command.bids, pinned).action
+            signed = key.sign(action, start._replace(sequence=counts[body]))
+            found.append(Request(action, key.party, None, signed))
+            counts[body] += 1
         return found
-
-    def _start(self, actor: Party, at: datetime) -> tuple[SigningKey, Position]:
-        whole = actor.role in (Role.DELIVERY_BODY, Role.AUDITOR)
-        place = position_of(self._ledger, self._stream, actor, whole=whole)
-        return self.key_for(actor), place._replace(now=at)
-
-    def _sealed(self, command: SubmitBids, actor: Party) -> Action:
-        terms = bid_terms(self._ledger, self._stream, command.application, actor)
-        with self._ledger.reading(self._stream) as state:
-            pinned = auditor_keys(state)
-        return seal_bids(terms, command.bids, pinned).action
 
     def look_on(self) -> bool:
         """A pass of the witness, if anything has happened since its last. True if it acted."""
