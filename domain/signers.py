@@ -50,6 +50,8 @@ class Signers:
     keys: dict[Body, dict[str, Party]] = field(default_factory=dict)
     """The keys in force, each with its holder."""
     acts: Counter[Body] = field(default_factory=Counter)
+    last_signed: dict[str, int] = field(default_factory=dict)
+    """By key, and by its holder's own clock."""
     bound: set[str] = field(default_factory=set)
     """Every key that there has been. None is bound twice."""
     proposed: dict[PartyKey, dict[Body, Party]] = field(default_factory=dict)
@@ -92,6 +94,7 @@ class Signers:
         if body not in self.keys:
             self.bind(PartyKey(party=statement.actor, public_key=statement.public_key))
         self.acts[body] += 1
+        self.last_signed[statement.public_key] = statement.signed_at
 
     def require_entitled(
         self, statement: Statement, arrived: datetime, enrolling: Mapping[Role, str]
@@ -115,6 +118,10 @@ class Signers:
         require(statement.signed_at <= moment + CLOCK_SECONDS, "signed-ahead", RULE, message)
         message = "The signature has lapsed. Sign it again."
         require(moment <= statement.valid_until, "signature-lapsed", RULE, message)
+        # A signer has its sequence from the operator, who could give one that is yet to come.
+        last = self.last_signed.get(statement.public_key, 0)
+        message = "This key has signed a later act. Check your clock, and sign it again."
+        require(statement.signed_at >= last, "signed-earlier", RULE, message)
 
 
 def require_independent(keys: Sequence[PartyKey], needed: Sequence[Role]) -> None:

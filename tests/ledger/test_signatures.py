@@ -91,3 +91,12 @@ def test_a_refused_act_cannot_be_tried_again(ledger):
     with pytest.raises(RecordedRefusal):
         ledger.submit("r", application("A"), A.party, signed=signed)
     assert refusal(ledger, application("A"), signed) == "out-of-sequence"
+
+
+def test_an_act_cannot_follow_one_that_its_key_signed_later(ledger):
+    """The signer has its number from the operator, who gives the next but one and keeps the act."""
+    at = position_of(ledger, "r", A.party)
+    kept_back = A.sign(WITHDRAW, at.next()._replace(now=at.now + timedelta(seconds=1)))
+    later = A.sign(application("B"), at._replace(now=at.now + timedelta(seconds=2)))
+    ledger.submit("r", application("B"), A.party, signed=later)
+    assert refusal(ledger, WITHDRAW, kept_back) == "signed-earlier"

@@ -56,6 +56,12 @@ def lacks_commitment(round: Round, process: Process) -> bool:
     return owes_draw_value(round, process) and not (process.bidding or process.draw_commitment)
 
 
+def draw_value_asked(round: Round, process: Process) -> bool:
+    """The operator may have had it and kept it off the record, so nothing may make a new draw."""
+    asked = process.concluded and process.draw_commitment and owes_draw_value(round, process)
+    return bool(asked) and not draw_value_lost(round, process)
+
+
 def due(round: Round, timetable: Timetable) -> list[WitnessKey]:
     """Never a Pending Application's (regulation 50), nor a refused or a withdrawn one's."""
     process = timetable.process

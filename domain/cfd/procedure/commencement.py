@@ -16,7 +16,7 @@ from domain.cfd.procedure.actions import (
     TimetableEvent,
     require_before,
 )
-from domain.cfd.procedure.bid_keys import lacks_commitment
+from domain.cfd.procedure.bid_keys import draw_value_asked, lacks_commitment
 from domain.cfd.procedure.dispute_deadlines import last_appeal
 from domain.cfd.procedure.disputes import holds_up_allocation_until, in_dispute
 from domain.cfd.procedure.draw_seed import keep_known_draws
@@ -155,6 +155,8 @@ def earliest_notice(round: Round, timetable: Timetable) -> datetime | None:
     if not (process and process.needs_notice and process.auction_needed):
         return None
     if process.bidding or timetable.varying or lacks_commitment(round, process):
+        return None
+    if draw_value_asked(round, process):
         return None
     wait = round.framework.periods.wait_before_auction
     return round.calendar.deadline(process.auction_needed, wait) if wait else process.auction_needed

@@ -12,6 +12,7 @@ from domain.cfd.procedure.actions import (
     find_timetable,
     require_running,
 )
+from domain.cfd.procedure.bid_keys import draw_value_asked
 from domain.cfd.procedure.disputes import AppealMade, ReviewRequested, next_steps
 from domain.cfd.procedure.state import Period, Process, Round, Timetable
 from domain.editions import corrected
@@ -84,6 +85,8 @@ def require_extensible(round: Round, extension: DeadlineExtended, now: datetime)
     if extension.period is Period.BIDS and process and process.window:
         message = "The Auditor's value is known, so a new close would be a second draw."
         require(not process.draw_value, "too-late", rule, message)
+        message = "The Auditor has been asked for its value, so a new close would be a second draw."
+        require(not draw_value_asked(round, process), "too-late", rule, message)
         require_ahead(deadlines.bids_close(round, timetable, process.window))
 
 

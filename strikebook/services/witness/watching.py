@@ -20,6 +20,7 @@ from ledger.cosignatures import cosign
 from ledger.keys import GivenKeys
 from ledger.party_keys import Position, SigningKey
 from ledger.sealing import SealingVault
+from strikebook.files.key_files import fingerprint
 from strikebook.services.witness.acts import Secrets, acts_due
 from strikebook.services.witness.checking import (
     SKEW,
@@ -83,6 +84,7 @@ class Witness:
         self._ledger_key = public_key or (last.public_key if last else None)
         self._replica = Replica(source.stream, key.public.public_key, party_keys)
         self._pages: list[Page] = []
+        self._known_keys = {key.public.public_key}
         self._alarm: Alarm | None = None
         message = f"Only the Auditor is a witness. This is a key of the {key.party.role.in_words}."
         require(key.party.role is Role.AUDITOR, "wrong-role", RULE, message)
@@ -104,7 +106,19 @@ class Witness:
             sent += acts
             for verb, count in Counter(act.verb for act in acts).items():
                 self._tell(f"Recorded {verb}{f', {count:,} times' if count > 1 else ''}.")
+        self._tell_of_other_keys()
         return sent
+
+    def _tell_of_other_keys(self) -> None:
+        """Else a witness with a spare key would seem to have done all that the Auditor owes."""
+        state = self._replica.state
+        held = (key for key in state.witness_keys.published.values() if key.is_held(state.signers))
+        for other in {key.holder.public_key for key in held if key.holder} - self._known_keys:
+            self._known_keys.add(other)
+            self._tell(
+                f"The Auditor's key {fingerprint(other)} holds keys to bids, which this one cannot "
+                "release. Keep a witness running with it, and do not retire it."
+            )
 
     def _witness(self) -> Position:
         """Catch up and cosign."""

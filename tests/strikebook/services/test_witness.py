@@ -333,3 +333,13 @@ def test_a_market_or_a_regime_is_checked_and_cosigned(tmp_path, opening):
     assert Witness(key_of(AUDITOR), source, clock=ledger.clock).step() == []
     assert [note.split("\n")[1] for note in source.received] == [str(ledger.size("other"))]
     assert cosignatures(ledger.store, "other") == source.received
+
+
+def test_a_spare_key_says_once_that_it_cannot_release_what_the_first_holds(bid):
+    spare, told = key_of(AUDITOR, "spare"), []
+    bid.do("add-key", by=AUDITOR, holder=AUDITOR.name, public_key=spare.public.public_key)
+    witness = Witness(spare, bid.source(), clock=bid.ledger.clock, tell=told.append)
+    bid.at("2025-11-18T12:00")
+    assert witness.step() == witness.step() == []
+    assert sum("cannot release" in each for each in told) == 1
+    assert bid.step() == RELEASE

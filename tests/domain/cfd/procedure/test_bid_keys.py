@@ -187,6 +187,8 @@ def test_an_operator_that_drops_the_value_gets_no_key_and_no_run(at):
     with refused("key-not-due"):
         round.send(KeysReleased(keys=[secret_of(round, "A")], checkpoint=""))
     assert round.events(RUN) == []
+    with refused("too-late"):  # it has seen the value, and wants another
+        round.do("extend", period="bids", working_days=30, reasons="To draw again.")
     wrong = secret_of(round, "A").model_copy(update={"secret": secret_of(round, "B").secret})
     with refused("wrong-key"):
         round.reveal().send(KeysReleased(keys=[wrong], checkpoint=""))
@@ -196,12 +198,9 @@ def test_an_operator_that_drops_the_value_gets_no_key_and_no_run(at):
 
 
 def test_an_extension_has_new_keys_and_earlier_bids_stand(at):
-    round = at("concluded")
-    first = round.values[None]
+    round = at("bid").at("2025-11-18T11:00")
     round.do("extend", period="bids", working_days=2, reasons="The site was down.")
-    with refused("value-reused"):
-        round.do("commit-draw-value", sha256=sha256(first.encode()).hexdigest())
-    round.commit().publish().bid("B", "60.11")
+    round.publish().bid("B", "60.11")
     assert len(round.at("2025-11-20T12:00").reveal().state.witness_keys_due()) == 2
     assert [(e.opened, e.disregarded) for e in round.release().settle().events(OPENED)] == [(2, ())]
     assert [bool(k.secret) for k in round.state.witness_keys.published.values()] == [1, 0, 0, 1]
@@ -320,22 +319,29 @@ def test_each_timetable_has_its_own_keys(at):
     assert [each.timetable for each in round.release().settle().events(RUN)] == ["7a"]
 
 
-def test_a_further_notice_has_new_keys_and_a_new_value(at):
+@pytest.mark.parametrize("ran", [True, False])
+def test_a_further_notice_has_new_keys_and_a_new_value(at, ran):
     solar = {"name": "Sun", "technologies": ["Solar PV"], "capacity_mw": 100}
     round = at("applied", [*POTS, solar])
     round.apply("S", technology="Solar PV")
     round.apply("P", technology="Solar PV")
     round.at("2025-09-26T09:00").determine("S")
-    carry_on(appealing(round), "concluded", "run")
+    carry_on(appealing(round), "concluded", "run" if ran else "concluded")
     decide_appeal(round, qualifying=True)
+    if not ran:
+        with refused("out-of-turn"):  # else a value that was kept off the record would lapse
+            round.do("give-notice-of-auction", opens="2025-12-02", closes="2025-12-09")
+        round.reveal()
     round.do("give-notice-of-auction", opens="2025-12-02", closes="2025-12-09")
+    with refused("value-reused"):
+        round.do("commit-draw-value", sha256=sha256(round.values[None].encode()).hexdigest())
     assert [each.name for each in round.commit().state.witness_keys_wanted()] == [
         "bids/S",
         "bids/P",
     ]
     round.publish().at("2025-12-02T09:00").bid("P", "43.21")
-    assert len(round.at("2025-12-10T12:00").reveal().settle().events(RUN)) == 1
-    assert [e.opened for e in round.release().settle().events(OPENED)] == [2, 3]
+    assert len(round.at("2025-12-10T12:00").reveal().settle().events(RUN)) == ran
+    assert [e.opened for e in round.release().settle().events(OPENED)] == [2, 3][not ran :]
 
 
 @pytest.mark.parametrize("stage", ["bid", "concluded"])
