@@ -18,6 +18,8 @@ RARELY = {"terminate": 0.05, "withdraw": 0.4, "decide-appeal": 0.3, "declare": 0
 FIGURES = {"load_factor": "0.4", "administrative_strike_price": "48", "reference_price": "30"}
 QUALIFIES = {"determine": 0.6, "decide-review": 0.15, "decide-appeal": 0.7}
 TOWARDS_A_PENDING_BID = ("request-review", "decide-review", "appeal", "bid")
+# These rounds are not signed, and are too small for a tie to stop a run.
+POSSIBLE = sorted({v for v in COMMANDS if not COMMANDS[v].signed_only} - {"approximate-ties"})
 UNPROMPTED = {
     "qualification": ["extend"],
     "reviews and appeals": ["direct-start", "direct-start", "require-variation", "extend"],
@@ -77,7 +79,7 @@ class Players:
         elif stage in UNPROMPTED and random.random() < 0.5:
             verb = random.choice(UNPROMPTED[stage])
         else:
-            verb = random.choice(sorted(v for v in COMMANDS if not COMMANDS[v].signed_only))
+            verb = random.choice(POSSIBLE)
         if verb == "extend" and state.held_up and random.random() < 0.5:
             verb = "decline-extension"
         if verb == "decide-appeal" and name in state.entries:
