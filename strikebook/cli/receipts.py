@@ -15,7 +15,7 @@ from ledger.checkpoints import NotProven, open_checkpoint
 from ledger.cosignatures import cosignature_on
 from ledger.encoding import decode
 from ledger.receipts import Proof, Receipt
-from strikebook.cli.acting import remote_at
+from strikebook.cli.acting import TokenFile, remote_at
 from strikebook.cli.audit import PublicKey
 from strikebook.cli.options import HomeOption, RoundArgument
 from strikebook.cli.terminal import Json, print_json, say
@@ -51,9 +51,8 @@ def verify_command(
     auditor_key: Annotated[
         Path | None, typer.Option(help="The Auditor's .pub, to check that it has seen the event.")
     ] = None,
-    server: Annotated[
-        str | None, typer.Option(help="Fetch its cosignature from here, with $STRIKEBOOK_TOKEN.")
-    ] = None,
+    server: Annotated[str | None, typer.Option(help="Fetch its cosignature from here.")] = None,
+    token_file: TokenFile = None,
 ) -> None:
     """Check a receipt, with no ledger or network.
 
@@ -69,7 +68,7 @@ def verify_command(
     try:
         signed = receipt.verify(key)
         signed = receipt.verify_in(*later, key) if later else signed
-        seen = _witnessed(receipt, key, auditor_key, server) if auditor_key else None
+        seen = _witnessed(receipt, key, auditor_key, server, token_file) if auditor_key else None
         if copy:
             copy.verify(receipt.stream, receipt.number, decode(receipt.event.encode()).event)
     except NotProven as error:
@@ -81,11 +80,13 @@ def verify_command(
     _print_proven(receipt, copy, signed.size, [] if key else [_NO_KEY], as_json, seen)
 
 
-def _witnessed(receipt: Receipt, key: str | None, auditor: Path, server: str | None) -> datetime:
+def _witnessed(
+    receipt: Receipt, key: str | None, auditor: Path, server: str | None, token_file: Path | None
+) -> datetime:
     """When the Auditor cosigned a checkpoint that holds this very event."""
     pinned = read_party_key(auditor).public_key
     if server:
-        with closing(remote_at(server, None)) as remote, remote.understanding():
+        with closing(remote_at(server, token_file)) as remote, remote.understanding():
             path = f"receipts/{receipt.number}/cosigned"
             later = Receipt.model_validate(remote.get(receipt.stream, path))
         receipt = receipt.model_copy(update={"checkpoint": later.checkpoint, "proof": later.proof})

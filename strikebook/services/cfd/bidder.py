@@ -11,9 +11,10 @@ from domain.cfd.procedure.applications import ApplicationSubmitted
 from domain.cfd.procedure.sealed_bids import BidsSubmitted
 from domain.cfd.procedure.variations import TargetDatesVaried
 from domain.cfd.terms import Application, SealedBid
+from domain.parties import Role
 from domain.refusals import Unusable, require
 from domain.salted import Salted
-from domain.signers import RULE
+from domain.signers import RULE, Body
 from domain.values import Frozen
 from domain.witness_keys import BidKeyPublished
 from domain.working_days import in_words
@@ -57,6 +58,21 @@ class Bidder:
         if not isinstance(opening.event, RoundOpened):
             raise Unusable(f"{stream} is not an allocation round.")
         self._opening, self._terms = opening.event, dict[str, BidTerms]()
+        self._require_own_token()
+
+    def _require_own_token(self) -> None:
+        """Else it is shown another's applications, and is told only that its own do not exist."""
+        remote, ours = self.client.ledger, self.client.key.party
+        if isinstance(remote, Local):
+            return
+        with remote.understanding():
+            user = remote.request("GET", "me")
+            theirs = Body(Role(user["role"]), user["organisation"])
+        if theirs != Body.of(ours):
+            raise Unusable(
+                f"The token is for {theirs.organisation}, as {theirs.role.in_words}, and the key "
+                f"is for {ours.organisation}, as {ours.role.in_words}. Nothing was sent."
+            )
 
     def terms(self, name: str) -> BidTerms:
         if name not in self._terms:

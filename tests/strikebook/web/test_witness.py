@@ -121,6 +121,9 @@ def test_an_applicant_can_check_that_the_auditor_has_seen_its_act(site, run, wit
     assert (code, "the Auditor had seen it by" in said) == (0, True)
     write_key_file(tmp_path / "auditor" / "other.key", AUDITOR)
     assert check(seen, "other.key.pub")[0] == 1
+    (tmp_path / "a.token").write_text(site.tokens["a"])
+    from_file = ("--auditor-key", "ours.key.pub", "--token-file", "../a.token")
+    assert run("receipt", "verify", "../receipt.json", *from_file, who="b")[0] == 0
     round.ledger = fork
     hidden = round.apply("C", by=USERS["a"]).receipt
     code, said = check(hidden)

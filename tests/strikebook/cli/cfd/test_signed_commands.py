@@ -418,3 +418,10 @@ def test_another_schemes_import_is_signed_through_a_server(parties, default_home
 def test_a_token_goes_only_over_https_or_loopback(url):
     with pytest.raises(Unusable, match="https"):
         Remote(url, "token")
+
+
+def test_a_bid_with_anothers_token_says_whose_each_is(parties):
+    table = parties.bidding().folder / "bids.csv"
+    table.write_text("application,strike_price\nA,61.37\n")
+    said = parties.attempt("B", "bid", "ar", table, key="A").err
+    assert "The token is for B Ltd, as Applicant, and the key is for A Ltd" in said
