@@ -1,4 +1,4 @@
-"""Write a file once, whole and durably."""
+"""Write a file whole and durably."""
 
 import os
 from collections.abc import Mapping
@@ -23,6 +23,21 @@ def create_each_once(folder: Path, files: Mapping[str, bytes]) -> None:
     with ThreadPoolExecutor(_AT_ONCE) as threads:
         list(threads.map(_write_once, (folder / name for name in files), files.values()))
     sync_folder(folder)
+
+
+def replace_whole(path: Path, content: bytes) -> None:
+    """A reader finds the old content or the new, and never part of either."""
+    make_folder(path.parent)
+    with NamedTemporaryFile(dir=path.parent, suffix=".new", delete=False) as new:
+        try:
+            new.write(content)
+            new.flush()
+            os.fsync(new.fileno())
+            os.replace(new.name, path)
+        except OSError:
+            os.unlink(new.name)
+            raise
+    sync_folder(path.parent)
 
 
 def _write_once(path: Path, content: bytes) -> None:

@@ -110,8 +110,9 @@ def faults_of_backup(folder: Path, surveyed: list[CheckedStream]) -> list[str]:
 
 
 def files_in(folder: Path) -> Iterator[Path]:
-    """Relative to it, and without the drafts of files that are still being written."""
-    found = (path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix != ".new")
+    """Relative to it, and without files that are still being written, or anyone's drafts."""
+    kept = (path for path in sorted(folder.rglob("*")) if path.suffix not in (".new", ".draft"))
+    found = (path for path in kept if path.is_file())
     return (path.relative_to(folder) for path in found)
 
 
