@@ -1,5 +1,7 @@
 """People at a real browser, with no JavaScript unless asked. Each page is inspected."""
 
+import asyncio
+import atexit
 import os
 import re
 import shutil
@@ -7,11 +9,13 @@ import socket
 import threading
 from contextlib import contextmanager
 from datetime import date, timedelta
+from functools import cache
 from itertools import count
 from pathlib import Path
 
 import pytest
 import uvicorn
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 320, "height": 640}
@@ -34,20 +38,47 @@ _FAULTS = """() => {
     ...(document.documentElement.scrollWidth > innerWidth ? ["it scrolls sideways"] : []),
   ];
 }"""
+_KIND = """() => [innerWidth, ...new Set([...document.querySelectorAll("main *:not(svg *)")]
+  .map((e) => [e.tagName, e.getAttribute("class"), e.type, e.role].join()).sort())].join(" ")"""
+"""Two pages are of one kind if they have the same width and are made of the same parts."""
 _pictures = count(1)
+_passed_axe = set()
+
+
+@contextmanager
+def _running(loop):
+    """Playwright leaves its loop marked as running, which would stop a later `asyncio.run`."""
+    asyncio._set_running_loop(loop)
+    try:
+        yield
+    finally:
+        asyncio._set_running_loop(None)
+
+
+@cache
+def _launched():
+    with _running(None):
+        playwright = sync_playwright().start()
+        loop = asyncio.get_running_loop()
+        atexit.register(_running(loop)(playwright.stop))
+        found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+        program = next(found, playwright.chromium.executable_path)
+        return loop, Path(program).exists() and playwright.chromium.launch(executable_path=program)
 
 
 @contextmanager
 def chromium():
-    with sync_playwright() as playwright:
-        found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-        program = next(found, playwright.chromium.executable_path)
-        if not Path(program).exists():
-            reason = "There is no Chromium. Install one, or run `playwright install chromium`."
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-        browser = playwright.chromium.launch(executable_path=program)
-        yield browser
-        browser.close()
+    """The one browser of this process. Whoever is still at it is sent away afterwards."""
+    loop, browser = _launched()
+    if not browser:
+        reason = "There is no Chromium. Install one, or run `playwright install chromium`."
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    with _running(loop):
+        try:
+            yield browser
+        finally:
+            for context in browser.contexts:
+                context.close()
 
 
 @contextmanager
@@ -69,6 +100,7 @@ class Person:
         context = browser.new_context(java_script_enabled=scripts, viewport=viewport)
         self.page = context.new_page()
         self.page.set_default_timeout(15_000)
+        self._switch = None if scripts else context.new_cdp_session(self.page)
         self.page.on("request", lambda request: self.visited.append(request.url))
         if party:
             users.add(party)
@@ -96,11 +128,27 @@ class Person:
 
     def inspects(self):
         assert self.page.evaluate(_FAULTS) == [], self.page.url
+        if (kind := self.page.evaluate(_KIND)) not in _passed_axe:
+            self.passes_axe()
+            _passed_axe.add(kind)
         if SCREENSHOTS:
             title = "-".join(re.findall(r"\w+", self.page.title().lower())[:4])
             path = f"{SCREENSHOTS}/{next(_pictures):03}-{title}.png"
             self.page.screenshot(path=path, full_page=True, caret="initial")
         return self
+
+    def passes_axe(self):
+        """Axe needs timers, so JavaScript is on while it runs. The page's scripts stay unrun."""
+        self._disable_scripts(True, False)
+        found = Axe().run(self.page)
+        self._disable_scripts(True)
+        assert found.violations_count == 0, f"{self.page.url}\n{found.generate_report()}"
+        return self
+
+    def _disable_scripts(self, *values):
+        """Chromium heeds only a change in what this session has asked for."""
+        for value in values if self._switch else ():
+            self._switch.send("Emulation.setScriptExecutionDisabled", {"value": value})
 
     def within(self, *groups):
         scope = self.page.locator("main")

@@ -9,7 +9,6 @@ from pathlib import Path
 from urllib.parse import unquote_plus
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from domain.cfd import bid_requirements, unit_requirements
@@ -68,11 +67,6 @@ class Signer(Person):
         expect(self.within()).to_contain_text(words, use_inner_text=True, timeout=15_000)
         return self.inspects()
 
-    def passes_axe(self):
-        found = Axe().run(self.page)
-        assert found.violations_count == 0, found.generate_report()
-        return self
-
     def runs(self, script, body, given):
         """`body` is an expression over `script`, the module, and `given`."""
         module = f"const script = await import('/scripts/{script}.js')"
@@ -121,7 +115,7 @@ def apply(bidder):
     bidder.answers({"Application id": "A", "Project name": 'Ynys Môn "Å" 🌬'})
     bidder.chooses("Technology", "Onshore Wind").answers({"Capacity": "60"})
     bidder.answers({"Target Commissioning Date": START, "Start of the Target": START})
-    bidder.presses("Continue").sees("no key here yet").passes_axe()
+    bidder.presses("Continue").sees("no key here yet")
     bidder.is_verified(False)
     bidder.clicks("Confirm and submit", "cancelled or timed out").sees("Ynys Môn")
     bidder.is_verified(True)
@@ -134,7 +128,7 @@ def change_keys(bidder):
     [first] = keys_of(round)
     bidder.follows("Keys").sees(fingerprint(first)).clicks("Make a passkey", "Its fingerprint is")
     second = page.get_by_label("Your new public key").input_value()
-    bidder.sees(fingerprint(second)).passes_axe().follows("Add a key")
+    bidder.sees(fingerprint(second)).follows("Add a key")
     bidder.answers({"Public key": second, "Holder": BIDDER.name}).presses("Continue")
     round.at(round.ledger.clock() + timedelta(minutes=16))  # the browser's clock stands still
     bidder.sees(fingerprint(second)).presses("Confirm and submit").sees("signature has lapsed")
@@ -162,7 +156,7 @@ def bid(bidder):
     bidder.answers({"Strike price": "999.91"}, "Bid 2").clicks("Continue", "There is a problem")
     price = bidder.within("Bid 2").get_by_label("Strike price")
     expect(price).to_have_accessible_description(re.compile(r"Administrative.*12\.1\(c\)\(i\)"))
-    bidder.sees("Bid 2, Phase 1: Another bid has the same capacity").passes_axe()
+    bidder.sees("Bid 2, Phase 1: Another bid has the same capacity")
     bidder.answers({"Strike price": "63.119", "Capacity": "30.5"}, "Bid 2")
     price.press("Enter")
     bidder.waits_for("Check your answers").sees("63.119", "30.50", "1 April 2027")
@@ -170,10 +164,10 @@ def bid(bidder):
 
     colleague = key_of(BIDDER, "another").public.public_key
     round.send(KeyAdded(public_key=colleague, holder="A colleague"), BIDDER)
-    bidder.clicks("Confirm and submit", "sign it again").sees("63.119").passes_axe()
+    bidder.clicks("Confirm and submit", "sign it again").sees("63.119")
     page.route("**/act/bid*", lambda route: (route.fetch(), route.abort()), times=1)
     bidder.clicks("Confirm and submit", "did not answer")
-    bidder.clicks("Confirm and submit", "Your receipt number").passes_axe()
+    bidder.clicks("Confirm and submit", "Your receipt number")
     assert len(round.events("cfd.bids-submitted")) == 1
 
     kept = bidder.downloads("Download your copy")
