@@ -2,7 +2,7 @@
 
 from fastapi import FastAPI
 
-from strikebook.web.console import action_pages, front_pages, key_pages, view_pages
+from strikebook.web.console import action_pages, front_pages, key_pages, sign_in_pages, view_pages
 from strikebook.web.console.cfd import open_round
 from strikebook.web.console.pages import failure_page
 from strikebook.web.views import SCHEMES
@@ -10,6 +10,7 @@ from strikebook.web.views import SCHEMES
 
 def install(app: FastAPI) -> None:
     app.state.failure_page = failure_page
+    app.include_router(sign_in_pages.router, include_in_schema=False)
     for router in (front_pages.router, key_pages.router, open_round.router):
         app.include_router(router, include_in_schema=False)
     for scheme in SCHEMES.values():

@@ -17,6 +17,7 @@ from strikebook.web.auth import CSRF_FIELD, csrf_token
 from strikebook.web.console import tables
 from strikebook.web.console.current_stream import Place, address
 from strikebook.web.console.status_colours import status_colour
+from strikebook.web.console.way_back import sign_in_from
 from strikebook.web.downloads import tables_in
 from strikebook.web.failures import Failure
 
@@ -66,6 +67,7 @@ def page(
         "csrf": hidden.format(CSRF_FIELD, csrf_token(request)),
         "query": request.query_params,
         "here": partial(_here, request),
+        "sign_in_address": partial(sign_in_from, request),
         "paged": partial(tables.paged, request.query_params),
         "section": None,
         "problems": (),
