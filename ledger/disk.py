@@ -33,9 +33,9 @@ def replace_whole(path: Path, content: bytes) -> None:
             new.write(content)
             new.flush()
             os.fsync(new.fileno())
-            os.replace(new.name, path)
+            Path(new.name).replace(path)
         except OSError:
-            os.unlink(new.name)
+            Path(new.name).unlink()
             raise
     sync_folder(path.parent)
 
