@@ -16,6 +16,7 @@ from strikebook.output.labels import heading, sentence_case
 from strikebook.web.auth import CSRF_FIELD, csrf_token
 from strikebook.web.console import tables
 from strikebook.web.console.current_stream import Place, address
+from strikebook.web.console.lists import Lists
 from strikebook.web.console.status_colours import status_colour
 from strikebook.web.console.way_back import sign_in_from
 from strikebook.web.downloads import tables_in
@@ -68,7 +69,7 @@ def page(
         "query": request.query_params,
         "here": partial(_here, request),
         "sign_in_address": partial(sign_in_from, request),
-        "paged": partial(tables.paged, request.query_params),
+        "paged": Lists(request, context.get("shown")).paged,
         "section": None,
         "problems": (),
         "rewindable": False,
@@ -83,7 +84,8 @@ def page(
 
 def _here(request: Request, **changes: object) -> str:
     """This page's address, with some of its query changed."""
-    query = {name: value for name, value in {**request.query_params, **changes}.items() if value}
+    kept = [pair for pair in request.query_params.multi_items() if pair[0] not in changes]
+    query = [(name, value) for name, value in (*kept, *changes.items()) if value]
     return quote(request.scope["path"]) + (f"?{urlencode(query)}" if query else "")
 
 

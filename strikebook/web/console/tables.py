@@ -1,9 +1,7 @@
-"""Any view's lists as tables, a page at a time."""
+"""Any view's lists as tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
-from math import ceil
 from typing import Any, NamedTuple
 
 from domain.parties import Role
@@ -22,25 +20,6 @@ class Column(NamedTuple):
     numeric: bool
 
 
-@dataclass(frozen=True, repr=False)
-class Page:
-    key: str
-    rows: Sequence[Any]
-    number: int
-    pages: int
-    first: int
-    total: int
-
-
-def paged(query: Mapping[str, str], key: str, rows: Sequence[Any], size: int = PAGE_SIZE) -> Page:
-    """The page that the query asks for, or the nearest that there is."""
-    asked = query.get("page", "") if query.get("table") == key else ""
-    pages = max(1, ceil(len(rows) / size))
-    number = min(max(1, int(asked[:9]) if asked.isdecimal() else 1), pages)
-    start = (number - 1) * size
-    return Page(key, rows[start : start + size], number, pages, start + 1, len(rows))
-
-
 def facts_in(view: Mapping[str, Any]) -> list[tuple[str, Any]]:
     """All that is neither a table nor already at the head of the page."""
     return [
@@ -57,7 +36,7 @@ def grid(
     headings: dict[str, str] = {}
     found = []
     for row in rows:
-        parts, cells = parts_of(row) or {"value": row}, {}
+        parts, cells = parts_of(row) or {"text": row}, {}
         for name in only or parts:
             value = parts.get(name)
             for column, each in spread(name, value).items():

@@ -9,8 +9,9 @@ from strikebook.services.documents import render
 from strikebook.web.auth import Caller
 from strikebook.web.console.confirmation import confirmation_page
 from strikebook.web.console.current_stream import PlaceDep
+from strikebook.web.console.lists import Lists
 from strikebook.web.console.pages import page
-from strikebook.web.downloads import attachment, spreadsheet
+from strikebook.web.downloads import attachment, spreadsheet, tables_in
 from strikebook.web.failures import not_found
 from strikebook.web.views import export_bundle, fetch_document, fetch_receipt
 
@@ -72,7 +73,8 @@ def view(request: Request, place: PlaceDep, name: str, download: str = "") -> Re
         key, _, form = download.rpartition(".")
         if form not in ("csv", "xlsx"):
             raise not_found("kind of download")
-        return spreadsheet(shown, "csv" if form == "csv" else "xlsx", key)
+        rows = Lists(request, shown).selection(key).of(tables_in(shown, key)[key])
+        return spreadsheet(shown | {key: rows}, "csv" if form == "csv" else "xlsx", key)
     return page(
         request,
         [f"{place.scheme}/{name}.html", f"views/{name}.html", "view.html"],
