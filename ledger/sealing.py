@@ -2,6 +2,7 @@
 
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from hashlib import sha256
 
 from cryptography.exceptions import InvalidTag
@@ -64,8 +65,7 @@ class SealingVault:
         return b64encode(_HPKE.encrypt(inner, key, self._place(f"witness/{name}"))).decode()
 
     def unwrap(self, name: str, secret: str, sealed: str) -> str:
-        key, place = _private(secret), self._place(f"witness/{name}")
-        return _opened(name, sealed, lambda d: b64encode(_HPKE.decrypt(d, key, place))).decode()
+        return _unwrapped(name, secret, sealed, self._place(f"witness/{name}"))
 
     def _cipher(self, name: str, *, create: bool) -> AESSIV:
         if name not in self._ciphers:
@@ -95,6 +95,13 @@ class SealingVault:
 
 def _private(secret: str) -> X25519PrivateKey:
     return X25519PrivateKey.from_private_bytes(b64decode(secret))
+
+
+@lru_cache(maxsize=1024)
+def _unwrapped(name: str, secret: str, sealed: str, place: bytes) -> str:
+    """It is safe to remember: the key has been released, and what comes out is still sealed."""
+    key = _private(secret)
+    return _opened(name, sealed, lambda d: b64encode(_HPKE.decrypt(d, key, place))).decode()
 
 
 def public_half(secret: str) -> str:

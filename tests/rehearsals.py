@@ -27,9 +27,9 @@ class Played(NamedTuple):
         return [each for each in self.ledger.records(self.id) if kind in (None, each.event.kind)]
 
 
-def play(folder, home_path, until=None):
+def play(folder, home_path, until=None, audit=None):
     home, told = Home(home_path), []
-    stream, cast = begin(home, read_round(folder), until)
+    stream, cast = begin(home, read_round(folder), until, audit)
     going = Play(
         home.ledger, stream, cast.script(), cast, until, lambda _, x: told.append(x), cast.signing
     )

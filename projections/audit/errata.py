@@ -17,18 +17,18 @@ class ErrataWatch:
         """`state` is as it was just before the event."""
         event = record.event
         if isinstance(event, Adoption) and state:
-            self._note(state)
+            self._found |= self._arisen(state)
             self.adoptions.append(Adopted(record.number, state.edition, event.edition))
         elif isinstance(event, Action | CommandRefused):
             self._verbs.add(event.verb)
 
     def touching(self, state: State) -> list[Correction]:
-        self._note(state)
-        return [Correction.of(erratum) for erratum in self._found]
+        return [Correction.of(erratum) for erratum in self._found | self._arisen(state)]
 
-    def _note(self, state: State) -> None:
-        for erratum in SCHEMES[state.scheme].errata if state.scheme in SCHEMES else ():
-            if erratum.edition > state.edition and (
-                self._verbs.intersection(erratum.verbs) or erratum.arises(state)
-            ):
-                self._found[erratum] = None
+    def _arisen(self, state: State) -> dict[Erratum, None]:
+        return dict.fromkeys(
+            erratum
+            for erratum in (SCHEMES[state.scheme].errata if state.scheme in SCHEMES else ())
+            if erratum.edition > state.edition
+            and (self._verbs.intersection(erratum.verbs) or erratum.arises(state))
+        )

@@ -2,8 +2,10 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from copy import copy, deepcopy
+from dataclasses import replace
 from datetime import UTC, datetime
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from operator import attrgetter
 
 from domain.events import Action, Context, Decision, Record
@@ -21,6 +23,7 @@ from domain.procedure import (
     work_due,
 )
 from domain.refusals import Refused, Unusable
+from domain.statements import PartyKey
 from domain.vault import KeyUnavailable, SealBroken
 from domain.working_days import exactly, in_words
 from ledger.encoding import NewerFormat, Unreadable, decode, event_from
@@ -61,7 +64,7 @@ class Replay:
         self._tree = self._integrity.tree
         self._authorship = Authorship(verification)
         self._pins = PinWatch(verification, held.party_keys)
-        self._witnessing = Witnessing(verification, self._authorship.tree, self._integrity.opened)
+        self._witnessing = Witnessing(verification, self._authorship.tree)
         self._unhashed: deque[bytes] = deque()
         """Read ahead, while the tree stands where the next decision found it."""
         self._held, self._receipted = held, {each.number for each in held.receipts}
@@ -71,7 +74,8 @@ class Replay:
         self._keyless: list[tuple[int, int]] = []
         self._untestable: list[tuple[int, int]] = []
 
-    def run(self) -> None:
+    def run(self) -> Verification:
+        """Follow the rest of the source, and conclude. The replay itself is left able to go on."""
         stop = None
         try:
             for records in self._batches():
@@ -80,6 +84,30 @@ class Replay:
             stop = stopped
         for leaf in self._unhashed:
             self._integrity.add(leaf)
+        so_far = deepcopy(self.verification)
+        self._conclude_all(stop)
+        concluded = copy(self.verification)
+        vars(self.verification).update(vars(so_far))  # in place, since every watch holds it
+        return concluded
+
+    def take_up(self, source: Source, held: Held) -> bool:
+        """Turn to a later reading of the stream. If this is False, the replay is of no more use.
+
+        Every stored byte is hashed again, and must be what the decisions were taken on.
+        """
+        if source.stream != self.source.stream or _relied_on(held) != _relied_on(self._held):
+            return False
+        integrity, size = Integrity(source, self.verification, held), self._tree.size
+        for leaf in islice(integrity.leaves, size):
+            integrity.add(leaf)
+        dated = {(n, at) for n, at in integrity.signed_at.items() if n < size}
+        if integrity.tree.root() != self._tree.root() or dated - self._integrity.signed_at.items():
+            return False
+        self.source, self._integrity, self._tree = source, integrity, integrity.tree
+        self._held = self._examiner.held = held
+        return True
+
+    def _conclude_all(self, stop: Stop | None) -> None:
         alteration = self._integrity.conclude()
         if stop := stop or self._conclude():
             # An event that looks newer than this release is damaged, unless it is as signed.
@@ -96,7 +124,7 @@ class Replay:
     def _batches(self) -> Iterator[list[Record]]:
         """The events of each command. Those of one that is cut short by damage are left out."""
         records: list[Record] = []
-        for number, leaf in enumerate(self._integrity.leaves, 1):
+        for number, leaf in enumerate(self._integrity.leaves, self._tree.size + 1):
             self._unhashed.append(leaf)
             record = self._read(number, leaf)
             if records and record.batch != records[0].batch:
@@ -160,7 +188,7 @@ class Replay:
         stored = self.source.cosignatures
         held = [*self._held.checkpoints, *(each.checkpoint for each in self._held.receipts)]
         if self.verification.signed:
-            self._witnessing.conclude(stored, held, self._examiner.closes)
+            self._witnessing.conclude(stored, held, self._examiner.closes, self._integrity.opened)
             self.verification.unproven += LIMITS
         elif self.state and stored:
             self._find("not-signed", 1, "The record has cosignatures, and is not signed.")
@@ -182,7 +210,7 @@ class Replay:
         if state:
             found.name, found.scheme, found.rehearsal = state.name, state.scheme, state.rehearsal
             found.stage, found.as_of = str(state.stage), state.latest
-            found.edition, found.adoptions = state.edition, self._errata.adoptions
+            found.edition, found.adoptions = state.edition, [*self._errata.adoptions]
             found.errata = self._errata.touching(state)
         found.undecided = len(self._keyless)
         if self._keyless:
@@ -336,6 +364,11 @@ class Replay:
                 message = f"Event {number} is {found}, {differs} {gives}."
                 self._differs("different-decision", number, message, records, lawful)
                 return
+
+
+def _relied_on(held: Held) -> tuple[Held, set[PartyKey]]:
+    """The framework is compared only at the end, and the order of the pins means nothing."""
+    return replace(held, framework=None, party_keys=()), set(held.party_keys)
 
 
 def _authorship(acts: int, unreceipted: list[int]) -> str:

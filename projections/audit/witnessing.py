@@ -18,6 +18,8 @@ from projections.audit.findings import Finding, Verification, spans
 CLOSELY = timedelta(minutes=10)
 """Not a legal period. A witness that is running cosigns a close within minutes."""
 
+Opener = Callable[[str], Checkpoint]
+
 
 class _Release(NamedTuple):
     number: int
@@ -28,8 +30,8 @@ class _Release(NamedTuple):
 
 
 class Witnessing:
-    def __init__(self, found: Verification, tree: Tree, opened: Callable[[str], Checkpoint]):
-        self._found, self._tree, self._opened = found, tree, opened
+    def __init__(self, found: Verification, tree: Tree):
+        self._found, self._tree = found, tree
         self._times: list[datetime] = []
         self._keys: dict[str, int | None] = {}
         """Each key of the Auditor's, with the event that ended it."""
@@ -49,10 +51,14 @@ class Witnessing:
                 until = max(key.until for key in keys)
                 self._releases.append(_Release(record.number, event.checkpoint, close, until))
 
-    def conclude(self, stored: Iterable[str], held: Iterable[str], closes: Sequence[Close]) -> None:
+    def conclude(
+        self, stored: Iterable[str], held: Iterable[str], closes: Sequence[Close], opened: Opener
+    ) -> None:
         notes = [*stored, *(note for note in held if f" {COSIGNER} " in note)]
         notes += [each.note for each in self._releases if each.note]
-        good = {note: seen for note in dict.fromkeys(notes) if (seen := self._checked(note))}
+        good = {
+            note: seen for note in dict.fromkeys(notes) if (seen := self._checked(note, opened))
+        }
         for release in self._releases:
             seen = good.get(release.note)
             if not (seen and seen.checkpoint.size >= release.close and seen.at >= release.until):
@@ -65,9 +71,9 @@ class Witnessing:
         self._found.cosignatures = len(good)
         self._found.unproven += self._unwitnessed(list(good.values()), closes)
 
-    def _checked(self, note: str) -> Cosigned | None:
+    def _checked(self, note: str, opened: Opener) -> Cosigned | None:
         try:
-            seen = Cosigned(self._opened(note), *cosignature_on(note, self._keys), note)
+            seen = Cosigned(opened(note), *cosignature_on(note, self._keys), note)
             size, ended = seen.checkpoint.size, self._keys[seen.public_key]
             if ended and size >= ended:
                 raise NotProven(f"The checkpoint is cosigned by a key that event {ended} ended.")

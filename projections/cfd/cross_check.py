@@ -30,7 +30,7 @@ from domain.events import Record
 from domain.refusals import Unusable
 from domain.vault import Vault
 from domain.years import year_name
-from projections.audit.findings import Finding, Verification
+from projections.audit.findings import Finding, SecondOpinion, Verification
 from projections.cfd.results import award, kept_pots
 from projections.cfd.second_opinion.pending import late_award
 from projections.cfd.second_opinion.pot import Pot, TooLarge
@@ -53,10 +53,13 @@ class _Late(NamedTuple):
 class CrossCheck:
     def __init__(self, vault: Vault, verification: Verification) -> None:
         self.vault, self.verification = vault, verification
-        self.count = verification.second_opinion
         self._cleared: dict[tuple[str, str], Pot] = {}
         """By timetable and pot, as the model last cleared it."""
         self._late: dict[Entry, _Late | None] = {}
+
+    @property
+    def count(self) -> SecondOpinion:
+        return self.verification.second_opinion
 
     def observe(self, round: Round, record: Record) -> None:
         """`round` is as it was just before the event."""

@@ -10,7 +10,7 @@ from domain.plain_json import plain
 from domain.refusals import Unusable
 from ledger.bid_readings import readings
 from ledger.checkpoints import open_checkpoint
-from projections.audit import Finding, Held, Verification, source_of
+from projections.audit import Finding, Verification, source_of
 from strikebook.cli.options import HomeOption, RoundArgument
 from strikebook.cli.terminal import Json, note, print_json, print_table, say
 from strikebook.files.bundle import export
@@ -83,7 +83,8 @@ def verify_command(
         found = verify_bundle(bundle, held, second_opinion=second_opinion)
     elif round_id is not None and not bundle:
         home = Home(path)
-        found = verify_stream(home, stream_id(home, round_id), held, second_opinion=second_opinion)
+        stream = stream_id(home, round_id)
+        found = verify_ledger(home.ledger, stream, operator(), held, second_opinion=second_opinion)
     else:
         raise Unusable("Name a round, or give --bundle, but not both.")
     if report_file:
@@ -174,12 +175,6 @@ def readings_command(
         print_table(f"Readings of {stream}", ("When", "Who", "Role", "Organisation", "Why"), rows)
     else:
         say(f"No reading of the bids in {stream} is recorded.")
-
-
-def verify_stream(
-    home: Home, stream: str, held: Held | None = None, *, second_opinion: bool = True
-) -> Verification:
-    return verify_ledger(home.ledger, stream, operator(), held, second_opinion=second_opinion)
 
 
 def verdict(found: Verification) -> str:

@@ -10,7 +10,7 @@ from domain.parties import Party
 from domain.plain_json import plain
 from ledger.bid_readings import record_reading
 from ledger.ledger import Ledger
-from projections.audit import Held, Verification, source_of, verify
+from projections.audit import Audit, Held, Verification, source_of, verify
 from projections.audit.report import report_of
 from strikebook.files.bundle import open_bundle
 from strikebook.files.cfd.frameworks import load_framework
@@ -27,11 +27,12 @@ def verify_ledger(
     held: Held | None = None,
     *,
     second_opinion: bool = True,
+    audit: Audit | None = None,
 ) -> Verification:
-    """It opens bids, so it is first recorded as a reading."""
+    """It opens bids, so it is first recorded as a reading. `audit` is one to go on with."""
     source = source_of(ledger, stream)
     record_reading(ledger, stream, actor, "verify")
-    return verify(source, held, second_opinion=second_opinion)
+    return (audit or Audit(second_opinion=second_opinion)).verify(source, held)
 
 
 @collector_paused()

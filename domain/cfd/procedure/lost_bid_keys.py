@@ -66,6 +66,8 @@ class BidsInvitedAgain(TimetableAction):
 
 def locked_out(round: Round, timetable: Timetable) -> list[Entry]:
     """The applications whose bids are sealed to a key that the Auditor can never release."""
+    if not any(key.is_lost(round.signers) for key in round.witness_keys.published.values()):
+        return []  # as is nearly always so, and quicker to see
     return [
         entry
         for entry in timetable.live()

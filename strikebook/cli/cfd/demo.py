@@ -10,10 +10,10 @@ import typer
 
 from domain.values import pounds
 from domain.working_days import in_words, london_date
-from projections.audit import Held, Verification
+from projections.audit import Audit, Held, Verification
 from projections.cfd.results import results
 from projections.cfd.summary import by_technology, milestones, peak_year
-from strikebook.cli.audit import print_verification, verdict, verify_stream
+from strikebook.cli.audit import print_verification, verdict
 from strikebook.cli.cfd.allocate import round_reading
 from strikebook.cli.cfd.rehearse import rehearse_aloud
 from strikebook.cli.cfd.round_summary import round_document
@@ -23,9 +23,11 @@ from strikebook.cli.warnings import warn
 from strikebook.files.cfd.folder import read_round
 from strikebook.files.pinned_keys import read_pinned_keys
 from strikebook.installation.home import Home
+from strikebook.services.audit import verify_ledger
 from strikebook.services.cfd.rounds import as_round
 from strikebook.services.examples import example
 from strikebook.services.garbage_collection import collector_paused
+from strikebook.services.identity import operator
 from strikebook.services.rehearsal_keys import parties_folder
 from strikebook.services.streams import View, viewing
 
@@ -63,10 +65,13 @@ def demo(
         # The folder itself is unsigned, so that anyone can rehearse part of it and go on by hand.
         files = replace(files, notice=files.notice.model_copy(update={"signed": True}))
         warn(files.reading.warnings)
-        stream = rehearse_aloud(home, files, None)
+        audit = Audit()
+        stream = rehearse_aloud(home, files, None, audit)
         note("Replaying the ledger...")
         pinned = read_pinned_keys(parties_folder(home, stream))
-        verification = verify_stream(home, stream, Held(party_keys=pinned))
+        verification = verify_ledger(
+            home.ledger, stream, operator(), Held(party_keys=pinned), audit=audit
+        )
     if serve and verification.verdict == "passed":
         console.serve(home, stream, port, lambda links: _offer(links, as_json=as_json))
         return

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from projections.audit import Audit
 from projections.cfd.results import results
 from strikebook.cli.cfd.allocate import read_aloud, round_reading
 from strikebook.cli.cfd.round_summary import print_round, round_document
@@ -51,11 +52,13 @@ def rehearse(
             print_round(view)
 
 
-def rehearse_aloud(home: Home, files: RoundFolder, until: datetime | None) -> str:
+def rehearse_aloud(
+    home: Home, files: RoundFolder, until: datetime | None, audit: Audit | None = None
+) -> str:
     note(f"Rehearsing {files.notice.name} in {home.path}")
     if presumed := presumed_in_words(qualify(files)):
         note(presumed)
-    stream = rehearsal.rehearse(home, files, until, note_progress)
+    stream = rehearsal.rehearse(home, files, until, note_progress, audit)
     if files.notice.signed:
         note(f"It is signed. The parties' key files are in {parties_folder(home, stream)}")
     return stream

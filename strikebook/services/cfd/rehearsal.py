@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from domain.cfd.procedure import COMMANDS
 from domain.parties import Role
 from ledger.party_keys import Position
+from projections.audit import Audit
 from strikebook.files.cfd.folder import RoundFolder
 from strikebook.files.script import read_script
 from strikebook.installation.home import Home
@@ -21,7 +22,9 @@ _LEAD = timedelta(weeks=5)
 """Before applications open: time enough for a budget notice to be given."""
 
 
-def begin(home: Home, folder: RoundFolder, until: datetime | None = None) -> tuple[str, RoundCast]:
+def begin(
+    home: Home, folder: RoundFolder, until: datetime | None = None, audit: Audit | None = None
+) -> tuple[str, RoundCast]:
     """Open the rehearsal. Nothing is recorded unless its script is sound."""
     script, commands = read_script(folder.path, COMMANDS), ScriptCommands(folder)
     check_script(script, commands)
@@ -29,7 +32,7 @@ def begin(home: Home, folder: RoundFolder, until: datetime | None = None) -> tup
     usual = at_work(folder.notice.dates.applications_open - _LEAD)
     start = min([usual, until or usual, *(line.at for line in script.lines[:1])])
     keys = RehearsalKeys(parties_folder(home, stream)) if folder.notice.signed else None
-    cast = RoundCast(home.ledger, stream, commands, script, keys)
+    cast = RoundCast(home.ledger, stream, commands, script, keys, audit)
     signers = [keys.of(player(role)).public for role in OFFICIALS] if keys else []
     command, by = live_opening(folder.notice, folder.framework, signers), player(Role.DELIVERY_BODY)
     signed = keys.of(by).sign(command, Position(stream, True, start)) if keys else None
@@ -38,9 +41,13 @@ def begin(home: Home, folder: RoundFolder, until: datetime | None = None) -> tup
 
 
 def rehearse(
-    home: Home, folder: RoundFolder, until: datetime | None = None, progress: Progress | None = None
+    home: Home,
+    folder: RoundFolder,
+    until: datetime | None = None,
+    progress: Progress | None = None,
+    audit: Audit | None = None,
 ) -> str:
-    """Return the round's id."""
-    stream, cast = begin(home, folder, until)
+    """Return the round's id. The Auditor uses `audit`, which the caller can go on with."""
+    stream, cast = begin(home, folder, until, audit)
     asyncio.run(direct(home, stream, cast.script(), cast, until, progress, cast.signing))
     return stream

@@ -16,7 +16,7 @@ from domain.parties import Party, Role
 from domain.procedure import LANDING_TIME, State
 from domain.working_days import LONDON, london_date
 from ledger.ledger import Ledger
-from projections.audit import Held, source_of, verify
+from projections.audit import Audit, Held, source_of
 from strikebook.files.script import USUAL_TIME, Line, Script
 from strikebook.services.cfd.script_commands import WITNESS_VERBS, ScriptCommands, Setting
 from strikebook.services.cfd.signed_rehearsal import KeyHolders
@@ -59,8 +59,10 @@ class RoundCast:
         commands: ScriptCommands,
         script: Script,
         keys: RehearsalKeys | None = None,
+        audit: Audit | None = None,
     ) -> None:
-        """With `keys`, the round is signed."""
+        """With `keys`, the round is signed. `audit` is the Auditor's."""
+        self._auditors = audit or Audit()
         self._ledger, self._stream = ledger, stream
         self._commands, self._lines = commands, script.lines
         self._first_seen: dict[str, datetime] = {}
@@ -199,7 +201,7 @@ class RoundCast:
             held = Held(framework=round.framework)
         if self.signing:
             held = replace(held, party_keys=self.signing.keys.public)
-        found = verify(source_of(self._ledger, self._stream), held)
+        found = self._auditors.verify(source_of(self._ledger, self._stream), held)
         said = [finding.message for finding in found.findings[:20]] + found.incomplete
         return found.verdict == "passed", " ".join(said) or (
             f"{found.events} events were checked and {found.decisions} decisions were taken again. "

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from domain.parties import SYSTEM, Role
-from projections.audit import Held, source_of, verify
+from projections.audit import Audit, Held, source_of, verify
 from projections.cfd.results import results
 from strikebook.files.bundle import export
 from strikebook.files.cfd.folder import as_signed, read_round
@@ -131,3 +131,10 @@ def test_only_a_round_is_written_signed(cli, tmp_path):
 
 def test_the_demos_folder_can_still_be_played_unsigned():
     assert not read_round(example("ar7a")).notice.signed
+
+
+def test_going_on_from_the_auditors_audit_finds_what_a_fresh_one_does(tmp_path):
+    audit, home = Audit(), tmp_path / "home"
+    round = play(signed(small_round(tmp_path / "round")), home, audit=audit)
+    held = Held(party_keys=read_pinned_keys(parties_folder(Home(home), round.id)))
+    assert audit.verify(source_of(round.ledger, round.id), held) == audited(round, home)
