@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from domain.parties import Role
-from domain.values import Frozen, Name
+from domain.values import Frozen, Name, added_later
 
 LODGERS = frozenset({Role.APPLICANT, Role.LICENSEE})
 """Those who may upload a file."""
@@ -16,3 +16,4 @@ Sha256 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 class Document(Frozen):
     name: Name
     sha256: Sha256
+    proves: Name | None = added_later(None, "The question that it answers, such as `lease`.")

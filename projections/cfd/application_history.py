@@ -127,7 +127,8 @@ class Story:
     def _own_event(self, record: Record) -> Iterator[Reason]:
         event, text = record.event, sentence(record.event, SENTENCES)
         if isinstance(event, applications.ApplicationSubmitted):
-            self.submitted = event.terms(record.actor.organisation)
+            if event.application == self.entry.id:  # and not the one that replaces it
+                self.submitted = event.terms(record.actor.organisation)
         elif isinstance(event, applications.QualificationDetermined):
             yield from self._checks()
         elif isinstance(event, BidsSubmitted):

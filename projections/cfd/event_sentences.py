@@ -92,6 +92,7 @@ _BY_KIND: Sentences = {
     "application-submitted": lambda e: (
         f"{e.application} was submitted for {e.project}: {e.technology}, "
         f"{terms_in_words(e.phases)}."
+        + (f" It replaces {e.replaces}, which its applicant withdrew." if e.replaces else "")
     ),
     "application-withdrawn": lambda e: f"{e.application} was withdrawn by its applicant.",
     "application-valued": lambda e: (

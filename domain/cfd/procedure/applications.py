@@ -15,6 +15,7 @@ from domain.cfd.procedure.actions import (
     DELIVERY_BODY,
     ApplicationAction,
     RoundAction,
+    live_entry,
     require_running,
 )
 from domain.cfd.procedure.state import Entry, Finding, Period, Round, Timetable
@@ -58,6 +59,9 @@ class ApplicationSubmitted(RoundAction):
     phases: Phases
     evidence: Evidence = Field(default_factory=Evidence)
     documents: tuple[Document, ...] = Field((), max_length=100)
+    replaces: Name | None = added_later(
+        None, "The id of an application of yours, which is withdrawn if this one is accepted."
+    )
 
     @field_serializer("evidence")
     def _only_what_was_given(self, evidence: Evidence) -> dict[str, Any]:
@@ -96,7 +100,11 @@ class ApplicationSubmitted(RoundAction):
         require_open(not state.closed, self.basis, "Applications have closed.")
         message = f"The id {self.application} is taken. Choose another."
         require(self.application not in state.entries, "id-taken", self.basis, message)
-        if (earlier := state.units.get(_unit(application))) and not earlier.withdrawn:
+        # The law has no amendment, but lets a withdrawal make way for a fresh application
+        # (regulations 16(3) and 21(1)). As one act, neither can happen without the other.
+        replaced = self.replaces and live_entry(state, self.replaces, context.actor, self.basis)
+        earlier = state.units.get(_unit(application))
+        if earlier and not earlier.withdrawn and earlier is not replaced:
             message = f"{earlier.id} is already an application for this project. Withdraw it first."
             raise refuse("second-application", "Regulation 21", message)
         require_none(faults_in_application(state.framework, application))
@@ -112,6 +120,8 @@ class ApplicationSubmitted(RoundAction):
 
     def evolve(self, state: Round, record: Record) -> None:
         application, timetable = self.terms(record.actor.organisation), self._timetable(state)
+        if self.replaces:
+            ApplicationWithdrawn(application=self.replaces).evolve(state, record)
         entry = Entry(application, timetable, self.documents, record.received_at)
         state.entries[entry.id] = timetable.entries[entry.id] = entry
         state.units[_unit(application)] = entry

@@ -77,9 +77,9 @@ def _private_network(unit: Unit, evidence: Evidence) -> Finding:
 def _region(unit: Unit, evidence: Evidence) -> Finding:
     """Every zone and area that Rule 4.1(j) does not list, Rule 4.1(i) does."""
     places: list[tuple[str, int, Container[int]]] = []
-    if evidence.tariff_zone and evidence.connected_to != "distribution":
+    if evidence.connected_to != "distribution" and evidence.tariff_zone:
         places.append(("Tariff zone", evidence.tariff_zone, SCOTTISH_ZONES))
-    if evidence.licence_area and evidence.connected_to != "transmission":
+    if evidence.connected_to != "transmission" and evidence.licence_area:
         places.append(("Licence area", evidence.licence_area, SCOTTISH_AREAS))
     finding = None
     for label, number, scottish in places:

@@ -33,6 +33,9 @@ _JUDGMENTS = {
 @writes(applications.ApplicationSubmitted)
 def _receipt(event: applications.ApplicationSubmitted, scene: Scene) -> Iterator[Letter]:
     entry = scene.round.entries[event.application]
+    if event.replaces:
+        words = f"You have withdrawn your application, and made {entry.id} in its place."
+        yield _notice_of_withdrawal(scene.round.entries[event.replaces], words)
     phases = Table(
         "What was applied for",
         ["Phase", "Capacity (MW)", "Target Commissioning Date", "Window starts"],
@@ -58,8 +61,12 @@ def _withdrawal(event: ApplicationEvent, scene: Scene) -> Iterator[Letter]:
     entry, words = scene.round.entries[event.application], "You have withdrawn your application."
     if isinstance(event, sealed_bids.DeemedWithdrawn):
         words = "No Director's declaration came in time, so your application is deemed withdrawn."
+    yield _notice_of_withdrawal(entry, words)
+
+
+def _notice_of_withdrawal(entry: Entry, words: str) -> Letter:
     paragraphs = [words, "It takes no further part in the round."]
-    yield Letter(
+    return Letter(
         "Notice of withdrawal", [applicant(entry)], paragraphs, about=entry, sender=DELIVERY_BODY
     )
 

@@ -1,0 +1,1 @@
+"""An application for a CFD, made section by section from a task list."""
