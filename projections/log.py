@@ -120,6 +120,9 @@ def applications_in(event: Event) -> tuple[str, ...]:
         use, _, owner = fields["name"].partition("/")
         return (owner,) if use == "bids" else ()
     named = (fields.get("application"), *fields.get("pending", ()), *fields.get("disregarded", ()))
+    kind = event.attempted if isinstance(event, CommandRefused) else event.kind
+    if kind == "cfd.application-submitted":
+        named += (fields.get("replaces"),)
     return tuple(name for name in named if name)
 
 

@@ -33,7 +33,7 @@ _PARAGRAPHS = {"ar1": _AR1_PARAGRAPHS, "ar3": {"(m)": "(j), the second"}, "ar7":
 def notification_particulars(
     framework: Framework, application: Application
 ) -> list[tuple[str, str, str | None]]:
-    """The rule, label and value (None if not supplied) of each item but dates, capacity and price."""
+    """The rule, label and value (or None) of each item but the dates, capacity and price."""
     return [
         (rule, label, _text(getattr(application.evidence, field)))
         for rule, label, field in particulars_needed(framework, application)

@@ -32,6 +32,8 @@ from domain.refusals import refuse, require, require_none, require_open
 from domain.values import Name, Prose, added_later
 from domain.working_days import in_words, require_in_time
 
+MOST_DOCUMENTS = 100
+
 
 class ApplicationsOpened(Event):
     kind = "cfd.applications-opened"
@@ -58,7 +60,7 @@ class ApplicationSubmitted(RoundAction):
     technology: TechnologyName
     phases: Phases
     evidence: Evidence = Field(default_factory=Evidence)
-    documents: tuple[Document, ...] = Field((), max_length=100)
+    documents: tuple[Document, ...] = Field((), max_length=MOST_DOCUMENTS)
     replaces: Name | None = added_later(
         None, "The id of an application of yours, which is withdrawn if this one is accepted."
     )

@@ -4,6 +4,7 @@ from fastapi import FastAPI
 
 from strikebook.web.console import action_pages, front_pages, key_pages, sign_in_pages, view_pages
 from strikebook.web.console.cfd import open_round
+from strikebook.web.console.cfd.application import pages as application_pages
 from strikebook.web.console.pages import failure_page
 from strikebook.web.views import SCHEMES
 
@@ -13,6 +14,8 @@ def install(app: FastAPI) -> None:
     app.include_router(sign_in_pages.router, include_in_schema=False)
     for router in (front_pages.router, key_pages.router, open_round.router):
         app.include_router(router, include_in_schema=False)
+    rounds = f"/{SCHEMES['cfd'].collection}/{{stream}}"
+    app.include_router(application_pages.router, prefix=rounds, include_in_schema=False)
     for scheme in SCHEMES.values():
         for router in (action_pages.router, key_pages.stream_router, view_pages.router):
             prefix = f"/{scheme.collection}/{{stream}}"

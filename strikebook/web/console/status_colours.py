@@ -1,9 +1,18 @@
 """The colours of statuses."""
 
 _TONES = {
-    "good": ("met", "qualifying", "successful", "confirmed", "correct", "notified", "sent"),
-    "bad": ("failed", "not qualifying", "unsuccessful", "struck out", "not correct", "overdue"),
-    "warn": ("no evidence", "pending", "under review", "under appeal", "halted", "rehearsal"),
+    "good": (
+        *("met", "qualifying", "successful", "confirmed", "correct", "notified", "sent"),
+        "completed",
+    ),
+    "bad": (
+        *("failed", "not qualifying", "unsuccessful", "struck out", "not correct", "overdue"),
+        *("needs correcting", "fails a check"),
+    ),
+    "warn": (
+        *("no evidence", "pending", "under review", "under appeal", "halted", "rehearsal"),
+        *("incomplete", "not submitted"),
+    ),
 }
 
 

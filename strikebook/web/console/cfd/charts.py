@@ -52,9 +52,13 @@ def merit_charts(stack: Sequence[StackedBid], pots: Sequence[PotResult]) -> Iter
             yield merit_order(f"{pot.name}: merit order and clearing prices", blocks, levels)
 
 
+def question_title(name: str) -> str:
+    field = Evidence.model_fields.get(name)
+    return field.title or name if field else name
+
+
 def stated(evidence: Evidence) -> list[tuple[str, object]]:
-    fields = Evidence.model_fields
-    return [(fields[name].title or name, value) for name, value in evidence if value is not None]
+    return [(question_title(name), value) for name, value in evidence if value is not None]
 
 
 def yearly(sums: Mapping[str, Decimal]) -> list[tuple[str, str]]:

@@ -54,6 +54,7 @@ TITLES = {
 LABELS = {
     "application": "Application id",
     "project": "Project name",
+    "replaces": "Application that it replaces",
     "target_commissioning_date": "Target Commissioning Date",
     "window_start": "Start of the Target Commissioning Window",
     "strike_price": "Strike price (£/MWh)",

@@ -23,6 +23,7 @@ from domain.refusals import Refusal
 from domain.values import pounds, rounded
 from domain.years import year_name
 from strikebook.web.console.cfd import form_labels
+from strikebook.web.console.cfd.application.pages import applications_page
 from strikebook.web.console.cfd.sealed_bid_page import SealedBidPage
 from strikebook.web.console.current_stream import Place
 from strikebook.web.console.forms import Form
@@ -81,7 +82,14 @@ class RoundForm(Form):
 
 
 class ApplyForm(RoundForm):
+    """Its address leads to the task list. A program may still post a whole application to it."""
+
     beneath = "cfd/eligibility.html"
+
+    def respond(self, request: Request, posted: FormData | None) -> Response:
+        if posted is None and not request.query_params:
+            return applications_page(request, self.place, self.party)
+        return super().respond(request, posted)
 
     def tailoring(self) -> Tailoring:
         return replace(super().tailoring(), sections=form_labels.SECTIONS)

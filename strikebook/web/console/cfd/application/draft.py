@@ -33,6 +33,8 @@ class ApplicationDraft(BaseModel):
     documents: list[Document] = []
     saved: set[str] = set()
     """The sections that have been saved."""
+    refused_files: list[tuple[str, str]] = []
+    """From the last save: the path of each upload that failed, and why."""
     replaces: str | None = None
     saved_at: datetime | None = Field(None, exclude=True)
 

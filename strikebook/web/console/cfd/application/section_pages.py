@@ -69,7 +69,7 @@ def _save(
         draft.saved.discard(section.name)
     elif remove.startswith("phases."):
         draft.answers = answering.without_item(draft.answers, remove)
-    elif not (detached or "_upload" in posted):
+    elif not detached:
         draft.saved.add(section.name)
     applying.own.save(draft)
 
@@ -77,7 +77,7 @@ def _save(
     asked = after.questions(section)
     if draft.refused_files:
         return applying.to(section.name, change=change, files="refused")
-    if add or remove or detached or "_upload" in posted or any(q.faulty for q in asked):
+    if add or remove or detached or any(q.faulty for q in asked):
         return applying.to(section.name, change=change)
     if any(each.path not in shown for each in asked):
         return applying.to(section.name, change=change, more="questions")

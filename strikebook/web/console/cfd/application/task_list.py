@@ -61,7 +61,8 @@ class TaskList:
         self._window = rules["opening_date"], rules["closing_date"]
         offered = sorted(t for each in place.summary["timetables"] for t in each["technologies"])
         tailoring = Tailoring(form_labels.LABELS, options={"technology": {t: t for t in offered}})
-        self._all = {q.name: q for q in questions(ApplicationSubmitted, draft.answers, tailoring).parts}
+        form = questions(ApplicationSubmitted, draft.answers, tailoring)
+        self._all = {each.name: each for each in form.parts}
 
         self.asked: dict[str, Question] = {}
         self.terms: Application | None = None
@@ -72,7 +73,9 @@ class TaskList:
         if (project := self._ask_project()) and (size := self._ask_capacity(project.technology)):
             terms = Application(id=draft.id, applicant=applicant, **dict(project), **dict(size))
             faults = faults_in_application(self._framework, terms)
-            answering.blame(group(self.asked["phases"]), dict.fromkeys(faults), {})
+            whole = group(self.asked["phases"])
+            answering.blame(whole, dict.fromkeys(faults), {})
+            self.asked["phases"].faults += whole.faults
             self._ask_evidence(terms)
 
     def _ask_project(self) -> _Project | None:
@@ -124,11 +127,11 @@ class TaskList:
             return [None]
         return [each.name for each in self.questions(section) if each.name in PROOFS]
 
-    def documents(self, proves: str | None) -> list[tuple[int, Document]]:
-        """With their places. One whose question is not asked is shown among the others."""
+    def documents(self, proves: str | None) -> list[Document]:
+        """One whose question is not asked is shown among the others."""
         return [
-            (place, each)
-            for place, each in enumerate(self.draft.documents)
+            each
+            for each in self.draft.documents
             if proves == (each.proves if each.proves in PROOFS.keys() & self.asked else None)
         ]
 
