@@ -12,7 +12,7 @@ from domain.cfd.notification_particulars import notification_particulars
 from domain.cfd.qualification import Status, eligibility_report
 from domain.cfd.qualification.questions import questions_that_apply
 from domain.cfd.terms import Application
-from strikebook.files.cfd.frameworks import load_framework
+from tests.domain.cfd.applications import FRAMEWORKS
 
 WINDOW = date(2025, 8, 7), date(2025, 8, 27)
 DAY = date(2029, 4, 1)
@@ -38,13 +38,13 @@ def unit(technology, mw=60, phases=1, **evidence):
 
 
 def asked(book, *terms, **evidence):
-    return set(questions_that_apply(load_framework(book), unit(*terms, **evidence), *WINDOW))
+    return set(questions_that_apply(FRAMEWORKS[book], unit(*terms, **evidence), *WINDOW))
 
 
 def test_every_question_that_a_check_or_the_notification_can_need_is_asked():
     """Whoever answers only what is asked gets the findings of one who answers everything."""
     random, ever = Random(21), set()
-    for framework in map(load_framework, ("ar1", "ar3", "ar7")):
+    for book, framework in FRAMEWORKS.items():
         for technology in [*framework.technologies] * 12:
             size = random.choice([60, 400]), random.choice([1, 2])
             truth = {name: random.choice(values) for name, values in ANSWERS.items()}
@@ -52,23 +52,17 @@ def test_every_question_that_a_check_or_the_notification_can_need_is_asked():
             truth["repowered"] &= ar7 and technology == "Onshore Wind"
             truth["unconsented"] &= ar7 and technology.startswith("Offshore Wind")
             given = {}
-            while new := [
-                name
-                for name in questions_that_apply(
-                    framework, unit(technology, *size, **given), *WINDOW
-                )
-                if name not in given
-            ]:
+            while new := asked(book, technology, *size, **given) - set(given):
                 given |= {name: truth[name] for name in new}
             whole = unit(technology, *size, **truth)
-            kept = questions_that_apply(framework, unit(technology, *size, **given), *WINDOW)
+            kept = asked(book, technology, *size, **given)
             part = unit(technology, *size, **{name: given[name] for name in kept})
             report = eligibility_report(framework, part, *WINDOW)
             assert report == eligibility_report(framework, whole, *WINDOW)
             assert Status.NO_EVIDENCE not in {each.status for each in report}
             particulars = notification_particulars(framework, part)
             assert particulars == notification_particulars(framework, whole)
-            ever |= set(kept)
+            ever |= kept
     assert ever == set(Evidence.model_fields)
 
 

@@ -123,10 +123,8 @@ def test_a_document_is_shown_to_the_case_officer_with_the_question_that_it_prove
     draft.submit()
     [kept] = draft.entry.documents
     assert (kept.proves, site.home.documents.get(kept.sha256)) == ("planning_consent", b"b.pdf")
-    assert (
-        "b.pdfProves: Planning consents"
-        in visit(site, "body", "application", application=draft.id).text
-    )
+    case = visit(site, "body", "application", application=draft.id)
+    assert "b.pdfProves: Planning consents" in case.text
 
 
 def test_a_blank_particular_is_flagged_and_its_change_link_returns_to_check_answers(site, draft):
@@ -178,7 +176,7 @@ def test_an_amendment_withdraws_and_applies_in_one_event(site):
         ("Notice of withdrawal", "Alder"),
         ("Notice of receipt", draft.id),
     ]
-    assert "It replaces Alder" in site.view("alder", "explanation", application="Alder").text
+    assert "It replaces Alder" in site.view("body", "explanation", application="Alder").text
     assert not verify_ledger(site.ledger, "round", PARTIES["auditor"]).findings
 
 
@@ -200,10 +198,19 @@ def test_only_one_s_own_live_application_can_be_replaced(site):
     site.applied()
     rival, unknown = replacing("Birch"), replacing("Birc")
     assert rival.json()["message"] == unknown.json()["message"].replace("Birc", "Birch")
-    assert "Alder Ltd" not in site.view("birch", "explanation", application="Birch").text
     assert replacing("Alder").is_success
     assert "has been withdrawn" in replacing("Alder", "Elm").text
     assert [e.id for e in site.round.state.entries.values() if e.withdrawn] == ["Alder"]
+
+
+def test_an_applicant_is_not_told_that_another_named_its_application(site):
+    site.command("alder", "apply", **site.terms("Larch"), replaces="Birch")
+    site.notified()
+    told = (site.view(who, "explanation", application="Birch") for who in ("body", "birch"))
+    assert [("from Alder Ltd" in each.text, each.status_code) for each in told] == [
+        (True, 200),
+        (False, 200),
+    ]
 
 
 def test_a_copy_needs_only_a_name_and_drafts_are_kept_apart(site):
@@ -228,10 +235,8 @@ def test_a_draft_is_open_only_to_its_organisation(site, draft):
         for how in ("amend", "copy"):
             assert post(site, who, "apply", **{how: "Alder"}).status == expected
         listed = visit(site, who, "apply")
-        assert (listed.status, draft.id in listed.html) == (
-            200 if who == "birch" else expected,
-            False,
-        )
+        assert listed.status == (200 if who == "birch" else expected)
+        assert draft.id not in listed.html
 
 
 def test_what_is_typed_stays_text(draft):

@@ -2,6 +2,7 @@
 
 import json
 from datetime import date
+from unittest.mock import patch
 
 import pytest
 
@@ -83,13 +84,17 @@ def apply(stage):
     stage.at("2025-08-07T09:00")
     for person, name in ((stage.alder, "Alder"), (stage.birch, "Birch")):
         person.arrives(NAME).sees("27 August 2025, 17:00").follows("Apply, or withdraw")
-        person.answers({"Application id": name, "Project name": f"{name} Hill", "Capacity": "60"})
-        person.answers({"Target Commissioning Date": START, "Start of the": START}, "Phase 1")
+        with patch("strikebook.web.console.cfd.application.draft.new_id", lambda name=name: name):
+            person.presses("Start an application")
+        person.answers({"Project name": f"{name} Hill"})
         person.within().get_by_label("Onshore Wind").check()
-        person.within().locator("summary", has_text="Planning consents").click()
-        person.chooses("Planning consents", "granted")
-        person.within().get_by_label("Upload files").set_input_files(CONSENT)
-        person.presses("Continue").sees("consent.pdf", "Eligibility report", "No evidence")
+        person.presses("Save and continue").answers({"Capacity": "60"})
+        person.answers({"Target Commissioning Date": START, "Start of the": START})
+        person.presses("Save and see").follows("Planning")
+        person.within().get_by_label("Granted").check()
+        person.within().get_by_label("Upload the planning consents").set_input_files(CONSENT)
+        person.presses("Save and see").follows("Check your answers")
+        person.sees("consent.pdf", "Eligibility report", "No evidence")
         person.confirms()
 
 

@@ -6,6 +6,7 @@ from base64 import b64encode
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
+from unittest.mock import patch
 from urllib.parse import unquote_plus
 
 import pytest
@@ -112,10 +113,13 @@ def test_a_bid_goes_from_form_to_award_and_no_request_carries_its_price(bidder):
 
 def apply(bidder):
     bidder.arrives().follows("Take an action").follows("Apply for a CFD")
-    bidder.answers({"Application id": "A", "Project name": 'Ynys Môn "Å" 🌬'})
-    bidder.chooses("Technology", "Onshore Wind").answers({"Capacity": "60"})
+    with patch("strikebook.web.console.cfd.application.draft.new_id", lambda: "A"):
+        bidder.presses("Start an application")
+    bidder.answers({"Project name": 'Ynys Môn "Å" 🌬'})
+    bidder.within().get_by_label("Onshore Wind").check()
+    bidder.presses("Save and continue").answers({"Capacity": "60"})
     bidder.answers({"Target Commissioning Date": START, "Start of the Target": START})
-    bidder.presses("Continue").sees("no key here yet")
+    bidder.presses("Save and see").follows("Check your answers").sees("no key here yet")
     bidder.is_verified(False)
     bidder.clicks("Confirm and submit", "cancelled or timed out").sees("Ynys Môn")
     bidder.is_verified(True)

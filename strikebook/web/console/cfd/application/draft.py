@@ -21,13 +21,13 @@ _LETTERS = "23456789BCDFGHJKMNPQRSTVWXZ"
 """None that is mistaken for another, and no vowel to spell a word with."""
 
 
-def _new_id() -> str:
+def new_id() -> str:
     """Drawn at random, since a serial number would tell how many rivals there are."""
     return "-".join("".join(secrets.choice(_LETTERS) for _ in range(5)) for _ in range(2))
 
 
 class ApplicationDraft(BaseModel):
-    id: str = Field(default_factory=_new_id)
+    id: str
     answers: Answers = {}
     """As they were typed, so that a mistake is kept to be mended."""
     documents: list[Document] = []
@@ -74,6 +74,9 @@ class OwnApplications:
     def discard(self, id: str) -> None:
         self._store.delete(self.party, self.place.stream, _PREFIX + id)
 
+    def blank(self) -> ApplicationDraft:
+        return ApplicationDraft(id=new_id())
+
     def amending(self, id: str, sections: Iterable[str]) -> ApplicationDraft:
         """An amendment that has been begun is taken up again."""
         begun = next((each for each in self.drafts() if each.replaces == id), None)
@@ -90,8 +93,9 @@ class OwnApplications:
         documents = self.place.read("application", application=id)["documents"]
         terms = dict(self.submitted[id])
         stated = {name: terms[name] for name in ("project", "technology", "phases", "evidence")}
+        answers = answers_for(stated)
         return ApplicationDraft(
-            answers=answers_for(stated), documents=documents, saved=set(sections)
+            id=new_id(), answers=answers, documents=documents, saved={*sections}
         )
 
 

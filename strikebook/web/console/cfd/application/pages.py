@@ -15,7 +15,7 @@ from ledger.signatures import content_hash
 from strikebook.web.console.cfd import form_labels
 from strikebook.web.console.cfd.application import section_pages
 from strikebook.web.console.cfd.application.applying import Applying, ApplyingDep, OwnDep
-from strikebook.web.console.cfd.application.draft import ApplicationDraft, OwnApplications
+from strikebook.web.console.cfd.application.draft import OwnApplications
 from strikebook.web.console.cfd.application.sections import PROJECT, SECTIONS
 from strikebook.web.console.cfd.application.task_list import TaskList
 from strikebook.web.console.current_stream import Place
@@ -43,7 +43,7 @@ def closing(place: Place) -> datetime | None:
 def applications_page(request: Request, place: Place, party: Party) -> Response:
     context = {"drafts": OwnApplications(place, party).drafts(), "closes": closing(place)}
     title = form_labels.TITLES[_VERB]
-    return page(request, "cfd/apply/start.html", title, place, section="act", **context)
+    return page(request, "cfd/apply/start.html", title, place, 200, section="act", **context)
 
 
 @router.api_route("/apply", methods=["GET", "POST"])
@@ -57,8 +57,10 @@ def start(request: Request, own: OwnDep, posted: Posted) -> Response:
         raise not_found("application")
     if amend:
         draft = own.amending(amend, SECTIONS)
+    elif copy:
+        draft = own.copying(copy)
     else:
-        draft = own.copying(copy) if copy else ApplicationDraft()
+        draft = own.blank()
     own.save(draft)
     return Applying(own, draft.id).to("" if amend else PROJECT.name)
 

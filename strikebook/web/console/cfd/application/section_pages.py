@@ -44,7 +44,7 @@ def _ask(request: Request, applying: Applying, tasks: TaskList, section: Section
     refused = tasks.draft.refused_files if "files" in request.query_params else []
     problems = [*answering.problems(asked), *refused]
     context = {"asked": asked.parts, "part": section, "proofs": PROOFS, "problems": problems}
-    return applying.page(request, "section", section.title, tasks, **context)
+    return applying.page(request, "section", section.title, tasks, 200, **context)
 
 
 def _save(
