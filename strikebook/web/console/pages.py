@@ -92,4 +92,5 @@ def _here(request: Request, **changes: object) -> str:
 def failure_page(request: Request, failure: Failure) -> Response:
     usual = "Sorry, there is a problem" if failure.status >= 500 else "This cannot be understood"
     title = _FAILURES.get(failure.status, usual)
-    return page(request, "failure.html", title, status=failure.status, failure=failure)
+    posted = request.method == "POST"
+    return page(request, "failure.html", title, None, failure.status, failure=failure, sent=posted)
