@@ -17,6 +17,7 @@ from strikebook.web.downloads import CSV, XLSX, spreadsheet, tables_in
 from strikebook.web.failures import Rejected
 from strikebook.web.selection import MOST_CHARACTERS, MOST_FILTERS, NO_MATCH, Selection, columns_of
 from strikebook.web.views import list_streams, read_view
+from strikebook.web.views.common import EventsWanted
 from strikebook.web.views.definitions import Scheme, Shown, View
 
 
@@ -68,7 +69,7 @@ class Paging(BaseModel):
     page: int | None = Field(None, description="Given if `page` or `per_page` was.")
     per_page: int | None = Field(None, description="Given if `page` or `per_page` was.")
     pages: int | None = Field(None, description="How many the longest table fills. Likewise.")
-    note: str | None = Field(None, description="Given if `q` or `filter` left no row.")
+    note: str | None = Field(None, description="Given if a search or a filter left no row.")
 
 
 class Heading(BaseModel):
@@ -154,7 +155,8 @@ def _paged(request: Request, shown: Shown, page: Page, only: str | None = None) 
         paging.next = f"{url.path}?{url.query}"
     if numbered:
         paging.page, paging.per_page, paging.pages = number, size, max(1, ceil(longest / size))
-    if page.selection.narrows and not longest:
+    filtered = isinstance(page, EventsWanted) and page.narrows
+    if not longest and (page.selection.narrows or filtered):
         paging.note = NO_MATCH
     rest = {key: value for key, value in shown.items() if not isinstance(value, list)}
     rows = {key: each[start : start + size] for key, each in tables.items()}

@@ -142,9 +142,7 @@ class Page:
 
     def _choices(self, column: str) -> dict[str, str]:
         held = (each for cells in self._cells for each in values_in(cells.get(column)))
-        values = {
-            named[0]: each for each in held if not is_blank(each) and (named := spellings(each))
-        }
+        values = {named[0]: each for each in held if (named := spellings(each)) and named[0]}
         rows = [{"filter": f"{column}:{text}", "value": each} for text, each in values.items()]
         ordered = Selection(sort="value").of(rows)
         return {row["filter"]: sentence_case(in_words(row["value"])) for row in ordered}

@@ -14,6 +14,7 @@ from strikebook.services.streams import UNREADABLE, listed
 from strikebook.services.typed_dates import read_moment
 from strikebook.web.failures import Rejected, not_found, not_signed_in
 from strikebook.web.views.definitions import OVERSEERS, Audience, Look, Shown, View, among
+from strikebook.web.views.kept import Keyless, kept
 from strikebook.web.views.schemes import SCHEMES, scheme_of
 
 _MOST_DIGITS = 18
@@ -49,10 +50,19 @@ def read_view(
     if view.quick and moment is None:
         with glancing(home, stream, party) as look:
             return _heading(look) | view.show(look, asked)
-    # No public view opens a bid, so the stand-in for a visitor is never recorded as a reader.
-    inquiry = Inquiry(home.ledger, stream, party or SYSTEM, moment)
-    look = Look(home, stream, party, inquiry.state, inquiry.at, len(inquiry.records), inquiry)
-    return _heading(look) | view.show(look, asked)
+
+    def replayed() -> Shown:
+        # No public view opens a bid, so the stand-in for a visitor is never recorded as a reader.
+        inquiry = (Keyless if view.kept else Inquiry)(home.ledger, stream, party or SYSTEM, moment)
+        look = Look(home, stream, party, inquiry.state, inquiry.at, len(inquiry.records), inquiry)
+        return _heading(look) | view.show(look, asked)
+
+    if not view.kept:
+        return replayed()
+    ledger, reader = home.ledger, party and (party.role, party.organisation)
+    when = moment.isoformat() if isinstance(moment, datetime) else moment
+    shown = kept(ledger, (stream, ledger.size(stream), name, reader, when, asked), replayed)
+    return shown if moment is not None else shown | {"as_of": ledger.now(stream).astimezone(LONDON)}
 
 
 @contextmanager

@@ -104,8 +104,8 @@ VIEWS = (
     _tables("credit-defaults", "Credit defaults", _ANYONE, "The credit default register."),
     _tables("non-payments", "Non-payments", _ANYONE, "The non-payment register."),
     View("explanation", "Explanation", _MONEY, explanation, Questioned),
-    View("receipts", "Receipts", _PARTIES, common.receipts),
-    View("events", "Events", _KEEPERS, common.events, common.EventsWanted),
+    View("receipts", "Receipts", _PARTIES, common.receipts, kept=True),
+    View("events", "Events", _KEEPERS, common.events, common.EventsWanted, kept=True),
     View("checkpoints", "Checkpoints", _KEEPERS, checkpoints, quick=True),
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )

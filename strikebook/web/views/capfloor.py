@@ -104,13 +104,13 @@ _PRIVATE = (
     _tables("directions", views.direction_tables, "What is directed for the whole regime."),
     View("documents", "Documents", _PARTIES, documents),
     View("explanation", "Explanation", _PARTIES, explanation, Questioned),
-    View("events", "Events", _PARTIES, common.events, common.EventsWanted),
+    View("events", "Events", _PARTIES, common.events, common.EventsWanted, kept=True),
 )
 VIEWS = (
     View("summary", "Summary", _ANYONE, summary, quick=True),
     View("agenda", "Agenda", _PARTIES, common.agenda, quick=True),
     *map(_closed_to_rivals, _PRIVATE),
-    View("receipts", "Receipts", _PARTIES, common.receipts),
+    View("receipts", "Receipts", _PARTIES, common.receipts, kept=True),
     View("checkpoints", "Checkpoints", _PARTIES, checkpoints, quick=True),
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )

@@ -4,7 +4,8 @@ from pydantic import Field
 
 from domain.events import Record
 from domain.parties import Party, Role
-from domain.values import Frozen, Name
+from domain.refusals import Unusable
+from domain.values import Frozen
 from ledger.bid_readings import readings as readings_of
 from ledger.checkpoints import open_checkpoint
 from projections.agenda import agenda as agenda_of
@@ -17,10 +18,16 @@ from strikebook.web.views.definitions import OVERSEERS, Look, NoParameters, Show
 
 
 class EventsWanted(Frozen):
-    actor: Name | None = Field(None, description="A person or an organisation.")
-    role: Role | None = None
-    application: Name | None = None
-    kind: Name | None = Field(None, description="Such as `command-refused`.")
+    """Any text is taken, since one that names nothing gives no events."""
+
+    actor: str | None = Field(None, description="A person or an organisation.")
+    role: Role | str | None = None
+    application: str | None = None
+    kind: str | None = Field(None, description="Such as `command-refused`.")
+
+    @property
+    def narrows(self) -> bool:
+        return any((self.actor, self.role, self.application, self.kind))
 
 
 def is_own(record: Record, party: Party | None) -> bool:
@@ -43,7 +50,12 @@ def agenda(look: Look, _: NoParameters) -> Shown:
 
 def events(look: Look, wanted: EventsWanted) -> Shown:
     """Every event, as a sentence. Nothing is unsealed."""
-    only = Filter(wanted.actor, wanted.role, wanted.application, wanted.kind)
+    typed = (wanted.actor, wanted.role, wanted.application, wanted.kind)
+    actor, role, application, kind = ((each or "").strip() or None for each in typed)
+    try:
+        only = Filter(actor, Role(role) if role else None, application, kind)
+    except (ValueError, Unusable):
+        return {"events": []}
     return {
         "events": list(
             log(look.inquiry.records, investigation_of(look.state.scheme).sentences, only)

@@ -73,6 +73,9 @@ class View:
     """It needs no events and no key, so it may read the present state while commands wait."""
     dated: bool = True
     """False if it is always of the present."""
+    kept: bool = False
+    """It follows from the events and the party alone, so it is kept until there is another event.
+    It is given no key, since a second reading of what was kept would not be recorded."""
 
 
 @dataclass(frozen=True)

@@ -196,3 +196,32 @@ def test_only_the_delivery_body_and_the_auditor_see_prices_before_notification(s
 def test_a_losing_bid_is_shown_only_to_its_maker_and_those_who_oversee(notified):
     told = {who for who in EVERYONE if prices_in(everything_shown_to(notified, who), ["77.19"])}
     assert told == {"birch"} | OVERSEERS
+
+
+@pytest.fixture(scope="module")
+def audited(tmp_path_factory):
+    return Site(tmp_path_factory.mktemp("audited")).audited()
+
+
+@pytest.mark.parametrize("who", [None, "alder", "minister", "authority"])
+def test_a_search_for_a_rivals_name_project_or_price_finds_nothing(audited, who):
+    """Birch is also an id and a project. Rule 6.6 gives the minister the id."""
+    name = "Birch Ltd" if who == "minister" else "Birch"
+    for view in (view for view in VIEWS if who in VIEWS[view]):
+        if view == "explanation":  # an applicant has none until notification
+            continue
+        for asked in ({"q": f'"{name}"'}, {"q": "77.19"}, {"filter": "applicant:Birch Ltd"}):
+            totals = look(audited, who, view, **asked).json()["paging"]["totals"]
+            assert not any(totals.values()), (view, asked)
+        about = {"application": OWN.get(who, "Cedar")} if view in ABOUT_ONE else {}
+        page = audited.send(who, "GET", f"/rounds/round/{view}", params=about | {"q": "irch"})
+        assert (page.status_code, name in page.text) == (200, False), view
+
+
+def test_the_same_searches_find_what_the_visitor_may_see(audited):
+    for who, view, asked in [
+        ("birch", "notices", {"q": "birch"}),
+        ("birch", "applications", {"filter": "applicant:Birch Ltd"}),
+        ("auditor", "bids", {"q": "77.19"}),
+    ]:
+        assert any(look(audited, who, view, **asked).json()["paging"]["totals"].values())
