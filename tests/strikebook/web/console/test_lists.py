@@ -2,7 +2,6 @@ import csv
 import io
 import re
 from dataclasses import replace
-from datetime import date
 
 import pytest
 from python_calamine import CalamineWorkbook
@@ -25,7 +24,7 @@ def many(tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("many"))
     for number in range(1, 13):
         technology = "Onshore Wind" if number % 3 else "Offshore Wind"
-        site.round.apply(f"P{number}", technology=technology, day=date(2028, 4, 1))
+        site.round.apply(f"P{number}", technology=technology, day="2028-04-01")
     return site
 
 
