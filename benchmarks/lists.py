@@ -22,9 +22,10 @@ def main() -> None:
         read = partial(read_view, home, STREAM, "notices", AUDITOR)
         wanted = Selection("solar qualifying", "-application")
         first = seconds(read)
-        search = min(seconds(lambda: wanted.of(read()["notices"])) for _ in range(3))
-        print(f"{len(read()['notices'])} notices: first read {first:.3f} s, search {search:.3f} s")
-    claim = f"a search takes {search / first:.2f} of the first read's time (at most {MOST_RATIO})"
+        once, search = (seconds(lambda: wanted.of(read()["notices"])) for _ in range(2))
+        print(f"{len(read()['notices']):,} notices: replayed in {first:.3f} s")
+        print(f"searched and sorted in {once:.3f} s at first, and then in {search:.3f} s")
+    claim = f"a later search takes {search / first:.2f} of a replay's time (at most {MOST_RATIO})"
     raise SystemExit(not verdict(claim, holds=search / first <= MOST_RATIO))
 
 

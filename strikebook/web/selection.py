@@ -5,11 +5,12 @@ It is given only rows that the visitor may see, so no count, order or choice tel
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Enum
 from typing import Any
+from weakref import finalize
 
 from domain.parties import Role
 from domain.working_days import LONDON
@@ -22,6 +23,7 @@ MOST_CHARACTERS, MOST_FILTERS = 200, 20
 _FIGURE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _TERM = re.compile(r'"([^"]+)"|([^\s"]+)')
 _RUN = re.compile(r"0*([0-9]+)|([^0-9]+)")
+_texts: dict[int, str | None] = {}
 
 
 @dataclass(frozen=True, repr=False)  # what was searched for may be a price
@@ -106,6 +108,13 @@ def spellings(value: Any) -> list[str]:
     return [str(value)] if isinstance(value, tuple) and "__str__" in vars(type(value)) else []
 
 
+def remember_words(rows: Iterable[object]) -> None:
+    """These never change, so each keeps the words of its first search for as long as it lives."""
+    for row in filter(is_dataclass, rows):
+        _texts[id(row)] = None
+        finalize(row, _texts.pop, id(row), None)
+
+
 def _words(value: Any) -> Iterator[str]:
     if isinstance(value, str) and not isinstance(value, Enum):
         yield value
@@ -117,7 +126,10 @@ def _words(value: Any) -> Iterator[str]:
 
 
 def _holds(row: object, terms: Iterable[str]) -> bool:
-    text = "\n".join(_words(row)).casefold()
+    if (text := _texts.get(id(row))) is None:
+        text = "\n".join(_words(row)).casefold()
+        if id(row) in _texts:
+            _texts[id(row)] = text
     return all(term in text for term in terms)
 
 

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 from domain.vault import Vault
 from ledger.ledger import Ledger
 from projections.inquiry import Inquiry
+from strikebook.web.selection import remember_words
 from strikebook.web.views.definitions import Shown
 
 MOST_KEPT = 32
@@ -27,6 +28,7 @@ def kept(ledger: Ledger, key: Hashable, make: Callable[[], Shown]) -> Shown:
         found = views.get(key)
     if found is None:
         found = make()
+        remember_words(row for each in found.values() if isinstance(each, list) for row in each)
     with _lock:
         views.pop(key, None)
         views[key] = found
