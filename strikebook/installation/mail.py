@@ -15,10 +15,14 @@ _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 
 
 def postroom(home: Home) -> Postroom:
+    head = letterhead(home)
+    return Postroom(home.ledger, Users(home.ledger).addresses, carrier(home), head)
+
+
+def letterhead(home: Home) -> Letterhead:
     sender = home.settings.mail_from or "strikebook@localhost"
     require_address(sender, "STRIKEBOOK_MAIL_FROM")
-    letterhead = Letterhead(sender, home.settings.console_url)
-    return Postroom(home.ledger, Users(home.ledger).addresses, _carrier(home), letterhead)
+    return Letterhead(sender, home.settings.console_url)
 
 
 def mail_faults(home: Home, streams: Iterable[str]) -> list[str]:
@@ -35,7 +39,7 @@ def mail_faults(home: Home, streams: Iterable[str]) -> list[str]:
     return found
 
 
-def _carrier(home: Home) -> Carrier:
+def carrier(home: Home) -> Carrier:
     given = home.settings
     if not given.smtp_host:
         return Mailbox(given.mailbox.expanduser() if given.mailbox else home.path / "mailbox")

@@ -37,12 +37,14 @@ def csrf_token(request: Request) -> str:
 
 def start_session(response: Response, request: Request, token: str) -> Party | None:
     """Spend a sign-in token and set the cookie. None if it is unknown, spent or out of date."""
-    users = users_of(request)
-    if (session := users.sign_in(token)) is None:
-        return None
+    session = users_of(request).sign_in(token)
+    return keep_session(response, request, session) if session else None
+
+
+def keep_session(response: Response, request: Request, session: str) -> Party | None:
     _sign_out(request)
     _set_cookie(response, request, session, int(SESSION_LIFETIME.total_seconds()))
-    return users.authenticate(session)
+    return users_of(request).authenticate(session)
 
 
 def end_session(response: Response, request: Request) -> None:
@@ -104,3 +106,13 @@ async def _caller(party: Visitor) -> Party:
 
 
 Caller = Annotated[Party, Depends(_caller)]
+
+
+def _in_person(request: Request, party: Caller) -> Party:
+    """An API token expires, so it must not be able to make a way in that does not."""
+    if not users_of(request).is_session(presented_token(request) or ""):
+        raise Rejected(403, "needs-session", "Sign in to do this. An API token cannot.")
+    return party
+
+
+InPerson = Annotated[Party, Depends(_in_person)]

@@ -103,7 +103,7 @@ class Guard:
         if party := request.state.party:
             self._users.admit(party.name)
         else:
-            self._addresses.admit(_address(request))
+            self._addresses.admit(sender_of(request))
         _require_same_origin(request)
         if request.app.state.home.read_only:
             _require_reader(request, party)
@@ -170,7 +170,7 @@ def is_address(host: str) -> bool:
     return True
 
 
-def _address(request: Request) -> str:
+def sender_of(request: Request) -> str:
     """One subscriber has a whole /64 of IPv6 addresses."""
     host = request.client.host if request.client else ""
     if ":" in host and "." not in host and is_address(host):

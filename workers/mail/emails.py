@@ -28,13 +28,15 @@ class Letterhead:
     ) -> EmailMessage:
         """Headers hold only ids and checked addresses. A user's name goes in the body."""
         subject, news = _WORDS[message.kind]
+        where = f": {self.console_url}" if self.console_url else "."
+        text = f"Dear {user},\n\n{news}\n\nSign in to Strikebook and open {stream}{where}\n"
+        return self.letter(address, f"{stream}: {subject}", text, key, at)
+
+    def letter(self, address: str, subject: str, text: str, key: str, at: datetime) -> EmailMessage:
         email = EmailMessage()
-        email["From"], email["To"] = self.sender, address
-        email["Subject"] = f"{stream}: {subject}"
+        email["From"], email["To"], email["Subject"] = self.sender, address, subject
         email["Date"] = format_datetime(at)
         email["Message-ID"] = f"<{key}@{self.sender.partition('@')[2]}>"
         email["Auto-Submitted"] = "auto-generated"
-        where = f": {self.console_url}" if self.console_url else "."
-        text = f"Dear {user},\n\n{news}\n\nSign in to Strikebook and open {stream}{where}\n"
         email.set_content(text, cte="quoted-printable")
         return email

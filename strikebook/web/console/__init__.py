@@ -2,16 +2,27 @@
 
 from fastapi import FastAPI
 
-from strikebook.web.console import action_pages, front_pages, key_pages, sign_in_pages, view_pages
+from strikebook.web.console import (
+    account_pages,
+    action_pages,
+    front_pages,
+    key_pages,
+    sign_in_pages,
+    user_pages,
+    view_pages,
+)
 from strikebook.web.console.cfd import open_round
 from strikebook.web.console.cfd.application import pages as application_pages
 from strikebook.web.console.pages import failure_page
+from strikebook.web.limits import Throttle
 from strikebook.web.views import SCHEMES
 
 
 def install(app: FastAPI) -> None:
     app.state.failure_page = failure_page
-    app.include_router(sign_in_pages.router, include_in_schema=False)
+    app.state.link_requests = Throttle(sign_in_pages.LINK_REQUESTS_PER_MINUTE)
+    for router in (sign_in_pages.router, account_pages.router, user_pages.router):
+        app.include_router(router, include_in_schema=False)
     for router in (front_pages.router, key_pages.router, open_round.router):
         app.include_router(router, include_in_schema=False)
     rounds = f"/{SCHEMES['cfd'].collection}/{{stream}}"

@@ -3,7 +3,7 @@
 import { canonical, contentHash, fromBase64, random, sha256, toBase64, utf8 } from "./bytes.js";
 import { ask } from "./page.js";
 
-async function prompted(method, publicKey) {
+export async function prompted(method, publicKey) {
   if (!navigator.credentials) throw new Error("Passkeys need a page that is served over HTTPS.");
   try {
     return await navigator.credentials[method]({ publicKey });
