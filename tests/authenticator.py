@@ -47,9 +47,11 @@ class Authenticator:
 
     def sign(self, command, at, flags=PRESENT | VERIFIED, **client):
         statement = statement_for(self.public, command, at)
-        challenge = sha256(signed_bytes(statement)).digest()
+        signature, assertion = self.answer(sha256(signed_bytes(statement)).digest(), flags, **client)
+        return Signed(statement=statement, signature=signature, assertion=assertion)
+
+    def answer(self, challenge, flags=PRESENT | VERIFIED, **client):
         own, said = self._data("webauthn.get", challenge, flags, client)
         signature = self._key.sign(own + sha256(said).digest(), ec.ECDSA(SHA256()))
         own, said, signature = (b64encode(each).decode() for each in (own, said, signature))
-        assertion = Assertion(authenticator_data=own, client_data=said)
-        return Signed(statement=statement, signature=signature, assertion=assertion)
+        return signature, Assertion(authenticator_data=own, client_data=said)

@@ -176,7 +176,7 @@ class Administrator:
                 raise NoSuchUser
             if user.remit == "scheme" and not admits:
                 raise Unusable(
-                    "Only the operator or its peers can change a scheme's administrator."
+                    "You cannot change a scheme's administrator. Ask the operator."
                 )
             found.append(user)
             act = Act(by=self.party, deed=deed, user=user.party)

@@ -1,4 +1,4 @@
-"""Invitations and sign-in links by mail. They go straight to the server: a queue would store them."""
+"""Invitations and sign-in links by mail. They skip the outbox, which would store them."""
 
 import secrets
 from contextlib import suppress
@@ -18,7 +18,7 @@ from strikebook.installation.users import grant_of, new_token
 from workers.mail.carriers import Undelivered
 
 INVITATION_LIFETIME = timedelta(days=7)
-LINK_LIFETIME = timedelta(minutes=15)
+LINK_MINUTES = 15
 MOST_LINKS = 3
 """Mailed to one user and still unused."""
 WELCOME = "/account?welcome=yes"
@@ -41,7 +41,7 @@ def mailed_grant(roll: Roll, account: Account, token: str) -> Grant | None:
     waiting = sum(grant.mailed for grant in roll.grants_of(name))
     if not account.email or account.barred or waiting >= MOST_LINKS:
         return None
-    return grant_of(roll, token, name, "sign-in", LINK_LIFETIME, mailed=True)
+    return grant_of(roll, token, name, "sign-in", timedelta(minutes=LINK_MINUTES), mailed=True)
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class LinkMail:
         self._send(account, "You are invited to Strikebook", news, token, WELCOME)
 
     def send_link(self, account: Account, token: str, back_to: str = "/") -> None:
-        news = f"Open this link to sign in. It works once, within {LINK_LIFETIME.seconds // 60} minutes."
+        news = f"Open this link to sign in. It works once, within {LINK_MINUTES} minutes."
         self._send(account, "Your link to sign in to Strikebook", news, token, back_to)
 
     def answer(self, record: UserRecord, address: str, back_to: str) -> None:

@@ -171,7 +171,7 @@ def organisation_of(party: Party) -> tuple[Role, str]:
 class UserRecord:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger, self._lock, self._read = ledger, RLock(), 0
-        self._roll = Roll(datetime.min)
+        self._roll = Roll(ledger.clock())
 
     def read(self, ask: Callable[[Roll], T]) -> T:
         with self._lock:
@@ -206,7 +206,7 @@ class UserRecord:
             if not genuine or row.number != self._read + 1:
                 # What was altered or removed may have been a revocation, so nothing earlier stands.
                 log.error("the record of users was altered; add them again", row=row.number)
-                self._roll = Roll(datetime.min, established=self._roll.established)
+                self._roll = Roll(self._roll.now, established=self._roll.established)
             if genuine:
                 self._roll.apply(Change.model_validate_json(text))
             self._read = row.number

@@ -13,7 +13,7 @@ from pydantic import Base64Bytes, BaseModel, ValidationError
 from domain.refusals import Unusable
 from domain.statements import Assertion
 from strikebook.installation.sign_in_keys import SignInKeys
-from strikebook.installation.sign_in_links import LINK_LIFETIME, MOST_LINKS, LinkMail
+from strikebook.installation.sign_in_links import LINK_MINUTES, MOST_LINKS, LinkMail
 from strikebook.installation.users import Users, require_address
 from strikebook.web.auth import HomeDep, Visitor, end_session, keep_session, start_session, users_of
 from strikebook.web.console.pages import page
@@ -117,7 +117,7 @@ def ask_for_link(
         raise Rejected(429, "too-many-requests", "Mail is slow just now. Try again soon.", 60)
     work = (mail, users_of(request), email, back_to)
     Thread(target=_mail_links, args=work, name=MAILING, daemon=True).start()
-    shown = {"minutes": LINK_LIFETIME.seconds // 60, "most": MOST_LINKS, "back_to": back_to}
+    shown = {"minutes": LINK_MINUTES, "most": MOST_LINKS, "back_to": back_to}
     return page(request, "link_sent.html", "Check your email", None, 200, email=email, **shown)
 
 

@@ -1,5 +1,8 @@
 """An administrator's pages: find a user, invite one, and end or remove one."""
 
+from datetime import datetime
+from strikebook.installation.user_record import Act
+from domain.parties import Party
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Literal
@@ -66,23 +69,31 @@ def _page(
     request: Request, admin: Administrator, name: str, title: str, status: int = 200, **more: object
 ) -> Response:
     by_mail = LinkMail.of(request.app.state.home) is not None
-    usual = {"admin": admin, "by_mail": by_mail, "deeds": _DEEDS, "status_of": _status}
+    usual = {"admin": admin, "by_mail": by_mail, "status_of": _status}
     return page(request, f"users/{name}.html", title, None, status, **usual | more)
 
 
 @router.get("")
-def users(request: Request, admin: Admin, q: str = "") -> Response:
-    def matches(user: Listed) -> bool:
-        party, email = user.account.party, user.account.email
-        said = (party.name, party.organisation, party.role.in_words, email, _status(user.account))
-        text = " ".join(filter(None, said)).casefold()
-        return all(word in text for word in q.casefold().split())
+def users(request: Request, admin: Admin) -> Response:
+    rows = [
+        {
+            "name": user.party.name,
+            "organisation": user.party.organisation,
+            "email": user.email,
+            "status": _status(user),
+            "kind": "Administrator" if user.remit else "User",
+        }
+        for user, *_ in admin.users()
+    ]
+    rows.sort(key=lambda row: (str(row["organisation"]).casefold(), str(row["name"]).casefold()))
+    return _page(request, admin, "list", "Users", rows=rows, acts=_in_words(admin.acts()))
 
-    def order(user: Listed) -> tuple[str, str]:
-        return user.account.party.organisation.casefold(), user.account.party.name.casefold()
 
-    found = sorted(filter(matches, admin.users()), key=order)
-    return _page(request, admin, "list", "Users", found=found, acts=admin.acts())
+def _in_words(acts: list[tuple[datetime, Act]]) -> list[dict[str, object]]:
+    def who(party: Party) -> str:
+        return f"{party.name}, {party.organisation}"
+
+    return [{"at": at, "act": _DEEDS[a.deed], "user": who(a.user), "by": who(a.by)} for at, a in acts]
 
 
 @router.get("/invite")
@@ -166,7 +177,7 @@ def _user_page(
     if found is None:
         raise not_found("user")
     acts = [(at, act) for at, act in admin.acts() if act.user == found.account.party]
-    return _page(request, admin, "user", name, status, user=found, acts=acts, **more)
+    return _page(request, admin, "user", name, status, user=found, acts=_in_words(acts), **more)
 
 
 @router.post("/user")

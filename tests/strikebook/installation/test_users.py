@@ -1,3 +1,7 @@
+import hmac
+from hashlib import sha256
+from ledger.store import Row
+from strikebook.installation.user_record import STREAM
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
@@ -6,7 +10,7 @@ import pytest
 from domain.parties import SYSTEM
 from domain.refusals import Unusable
 from strikebook.installation.home import Home
-from strikebook.installation.users import STREAM, Users
+from strikebook.installation.users import Users
 from tests.strikebook.web.served import PARTIES
 from tests.support import ledger_in
 
@@ -93,3 +97,36 @@ def test_a_new_home_has_no_user_and_the_command_line_manages_them(cli):
     assert cli("user", "revoke", "desk", "--id", user["tokens"][0]["id"]).code == 0
     assert (users.authenticate(token), users.authenticate(session).name) == (None, "desk")
     assert cli("audit", "public-key").code == 0
+
+
+def test_users_stored_by_earlier_releases_still_open(site):
+    """The rows, and how they are sealed, are written out as those releases had them."""
+    at, digest = '"at":"2025-08-07T08:00:00Z"', sha256(b"sbk_old").hexdigest()
+    rows = [
+        '"added":{"name":"old","role":"auditor","organisation":"Auditor"}',
+        f'"granted":{{"digest":"{digest}","user":"old","use":"api","expires":"2026-01-01T00:00Z"}}',
+        '"email":["old","old@example.org"]',
+    ]
+    key = hmac.digest(site.ledger.keys.pepper, b"users", sha256)
+    for number, row in enumerate(rows, site.ledger.store.get(STREAM).number + 1):
+        text = f"{{{at},{row}}}".encode()
+        seal = hmac.new(key, b"%d %b" % (number, text), sha256).hexdigest().encode()
+        site.ledger.store.append([Row(STREAM, number, "users-changed", seal + b" " + text)])
+    users = Users(site.ledger)
+    assert users.addresses() == {users.authenticate("sbk_old"): "old@example.org"}
+    assert users.account("old").remit is None
+
+
+def test_the_operator_invites_appoints_and_removes(cli):
+    cli("user", "add", "desk", "--role", "applicant", "--organisation", "A Ltd")
+    assert cli("user", "admin", "desk", "--scheme").exit_code == 2
+    cli("user", "admin", "desk")
+    [listed] = json.loads(cli("user", "list", "--json").stdout)["users"]
+    assert listed["administers"] == "organisation"
+    link = json.loads(cli("user", "invite", "desk", "--json").stdout)["link"]
+    users, token = Users(Home().ledger), link.partition("token=")[2].partition("&")[0]
+    session = users.sign_in(token)
+    assert users.authenticate(session).name == "desk"
+    cli("user", "remove", "desk")
+    cli("user", "add", "desk", "--role", "auditor")
+    assert (users.authenticate(session), users.account("desk").remit) == (None, None)
