@@ -47,7 +47,8 @@ class Authenticator:
 
     def sign(self, command, at, flags=PRESENT | VERIFIED, **client):
         statement = statement_for(self.public, command, at)
-        signature, assertion = self.answer(sha256(signed_bytes(statement)).digest(), flags, **client)
+        challenge = sha256(signed_bytes(statement)).digest()
+        signature, assertion = self.answer(challenge, flags, **client)
         return Signed(statement=statement, signature=signature, assertion=assertion)
 
     def answer(self, challenge, flags=PRESENT | VERIFIED, **client):

@@ -175,9 +175,7 @@ class Administrator:
             if user is None or not self._covers(roll, user.party):
                 raise NoSuchUser
             if user.remit == "scheme" and not admits:
-                raise Unusable(
-                    "You cannot change a scheme's administrator. Ask the operator."
-                )
+                raise Unusable("You cannot change a scheme's administrator. Ask the operator.")
             found.append(user)
             act = Act(by=self.party, deed=deed, user=user.party)
             return Change(at=roll.now, act=act, **fields(roll, user))

@@ -1,26 +1,23 @@
 """An administrator's pages: find a user, invite one, and end or remove one."""
 
-from datetime import datetime
-from strikebook.installation.user_record import Act
-from domain.parties import Party
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from domain.parties import Role
+from domain.parties import Party, Role
 from domain.refusals import Unusable
 from strikebook.installation.administration import (
     LONGEST_NAME,
     Administrator,
-    Listed,
     NoSuchUser,
     NotAnAdministrator,
 )
 from strikebook.installation.sign_in_links import INVITATION_LIFETIME, WELCOME, LinkMail, link_to
-from strikebook.installation.user_record import Account, Deed
+from strikebook.installation.user_record import Account, Act, Deed
 from strikebook.installation.users import require_address
 from strikebook.web.auth import Caller, HomeDep, InPerson, users_of
 from strikebook.web.console.account_pages import require_accounts
@@ -93,7 +90,9 @@ def _in_words(acts: list[tuple[datetime, Act]]) -> list[dict[str, object]]:
     def who(party: Party) -> str:
         return f"{party.name}, {party.organisation}"
 
-    return [{"at": at, "act": _DEEDS[a.deed], "user": who(a.user), "by": who(a.by)} for at, a in acts]
+    return [
+        {"at": at, "act": _DEEDS[a.deed], "user": who(a.user), "by": who(a.by)} for at, a in acts
+    ]
 
 
 @router.get("/invite")

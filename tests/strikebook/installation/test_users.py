@@ -1,15 +1,15 @@
 import hmac
-from hashlib import sha256
-from ledger.store import Row
-from strikebook.installation.user_record import STREAM
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from hashlib import sha256
 
 import pytest
 
 from domain.parties import SYSTEM
 from domain.refusals import Unusable
+from ledger.store import Row
 from strikebook.installation.home import Home
+from strikebook.installation.user_record import STREAM
 from strikebook.installation.users import Users
 from tests.strikebook.web.served import PARTIES
 from tests.support import ledger_in
@@ -119,11 +119,11 @@ def test_users_stored_by_earlier_releases_still_open(site):
 
 def test_the_operator_invites_appoints_and_removes(cli):
     cli("user", "add", "desk", "--role", "applicant", "--organisation", "A Ltd")
-    assert cli("user", "admin", "desk", "--scheme").exit_code == 2
+    assert cli("user", "admin", "desk", "--scheme").code == 2
     cli("user", "admin", "desk")
-    [listed] = json.loads(cli("user", "list", "--json").stdout)["users"]
+    [listed] = cli("user", "list", "--json").json["users"]
     assert listed["administers"] == "organisation"
-    link = json.loads(cli("user", "invite", "desk", "--json").stdout)["link"]
+    link = cli("user", "invite", "desk", "--json").json["link"]
     users, token = Users(Home().ledger), link.partition("token=")[2].partition("&")[0]
     session = users.sign_in(token)
     assert users.authenticate(session).name == "desk"

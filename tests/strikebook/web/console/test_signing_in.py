@@ -1,19 +1,18 @@
 """Signing in with no operator: by passkey, and by a link in the mail."""
 
-from hashlib import sha256
-from ledger.party_keys import position_of
-from ledger.signatures import signed_bytes
-from strikebook.web.limits import Throttle
 import json
 from base64 import b64decode, b64encode
+from hashlib import sha256
 
 import pytest
 from structlog.testing import capture_logs
 
 from domain.parties import Party
-from ledger.signatures import is_genuine
+from ledger.party_keys import position_of
+from ledger.signatures import is_genuine, signed_bytes
 from strikebook.installation.sign_in_keys import SignInKeys
 from strikebook.installation.users import Users
+from strikebook.web.limits import Throttle
 from tests.authenticator import PRESENT, Authenticator
 from tests.strikebook.web.console.accounts import CONSOLE, Visitor, links, mail_for
 from tests.strikebook.web.served import PARTIES

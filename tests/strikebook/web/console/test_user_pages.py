@@ -71,7 +71,8 @@ def test_a_colleague_joins_in_the_same_role_and_is_offered_a_passkey(site):
         assert name not in page.html
     assert "(you)" in alder.get("/users", q="alder").text
     assert "(you)" not in alder.get("/users", q="jo@").text
-    assert does(alder, "end-sessions", name := jo.party.name).status == 200
+    name = jo.party.name
+    assert does(alder, "end-sessions", name).status == 200
     assert jo.party is None
     does(alder, "remove", name)
     assert site.users.all() == list(PARTIES.values())
@@ -91,7 +92,8 @@ def test_an_organisation_learns_nothing_of_other_users_and_cannot_touch_them(sit
         assert invites(alder, **elsewhere).status == 422
     assert site.ledger.store.position() == before
     for name, email in (("birch", "desk@birch.example"), ("nobody", "no@birch.example")):
-        assert re.fullmatch(rf"{name} #\d{{5}}", accepts(site, invites(alder, name, email)).party.name)
+        joined = accepts(site, invites(alder, name, email))
+        assert re.fullmatch(rf"{name} #\d{{5}}", joined.party.name)
 
 
 def test_a_scheme_s_administrator_admits_only_new_organisations_that_its_body_oversees(site):
