@@ -52,10 +52,9 @@ class LinkMail:
     @classmethod
     def of(cls, home: Home) -> Self | None:
         """None unless mail is set up. The mailbox folder will not do: it would keep the token."""
-        given = home.settings
-        if home.read_only or not (given.smtp_host and given.console_url):
+        if home.read_only or not (home.settings.smtp_host and home.settings.console_url):
             return None
-        return cls(home, given.console_url)
+        return cls(home, home.settings.console_url)
 
     def invite(self, account: Account, token: str, by: Party | None = None) -> None:
         inviter = f"{by.name} of {by.organisation}" if by else "The operator"

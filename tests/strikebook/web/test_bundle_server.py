@@ -39,6 +39,7 @@ def test_only_whoever_has_the_link_can_browse_and_nobody_can_act(scheme, tmp_pat
         assert client.post("/sign-in", data={"token": token}).status_code == 303
         again = httpx.post(f"{client.base_url}/sign-in", data={"token": token}, trust_env=False)
         assert again.status_code == 401
+        assert {client.get(path).status_code for path in ("/account", "/users")} == {404}
 
         [place] = re.findall(f'href="(/[^"]+/{stream})"', client.get("/").text)
         paths = set(re.findall(f'href="({place}[^"]*)"', client.get(place).text))
