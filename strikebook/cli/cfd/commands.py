@@ -41,6 +41,7 @@ from strikebook.cli.cfd.draw_value import commit_draw_value, reveal_draw_value
 from strikebook.cli.options import RoundArgument
 from strikebook.cli.terminal import print_json, say
 from strikebook.cli.warnings import check_before_recording
+from strikebook.files.cfd.determinations import read_determinations
 from strikebook.files.cfd.folder import read_round_file
 from strikebook.files.cfd.tables import Placed, read_applications, read_bids
 from strikebook.files.reading import Reading
@@ -266,6 +267,22 @@ def vary_dates(
         for name, each in placed.items()
     ]
     _state_terms(desk, stream, commands, reading)
+
+
+@app.command("issue-determinations", rich_help_panel=Role.DELIVERY_BODY.in_words)
+@with_acting
+def issue_determinations(
+    acting: Acting,
+    round_id: RoundArgument,
+    file: Annotated[Path, typer.Argument(help="The drafts, from the console's queue.")],
+) -> None:
+    """Issue draft determinations: all of those in a file, or none.
+
+    Example: strikebook round issue-determinations latest determinations.json --key-file body.key
+    """
+    desk = Desk(acting, "cfd")
+    stream = desk.stream_id(round_id)
+    act(desk, stream, [(each, None) for each in read_determinations(file, stream)])
 
 
 def _add_budget_command(model: type[Command]) -> None:

@@ -11,8 +11,8 @@ from strikebook.web.console import (
     user_pages,
     view_pages,
 )
-from strikebook.web.console.cfd import open_round
 from strikebook.web.console.cfd.application import pages as application_pages
+from strikebook.web.console.cfd import case_page, issue_pages, open_round, queue_pages
 from strikebook.web.console.pages import failure_page
 from strikebook.web.limits import Throttle
 from strikebook.web.views import SCHEMES
@@ -26,7 +26,8 @@ def install(app: FastAPI) -> None:
     for router in (front_pages.router, key_pages.router, open_round.router):
         app.include_router(router, include_in_schema=False)
     rounds = f"/{SCHEMES['cfd'].collection}/{{stream}}"
-    app.include_router(application_pages.router, prefix=rounds, include_in_schema=False)
+    for pages in (application_pages, queue_pages, case_page, issue_pages):
+        app.include_router(pages.router, prefix=rounds, include_in_schema=False)
     for scheme in SCHEMES.values():
         for router in (action_pages.router, key_pages.stream_router, view_pages.router):
             prefix = f"/{scheme.collection}/{{stream}}"

@@ -8,9 +8,10 @@ from urllib.parse import urlencode
 
 from fastapi import Depends, Request
 
+from domain.cfd.procedure.applications import QualificationDetermined
 from domain.events import Command
 from domain.parties import Party
-from projections.agenda import Item
+from projections.agenda import Item, gathered
 from strikebook.installation.home import Home
 from strikebook.web.auth import HomeDep, Visitor
 from strikebook.web.failures import not_found
@@ -20,7 +21,7 @@ from strikebook.web.views.own_keys import OwnKeys, own_keys
 
 _UNLISTED = ("summary", "rules")
 _MENU = {
-    "Your work": ("agenda", "applications", "notices", "receipts"),
+    "Your work": ("agenda", "queue", "applications", "notices", "receipts"),
     "Auction": ("valuations", "briefings", "runs", "allocation", "bids", "steps", "stops"),
     "On the record": (),
     "Assurance": ("verification", "events", "readings", "checkpoints"),
@@ -94,6 +95,7 @@ class Place:
         first = {"": "Overview"} | ({"act": "Take an action"} if self.commands else {})
         first |= {"keys": "Keys"} if self.own_keys else {}
         titles = {view.name: view.title for view in self._listed}
+        titles |= {"queue": "Queue"} if self.has_queue else {}
         if self.party is None:
             return {"": first | titles}
         groups = {
@@ -108,6 +110,20 @@ class Place:
         acts = "agenda" in self.views and not self.home.read_only
         items = self.read("agenda")["agenda"] if acts else []
         return [item for item in items if self.party and item.role is self.party.role]
+
+    @property
+    def has_queue(self) -> bool:
+        """Whether the visitor determines applications here."""
+        determines = self.party is not None and self.party.role in QualificationDetermined.roles
+        return determines and self.scheme == "cfd" and not (self.as_of or self.home.read_only)
+
+    def in_brief(self, items: list[Item]) -> list[Item]:
+        """An agenda with one item in place of many determinations, which the queue lists."""
+        many = [each for each in items if each.verb == QualificationDetermined.verb]
+        if self.scheme != "cfd" or not many:
+            return items
+        at, rest = items.index(many[0]), [each for each in items if each.verb != many[0].verb]
+        return [*rest[:at], *gathered(many, self.scheme), *rest[at:]]
 
     @property
     def _listed(self) -> list[View]:

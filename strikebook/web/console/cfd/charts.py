@@ -57,8 +57,9 @@ def question_title(name: str) -> str:
     return field.title or name if field else name
 
 
-def stated(evidence: Evidence) -> list[tuple[str, object]]:
-    return [(question_title(name), value) for name, value in evidence if value is not None]
+def stated(evidence: Evidence, only: Sequence[str] | None = None) -> list[tuple[str, object]]:
+    given = ((name, value) for name, value in evidence if only is None or name in only)
+    return [(question_title(name), value) for name, value in given if value is not None]
 
 
 def yearly(sums: Mapping[str, Decimal]) -> list[tuple[str, str]]:

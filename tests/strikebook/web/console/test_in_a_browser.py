@@ -102,9 +102,10 @@ def determine_and_dispute(stage):
     stage.at("2025-09-26T09:00")
     body = stage.body.arrives(NAME).follows("Determine whether Alder").sees("Eligibility report")
     assert body.downloads("consent.pdf") == CONSENT["buffer"]
-    body.answers({"qualify?": True, "Reasons": "The documents suffice."}).submits()
-    body.follows("Agenda").follows("Determine whether Birch")
-    body.answers({"qualify?": False, "Reasons": "No connection."}).submits()
+    body.answers({"qualify?": True, "Reasons for qualifying": "The documents suffice."})
+    body.presses("Save and open the next")
+    body.answers({"qualify?": False, "Reasons for refusing": "No connection."})
+    body.presses("Save and open the next").follows("Check and issue").presses("Issue 2")
 
     birch = stage.birch.arrives(NAME).follows("Ask for a review of Birch").sees("No connection.")
     birch.within().get_by_label("consent.pdf").check()
