@@ -1,7 +1,5 @@
 """A case officer in Chromium: 200 files without JavaScript, and a signed issue with a passkey."""
 
-import re
-
 import pytest
 
 from domain.key_changes import KeyAdded
@@ -18,7 +16,7 @@ from tests.strikebook.web.served import GENEROUS
 from tests.support import party
 
 pytestmark = pytest.mark.long
-BODY = party(Role.DELIVERY_BODY)
+BODY = party(Role.DELIVERY_BODY).model_copy(update={"name": "Officer"})
 SECOND_PROMPT_IS_CANCELLED = """{
   const get = navigator.credentials.get.bind(navigator.credentials);
   let prompts = 0;
@@ -66,8 +64,11 @@ def test_200_files_with_four_faults_and_a_slip_take_under_50_clicks(site):
         assert determinations(round) == {}
         officer.presses("Issue 200").sees("200 determinations issued", f"By {BODY.name}")
     found = determinations(round)
-    assert (len(found), {name for name in found if not found[name]}) == (200, {*FAULTS} - {"Silent"})
-    assert officer.clicks == 23  # the figure in the console's guide
+    assert (len(found), {name for name in found if not found[name]}) == (
+        200,
+        {*FAULTS} - {"Silent"},
+    )
+    assert officer.clicks == 22  # the figure in the console's guide
 
 
 def test_signing_carries_on_after_a_cancelled_prompt(tmp_path):
@@ -79,9 +80,9 @@ def test_signing_carries_on_after_a_cancelled_prompt(tmp_path):
         officer.party = BODY
         app.state.users.add(BODY)
         officer.page.add_init_script(SECOND_PROMPT_IS_CANCELLED)
-        officer.arrives().follows("Keys").clicks("Make a passkey", "SHA256:")
-        [passkey] = re.findall(r"passkey:localhost:[\w+/=:]+", officer.text)
-        round.send(KeyAdded(holder=BODY.name, public_key=passkey), BODY)
+        officer.arrives().follows("Keys").clicks("Make a passkey", "Its fingerprint is")
+        passkey = officer.page.get_by_label("Your new public key").input_value()
+        round.send(KeyAdded(holder=BODY.name, public_key=passkey), party(BODY.role))
         officer.follows("Queue").presses("Draft all 4").follows("Check and issue")
         officer.clicks("Sign and issue 4", "cancelled").presses("Issue the 1 signed so far")
         officer.follows("3 applications still").follows("Check and issue")
