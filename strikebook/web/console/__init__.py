@@ -13,6 +13,7 @@ from strikebook.web.console import (
 )
 from strikebook.web.console.cfd.application import pages as application_pages
 from strikebook.web.console.cfd import case_page, issue_pages, open_round, queue_pages
+from strikebook.web.console.cfd.application import pages as application_pages
 from strikebook.web.console.pages import failure_page
 from strikebook.web.limits import Throttle
 from strikebook.web.views import SCHEMES

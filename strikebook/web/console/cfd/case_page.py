@@ -42,8 +42,8 @@ class Decision(BaseModel):
 
 def suggested_reasons(file: CaseFile) -> str:
     return "\n".join(
-        [f"Not met ({each.rule}): {each.message}" for each in file.failed]
-        + [f"No evidence ({each.rule}): {each.message}" for each in file.missing]
+        [f"{each.message} Not met: {each.rule}." for each in file.failed]
+        + [f"{each.message} No evidence: {each.rule}." for each in file.missing]
     )
 
 

@@ -115,4 +115,8 @@ def issued(request: Request, place: PlaceDep, queue: QueueDep, first: int, last:
     if not records:
         raise not_found("determination")
     title = f"{len(records):,} determination{'s' if records[1:] else ''} issued"
-    return queue_page(request, "cfd/issued.html", title, place, queue, records=records)
+    told = {"application", "qualifying"}
+    receipts = [{"receipt": each.number, **each.event.model_dump(include=told)} for each in records]
+    return queue_page(
+        request, "cfd/issued.html", title, place, queue, records=records, receipts=receipts
+    )

@@ -106,10 +106,12 @@ def change_many(
     request: Request,
     place: PlaceDep,
     queue: QueueDep,
+    subject: str = "",
     step: Annotated[str, Form()] = "",
     officer: Annotated[str, Form()] = "",
     ticked: Annotated[list[str] | None, Form()] = None,
 ) -> Response:
+    """`subject` is the case to go back to."""
     chosen = listed(request, queue)
     if step not in ("draft-clean", "assign-all"):
         chosen = [queue.files[name] for name in ticked or () if name in queue.files]
@@ -127,4 +129,6 @@ def change_many(
     except (Rejected, Refused) as error:
         failure = failure_of(error)
         return _list_page(request, place, queue, failure.status, failure.message)
+    if subject:
+        return RedirectResponse(queue_link(request, place, "case", subject=subject), 303)
     return RedirectResponse(queue_link(request, place, **done), 303)

@@ -13,7 +13,7 @@ from ledger.party_keys import position_of
 from strikebook.files.cfd.determinations import read_determinations
 from strikebook.files.faults import UnusableInput
 from strikebook.files.key_files import write_key_file
-from strikebook.web.views import SCHEMES
+from strikebook.web.views import SCHEMES, lodge_document
 from strikebook.web.views.cfd.queue import Queue
 from tests.authenticator import Authenticator
 from tests.strikebook.web.console.form_posts import ROUND, Page, visit
@@ -64,9 +64,9 @@ def rows(page):
 def test_the_queue_names_what_is_wrong_with_each_file_and_puts_the_faulty_first(waiting):
     shown = rows(visit(waiting, "body", "queue"))
     assert list(shown) == ["Refused", "Small", "Supported", "Silent", *OWN]
-    assert shown["Refused"].endswith("Refused Ltd Onshore Wind Failed Planning consent")
-    assert shown["Silent"].endswith("No evidence Documents match")
-    assert shown["P000"].endswith("Clean")
+    assert shown["Refused"].endswith("Failed Planning consent Refused Ltd Onshore Wind")
+    assert "No evidence Documents match" in shown["Silent"]
+    assert "Clean" in shown["P000"]
     for query, expected in [
         ({"q": "planning"}, ["Refused"]),
         ({"filter": "checks:clean", "sort": "-project"}, OWN[::-1]),
@@ -107,11 +107,24 @@ def test_a_draft_is_checked_by_the_law_can_be_changed_and_records_nothing(waitin
     assert "plain text" in decide(waiting, "P000", "no", reasons_no="\x07").text
     assert drafts(waiting) == {}
     decide(waiting, "Refused", "no")
-    assert re.match(r"Not met \(Regulation 23.*is refused", files(waiting)["Refused"].draft.reasons)
+    assert re.search("is refused.*Not met: Regulation 23", files(waiting)["Refused"].draft.reasons)
     decide(waiting, "Refused", "yes", reasons_yes="Overturned.")
     assert files(waiting)["Refused"].draft.reasons == "Overturned."
     decide(waiting, "Refused", "yes", step="discard")
     assert (drafts(waiting), waiting.ledger.size("round")) == ({}, size)
+
+
+def test_a_failed_check_has_its_own_documents_beside_it(site):
+    papers = [
+        lodge_document(site.home, f"{name}.pdf", name.encode(), PARTIES["alder"]).model_copy(
+            update={"proves": name}
+        )
+        for name in ("planning_consent", "lease")
+    ]
+    site.round.apply("Alder", documents=papers, evidence=FAULTS["Refused"])
+    page = post(site, "queue?subject=Alder", officer="body", ticked="Alder")
+    assert re.findall(r"Proof: (\S+)", page.text) == ["planning_consent.pdf"]
+    assert "Assigned to you" in page.text
 
 
 def test_nothing_is_drafted_before_the_close(site):
