@@ -11,7 +11,6 @@ from strikebook.web.console import (
     user_pages,
     view_pages,
 )
-from strikebook.web.console.cfd.application import pages as application_pages
 from strikebook.web.console.cfd import case_page, issue_pages, open_round, queue_pages
 from strikebook.web.console.cfd.application import pages as application_pages
 from strikebook.web.console.pages import failure_page

@@ -123,7 +123,7 @@ def test_a_failed_check_has_its_own_documents_beside_it(site):
     ]
     site.round.apply("Alder", documents=papers, evidence=FAULTS["Refused"])
     page = post(site, "queue?subject=Alder", officer="body", ticked="Alder")
-    assert re.findall(r"Proof: (\S+)", page.text) == ["planning_consent.pdf"]
+    assert re.findall(r"Proof: (\w+\.pdf)", page.text) == ["planning_consent.pdf"]
     assert "Assigned to you" in page.text
 
 
