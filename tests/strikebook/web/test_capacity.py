@@ -64,6 +64,16 @@ def test_the_non_payment_register_is_public_without_its_amounts(served, who):
     assert ("Birch" in text, "8,333.33" in text) == (True, who == "settler")
 
 
+@pytest.mark.parametrize("who", [None, "alder", "north", "settler"])
+def test_a_search_finds_a_rivals_penalty_only_for_those_who_keep_the_book(served, who):
+    def totals(name):
+        answer = served.send(who, "GET", f"/api/markets/market/views/{name}?q=8333.33")
+        return answer.json()["paging"]["totals"] if answer.status_code == 200 else {}
+
+    found = {name for name in PAGES if any(totals(name).values())}
+    assert found >= {"non-payments", "bills"} if who == "settler" else not found
+
+
 def test_the_trial_balance_is_for_those_who_keep_the_book(served):
     assert "8,333.33" in served.page("settler", "trial-balance").text
     assert served.page("alder", "trial-balance").status_code == 403

@@ -57,6 +57,15 @@ def test_a_view_is_shown_only_to_its_parties(site, view):
     assert {who for who, answer in answers.items() if answer.status_code == 200} == VIEWS[view]
 
 
+def test_a_search_finds_a_licensees_acts_only_for_its_parties(site):
+    def finds(who, view):
+        answer = site.send(who, "GET", f"{API}/views/{view}", params={"q": IFA2.licensee})
+        return answer.status_code == 200 and any(answer.json()["paging"]["totals"].values())
+
+    views = [view for view in VIEWS if view != "verification"]
+    assert {who for who in EVERYBODY if any(finds(who, view) for view in views)} == PARTIES
+
+
 def test_the_assessment_page_charts_revenue_between_the_levels(site):
     page = visit(site, "holder", f"{CONSOLE}/assessment")
     assert "svg" in page.tags
