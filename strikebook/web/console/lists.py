@@ -60,6 +60,7 @@ class Page:
     pages: int
     first: int
     total: int
+    far_down: bool = False
     no_match = NO_MATCH
 
     @cached_property
@@ -80,8 +81,8 @@ class Page:
 
     @property
     def anchor(self) -> str:
-        """Among several lists, a link comes back to its own."""
-        return f"#list-{quote(self.key)}" if self.prefix else ""
+        """Among several lists, or far down a page, a link comes back to its own."""
+        return f"#list-{quote(self.key)}" if self.prefix or self.far_down else ""
 
     def link(self, number: int) -> str:
         return self._address(self.selection, number) + self.anchor
@@ -145,7 +146,8 @@ class Page:
         values = {named[0]: each for each in held if (named := spellings(each)) and named[0]}
         rows = [{"filter": f"{column}:{text}", "value": each} for text, each in values.items()]
         ordered = Selection(sort="value").of(rows)
-        return {row["filter"]: sentence_case(in_words(row["value"])) for row in ordered}
+        words = _kind if column == "kind" else sentence_case
+        return {row["filter"]: words(in_words(row["value"])) for row in ordered}
 
     def _categories(self, only: Sequence[str]) -> list[str]:
         found = []
@@ -175,7 +177,9 @@ class Lists:
         q, sort = (dict(given).get(name, "")[:MOST_CHARACTERS].strip() for name in ("q", "sort"))
         return Selection(q, sort, tuple(filters)[:MOST_FILTERS])
 
-    def paged(self, key: str, rows: Sequence[Any], size: int = PAGE_SIZE) -> Page:
+    def paged(
+        self, key: str, rows: Sequence[Any], size: int = PAGE_SIZE, *, far_down: bool = False
+    ) -> Page:
         """The page that the query asks for, or the nearest that there is."""
         self._keys = self._keys or [key]
         selection, given = self.selection(key), dict(self._given(key))
@@ -199,6 +203,7 @@ class Lists:
             pages=pages,
             first=start + 1,
             total=len(places),
+            far_down=far_down,
         )
 
     def _takes_bare(self, key: str) -> bool:
@@ -221,6 +226,11 @@ class Lists:
 
 def _headed(columns: Named) -> dict[str, str]:
     return dict(columns) if isinstance(columns, Mapping) else {c: heading(c) for c in columns}
+
+
+def _kind(name: str) -> str:
+    """`cfd.bids-submitted` is "Bids submitted"."""
+    return sentence_case(name.rpartition(".")[2].replace("-", " "))
 
 
 def _count(typed: str, usual: int, most: int) -> int:

@@ -117,6 +117,16 @@ def test_the_agenda_is_searched(many):
     assert re.findall(r"whether (P\d+)", page.text) == ["P12"]
 
 
+def test_sorting_the_bid_stack_comes_back_to_it_beneath_the_charts(notified):
+    page = visit(notified, "auditor", "bids")
+    assert link(page, "sort=strike_price").endswith("#list-bid_stack")
+    assert 'id="list-bid_stack"' in page.html
+
+
+def test_a_menu_names_each_kind_of_event_in_words(many):
+    assert '"kind:cfd.round-opened">Round opened<' in visit(many, "auditor", "events").html
+
+
 def test_a_step_keeps_its_number_when_others_are_left_out(notified):
     steps = notified.view("auditor", "steps").json()["steps"]
     outcome = steps[-1]["outcome"]
