@@ -18,7 +18,7 @@ from strikebook.installation.users import Users, require_address
 from strikebook.web.auth import HomeDep, Visitor, end_session, keep_session, start_session, users_of
 from strikebook.web.console.pages import page
 from strikebook.web.console.signing import at_localhost
-from strikebook.web.console.way_back import local_path
+from strikebook.web.console.way_back import local_path, without_searches
 from strikebook.web.failures import Rejected
 from strikebook.web.middleware import is_address, sender_of
 
@@ -115,7 +115,7 @@ def ask_for_link(
         return _offer(request, back_to, 422, email=email, problems=[("email", str(fault))])
     if not _MAILING.acquire(blocking=False):
         raise Rejected(429, "too-many-requests", "Mail is slow just now. Try again soon.", 60)
-    work = (mail, users_of(request), email, back_to)
+    work = (mail, users_of(request), email, without_searches(back_to))
     Thread(target=_mail_links, args=work, name=MAILING, daemon=True).start()
     shown = {"minutes": LINK_MINUTES, "most": MOST_LINKS, "back_to": back_to}
     return page(request, "link_sent.html", "Check your email", None, 200, email=email, **shown)

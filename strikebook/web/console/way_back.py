@@ -1,7 +1,7 @@
 """Where someone returns to after signing in: `next`, which is only ever a path on this site."""
 
 import re
-from urllib.parse import quote, urlencode
+from urllib.parse import parse_qsl, quote, urlencode
 
 from fastapi import Request
 from starlette.routing import Match
@@ -13,6 +13,13 @@ _LOCAL = re.compile(r"/(?!/|sign-in|sign-out)[!-\[\]-~]{0,1500}")
 def local_path(given: str) -> str:
     """The front page, unless it is a path on this site."""
     return given if _LOCAL.fullmatch(given) else "/"
+
+
+def without_searches(path: str) -> str:
+    """For mail. Whoever may read the bids can search or filter them by price."""
+    path, _, query = path.partition("?")
+    kept = [pair for pair in parse_qsl(query) if pair[0].rpartition(".")[2] not in ("q", "filter")]
+    return f"{path}?{urlencode(kept)}" if kept else path
 
 
 def sign_in_address(back_to: str, **query: str) -> str:

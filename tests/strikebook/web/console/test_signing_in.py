@@ -113,7 +113,7 @@ def test_only_its_holder_removes_a_passkey_which_then_signs_nobody_in(site, devi
 def test_a_mailed_link_is_for_the_set_address_works_once_and_is_kept_nowhere(site, mail):
     visitor = Visitor(site)
     with capture_logs() as logged:
-        visitor.post("/sign-in/mail", email=f" {ADDRESS.upper()}", next="/account?a=b")
+        visitor.post("/sign-in/mail", email=f" {ADDRESS.upper()}", next="/account?a=b&bids.q=61")
         [link] = links(mail, ADDRESS)
     assert link.startswith(f"{CONSOLE}/sign-in?token=")
     opened = [visitor.get(link.removeprefix(CONSOLE)) for _ in range(2)][-1]

@@ -21,7 +21,7 @@ def opens(person, address):
 def test_an_organisation_is_invited_once_and_then_needs_no_operator(site):
     with mail_for(site) as mail, served(site.client.app) as url, chromium() as browser:
         url = site.home.settings.console_url = url.replace("127.0.0.1", "localhost")
-        place = f"{url}/rounds/round/agenda?q=apply"
+        place = f"{url}/rounds/round/agenda?sort=due"
         appoint(site.users.record, "body", "scheme")
         body = Person(browser, url, site.users, PARTIES["body"]).arrives()
         body.follows("Your account").follows("Manage users").follows("Invite someone")
