@@ -264,7 +264,7 @@ def test_every_output_says_that_the_ranges_are_assumptions(cli, one_place):
     for text in (said.out, page.read_text("utf-8"), notes, rows[0]["warnings"], again["caveat"]):
         assert "No real bids are known" in text
     assert again["warnings"] == []
-    assert page.read_text("utf-8").count("<svg") == 4
+    assert page.read_text("utf-8").count("<figure><svg") == 4
     assert [row["chance"] for row in rows] == [each["chance"] for each in again["applications"]]
     assert dict(zip(*sheets["Prices"].values, strict=True))["p50"] == float(
         again["prices"][0]["p50"]

@@ -116,6 +116,9 @@ class Person:
         return self.follows(round_name) if round_name else self
 
     def follows(self, words):
+        folded = self.page.locator(".menu:not([open]):visible")
+        if self.page.locator(".menu ~ nav a", has_text=words).count() and folded.count():
+            folded.click()
         return self._goes(self.page.get_by_role("link", name=words).first)
 
     def presses(self, words):
