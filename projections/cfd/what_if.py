@@ -1,6 +1,6 @@
 """Run a recorded allocation again with something changed. Nothing is written to the round."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from domain.cfd.auction.allocation import PotProcess
@@ -97,6 +97,18 @@ def what_if(inquiry: Inquiry, supposed: Supposition, run: int | None = None) -> 
     )
 
 
+def late_bids(inquiry: Inquiry) -> Iterator[tuple[int, BidsSubmitted]]:
+    """Those refused for being late, the last first, each with its event's number."""
+    for record in reversed(inquiry.records):
+        event = record.event
+        if not (isinstance(event, CommandRefused) and event.attempted == BidsSubmitted.kind):
+            continue
+        if event.refusals[0].code in ("too-late", HELD_UP):
+            attempt = event_from(BidsSubmitted.kind, event.attempt_version, event.attempt or {})
+            assert isinstance(attempt, BidsSubmitted)
+            yield record.number, attempt
+
+
 def _draws(allocations: Sequence[Allocation]) -> list[DrawHeld]:
     return [
         DrawHeld(step.auction, step.rule, [bid.application for bid in step.bids])
@@ -131,14 +143,9 @@ class _Rerun:
         """The last that was refused for being late, since each would have replaced the others."""
         if name not in self.entrants:
             raise Unusable(f"{name} was not in run {self.run.number}. Admit it as well.")
-        for record in reversed(self.inquiry.records):
-            event = record.event
-            if not (isinstance(event, CommandRefused) and event.attempted == BidsSubmitted.kind):
-                continue
-            attempt = event_from(BidsSubmitted.kind, event.attempt_version, event.attempt or {})
-            assert isinstance(attempt, BidsSubmitted)
-            if attempt.application == name and event.refusals[0].code in ("too-late", HELD_UP):
-                held = attempt.held(self.round, self.entrants[name], record.number)
+        for number, attempt in late_bids(self.inquiry):
+            if attempt.application == name:
+                held = attempt.held(self.round, self.entrants[name], number)
                 return held._replace(delay_days=self.now.delay_days, framework=None)
         raise Unusable(f"The record keeps no bid for {name} that was refused for being late.")
 

@@ -6,19 +6,16 @@ import typer
 
 from domain.plain_json import plain
 from domain.refusals import Unusable
-from domain.working_days import in_words
-from projections.diff import Difference
 from projections.diff import diff as difference
 from projections.investigation import heading
-from projections.reports import Table
 from strikebook.cli.inquiries import ExhibitOption, open_record, save_exhibit
 from strikebook.cli.log import print_lines
 from strikebook.cli.options import BundleOption, HomeOption, PublicKeyOption, RoundOrBundle
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, say
+from strikebook.services import answers
 from strikebook.services.bundles import after_round
 from strikebook.services.cfd.comparisons import between_runs
-from strikebook.services.exhibits import Answer
 from strikebook.services.streams import inquire
 
 app = typer.Typer()
@@ -57,7 +54,7 @@ def diff(
     later = inquire(home, stream, end, "--to")
     if runs is None:
         found = difference(inquire(home, stream, start, "--from"), later)
-        document, answer, lines = plain(found), _between_moments(found), found.events
+        document, answer, lines = plain(found), answers.between_moments(found), found.events
     else:
         (document, answer), lines = between_runs(later, *runs), None
     if output:
@@ -70,14 +67,3 @@ def diff(
     print_tables(answer.tables)
     if lines is not None:
         print_lines(lines)
-
-
-def _between_moments(found: Difference) -> Answer:
-    since = in_words(found.from_at)
-    return Answer(
-        f"What changed between {since} and {in_words(found.to_at)}?",
-        f"Since {since}: from event {found.from_event} to {found.to_event}.",
-        tables=[Table("changes", "Changes", found.changes, "Nothing changed.")],
-        events=[line.event for line in found.events],
-        only_events=True,
-    )

@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from projections import investigation
-from projections.log import naming
 from projections.reports import Question
 from strikebook.cli.inquiries import ExhibitOption, open_record, save_exhibit
 from strikebook.cli.options import (
@@ -17,8 +16,8 @@ from strikebook.cli.options import (
 )
 from strikebook.cli.reports import print_explanation, print_heading
 from strikebook.cli.terminal import Json, print_json
+from strikebook.services import answers
 from strikebook.services.bundles import after_round
-from strikebook.services.exhibits import Answer
 from strikebook.services.streams import inquire
 
 app = typer.Typer()
@@ -57,14 +56,7 @@ def explain(
     question = Question(application, price, valuation, deadline, as_applicant, break_even)
     found = investigation.explain(inquiry, question)
     if output:
-        answer = Answer(
-            _in_words(question),
-            found.summary,
-            steps=found.steps,
-            tables=found.tables,
-            events=naming(inquiry.records, [application] if application else []),
-            as_applicant=as_applicant,
-        )
+        answer = answers.of_explanation(inquiry, question, found)
         save_exhibit(context, output, inquiry, answer, [application])
     if as_json:
         told = {
@@ -77,17 +69,3 @@ def explain(
     else:
         print_heading(inquiry)
         print_explanation(found)
-
-
-def _in_words(question: Question) -> str:
-    subject = question.subject
-    if question.deadline:
-        whose = f" for {subject}" if subject else ""
-        return f"How was the {question.deadline} deadline{whose} counted?"
-    if question.price:
-        return f"What set the strike price of {subject}?"
-    if question.valuation:
-        return f"How was {subject} valued?"
-    return (
-        f"What was decided about {subject}, and why?" if subject else "What was decided, and why?"
-    )

@@ -1,6 +1,5 @@
 """What `show`, `log`, `diff`, `explain` and `what-if` share: where they read, and the exhibit."""
 
-import shlex
 from collections.abc import Sequence
 from hashlib import sha256
 from pathlib import Path
@@ -15,7 +14,7 @@ from strikebook.cli.terminal import note
 from strikebook.installation.home import Home
 from strikebook.output.disk import write_atomically
 from strikebook.services.bundles import BundleHome, locate
-from strikebook.services.exhibits import Answer, Asked, exhibit
+from strikebook.services.exhibits import Answer, Asked, bundle_command, exhibit
 
 ExhibitOption = Annotated[
     Path | None, typer.Option("--output", metavar="FILE.html", help="Also write an exhibit.")
@@ -51,10 +50,9 @@ def save_exhibit(
     files: Sequence[Path | None] = (),
 ) -> None:
     """`arguments` are those after ROUND, and `files` are any that the question supplied."""
-    words = ["strikebook", context.info_name or "", "--bundle", "BUNDLE", "--public-key", "KEY"]
-    words += [*filter(None, arguments), *_options(context)]
+    command = bundle_command(context.info_name or "", *filter(None, arguments), *_options(context))
     digests = {str(file): sha256(file.read_bytes()).hexdigest() for file in files if file}
-    asked = Asked(shlex.join(words), bool(context.params["public_key"]), digests)
+    asked = Asked(command, bool(context.params["public_key"]), digests)
     write_atomically(output, exhibit(inquiry, asked, answer).encode(), private=True)
     note(f"Wrote {output}")
 

@@ -20,7 +20,7 @@ from strikebook.cli.options import (
 )
 from strikebook.cli.reports import print_heading
 from strikebook.cli.terminal import Json, print_json, say
-from strikebook.services.exhibits import Answer
+from strikebook.services import answers
 from strikebook.services.streams import inquire
 
 app = typer.Typer()
@@ -48,19 +48,15 @@ def log(
     only = Filter(party, role, application, kind)
     inquiry = inquire(*open_record(round_id, bundle, public_key, path, output), as_of)
     lines = list(lines_of(inquiry.records, investigation_of(inquiry.state.scheme).sentences, only))
-    count = f"{len(lines)} of {len(inquiry.records)} events."
+    answer = answers.of_log(inquiry, only, lines)
     if output:
-        events = [line.event for line in lines]
-        matching = ", ".join(f"{name} {value}" for name, value in vars(only).items() if value)
-        question = f"Which events match {matching}?" if matching else "What happened?"
-        answer = Answer(question, count, events=events, only_events=True)
         save_exhibit(context, output, inquiry, answer)
     if as_json:
         print_json(heading(inquiry) | {"events": lines})
         return
     print_heading(inquiry)
     print_lines(lines)
-    say(f"\n{count}")
+    say(f"\n{answer.summary}")
 
 
 def print_lines(lines: Iterable[Line]) -> None:

@@ -19,7 +19,7 @@ from strikebook.cli.options import (
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, print_table, say
 from strikebook.installation.home import Home
-from strikebook.services.exhibits import Answer
+from strikebook.services import answers
 from strikebook.services.streams import inquire, listed
 
 app = typer.Typer()
@@ -55,8 +55,7 @@ def show(
     view = "bids" if bids else usual if view is None else view
     tables = investigation.view(inquiry, view, run)
     if output:
-        question = f"What does the record show of the {view}{f' of run {run}' if run else ''}?"
-        save_exhibit(context, output, inquiry, Answer(question, tables=tables))
+        save_exhibit(context, output, inquiry, answers.of_view(view, run, tables))
     if as_json:
         print_json(investigation.document(inquiry, tables))
     elif view == usual and run is None and scheme and scheme.has(_OVERVIEW):

@@ -1,5 +1,6 @@
 """An answer as a page to print, with what a stranger needs in order to check it."""
 
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -38,6 +39,12 @@ class Asked:
     """Whether the public key came from elsewhere than the record."""
     files: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each file that the question supplied, by its name."""
+    texts: Mapping[str, str] = field(default_factory=dict)
+    """The files that the command needs, where the question was put without any."""
+
+
+def bundle_command(verb: str, *words: str) -> str:
+    return shlex.join(["strikebook", verb, "--bundle", "BUNDLE", "--public-key", "KEY", *words])
 
 
 class Cited(NamedTuple):

@@ -18,6 +18,7 @@ from strikebook.web.failures import Rejected
 CSV = "text/csv"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 BYTES = "application/octet-stream"
+CALENDAR, HTML = "text/calendar", "text/html"
 
 
 def attachment(content: bytes, name: str, media_type: str = BYTES) -> Response:
@@ -26,6 +27,14 @@ def attachment(content: bytes, name: str, media_type: str = BYTES) -> Response:
     exact = quote(re.sub(r"[/\\]", "-", name), safe="")
     disposition = f"attachment; filename=\"{simple}\"; filename*=UTF-8''{exact}"
     return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def exhibit_file(page: str, stream: str, about: str) -> Response:
+    return attachment(page.encode(), f"{stream}-{about}-exhibit.html", HTML)
+
+
+def calendar_file(content: bytes, stream: str) -> Response:
+    return attachment(content, f"{stream}.ics", CALENDAR)
 
 
 def tables_in(shown: Mapping[str, Any], only: str | None = None) -> dict[str, list[Any]]:

@@ -40,6 +40,7 @@ HEADERS = {
 UPLOAD_PATH = "/api/documents"
 _PROBES = ("/healthz", "/readyz")
 _WAY_IN_AND_OUT = ("/sign-in", "/sign-out", "/console.css", "/icon.svg")
+_WHAT_IF = re.compile(r"(/api)?/rounds/[^/]+/what-if")
 _HOST = re.compile(r"(?:\[(?P<six>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::[0-9]{1,5})?")
 
 
@@ -83,7 +84,7 @@ class Guard:
 
     @asynccontextmanager
     async def _turn(self, request: Request) -> AsyncIterator[None]:
-        if request.method in SAFE_METHODS:
+        if _only_reads(request):
             yield
             return
         with move_on_after(QUEUE_SECONDS) as waiting:
@@ -145,6 +146,11 @@ class Guard:
         return bytes(body)
 
 
+def _only_reads(request: Request) -> bool:
+    """A what-if is posted only so that no price is in an address."""
+    return request.method in SAFE_METHODS or bool(_WHAT_IF.fullmatch(request.scope["path"]))
+
+
 def _require_same_origin(request: Request) -> None:
     """This also covers signing in, when there is no session to make a CSRF token from."""
     site = request.headers.get("Sec-Fetch-Site")
@@ -158,7 +164,7 @@ def _require_reader(request: Request, party: Party | None) -> None:
         return
     if party is None:
         raise not_signed_in()
-    if request.method not in SAFE_METHODS:
+    if not _only_reads(request):
         raise Rejected(403, "read-only", READ_ONLY)
 
 

@@ -21,12 +21,15 @@ from strikebook.cli.options import (
 from strikebook.cli.reports import print_heading, print_tables
 from strikebook.cli.terminal import Json, print_json, say
 from strikebook.cli.warnings import reading_document, tell, warn
-from strikebook.services.cfd.comparisons import comparison_tables, events_compared, read_supposition
-from strikebook.services.exhibits import Answer
+from strikebook.services.cfd.comparisons import (
+    HYPOTHETICAL,
+    comparison_tables,
+    hypothetical,
+    read_supposition,
+)
 from strikebook.services.streams import inquire
 
 app = typer.Typer()
-_HYPOTHETICAL = "This is hypothetical. The round is unchanged."
 
 
 @app.command("what-if")
@@ -60,11 +63,7 @@ def what_if(
     warn(map(str, found.approximated))
     tables = comparison_tables(found.changes, found.totals)
     if output:
-        named = [*supposed.admit, *supposed.late_bids, *supposed.bids]
-        events = events_compared(inquiry, [run], named + [c.application for c in found.changes])
-        question = "Who would have gained and lost?"
-        notes = [*found.notes, *(f"Warning: {each}" for each in reading.warnings)]
-        answer = Answer(question, _HYPOTHETICAL, notes, tables=tables, events=events)
+        answer = hypothetical(inquiry, supposed, run, found, reading.warnings)
         save_exhibit(context, output, inquiry, answer, files=[budget, bids])
     if as_json:
         print_json(
@@ -72,7 +71,7 @@ def what_if(
         )
         return
     print_heading(inquiry)
-    say(f"\n{_HYPOTHETICAL}")
+    say(f"\n{HYPOTHETICAL}")
     for note in found.notes:
         say(f"  - {note}")
     print_tables(tables)

@@ -10,7 +10,7 @@ from domain.plain_json import plain
 from domain.refusals import Unusable
 from projections.cfd.comparison import AwardChange, PotChange, compare_runs
 from projections.cfd.unsealing import chosen_runs, round_of
-from projections.cfd.what_if import Supposition
+from projections.cfd.what_if import Supposition, WhatIf
 from projections.inquiry import Inquiry
 from projections.log import naming
 from projections.reports import Table
@@ -18,6 +18,8 @@ from strikebook.files.cfd.folder import read_round_file
 from strikebook.files.cfd.tables import read_bids
 from strikebook.files.reading import Reading
 from strikebook.services.exhibits import Answer
+
+HYPOTHETICAL = "This is hypothetical. The round is unchanged."
 
 
 def read_supposition(
@@ -72,4 +74,21 @@ def between_runs(inquiry: Inquiry, first: int, second: int) -> tuple[dict[str, o
         f"From run {first} to run {second}.",
         tables=comparison_tables(found.changes, found.totals),
         events=events_compared(inquiry, runs, (each.application for each in found.changes)),
+    )
+
+
+def hypothetical(
+    inquiry: Inquiry,
+    supposed: Supposition,
+    run: int | None,
+    found: WhatIf,
+    warnings: Sequence[str] = (),
+) -> Answer:
+    named = [*supposed.admit, *supposed.late_bids, *supposed.bids]
+    return Answer(
+        "Who would have gained and lost?",
+        HYPOTHETICAL,
+        [*found.notes, *(f"Warning: {each}" for each in warnings)],
+        tables=comparison_tables(found.changes, found.totals),
+        events=events_compared(inquiry, [run], named + [c.application for c in found.changes]),
     )

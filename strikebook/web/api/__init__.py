@@ -3,7 +3,7 @@
 from fastapi import APIRouter, FastAPI
 
 from domain.parties import Party
-from strikebook.web.api import commands, files, reports, signed, witness
+from strikebook.web.api import commands, files, investigation, reports, signed, witness
 from strikebook.web.api.routing import BEARER, FAILURES, ExactRoute
 from strikebook.web.auth import Caller
 from strikebook.web.failures import Failure
@@ -27,6 +27,7 @@ def install(app: FastAPI) -> None:
         commands.add_commands(router, scheme)
         signed.add_signed(router, scheme)
         files.add_downloads(router, scheme)
+        investigation.add_investigation(router, scheme)
         witness.add_witnessing(router, scheme)
     app.include_router(router)
 

@@ -5,13 +5,14 @@ from fastapi import FastAPI
 from strikebook.web.console import (
     account_pages,
     action_pages,
+    api_pages,
     front_pages,
     key_pages,
     sign_in_pages,
     user_pages,
     view_pages,
 )
-from strikebook.web.console.cfd import case_page, issue_pages, open_round, queue_pages
+from strikebook.web.console.cfd import case_page, issue_pages, open_round, queue_pages, what_if_page
 from strikebook.web.console.cfd.application import pages as application_pages
 from strikebook.web.console.pages import failure_page
 from strikebook.web.limits import Throttle
@@ -28,6 +29,8 @@ def install(app: FastAPI) -> None:
     rounds = f"/{SCHEMES['cfd'].collection}/{{stream}}"
     for pages in (application_pages, queue_pages, case_page, issue_pages):
         app.include_router(pages.router, prefix=rounds, include_in_schema=False)
+    app.include_router(api_pages.router, include_in_schema=False)
+    app.include_router(what_if_page.router, include_in_schema=False)
     for scheme in SCHEMES.values():
         for router in (action_pages.router, key_pages.stream_router, view_pages.router):
             prefix = f"/{scheme.collection}/{{stream}}"

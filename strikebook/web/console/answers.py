@@ -150,12 +150,16 @@ def _unfolded(question: Question) -> list[Question]:
     ]
 
 
+def typed_number(typed: str) -> Decimal | None:
+    text = typed.strip().removeprefix("£")
+    readable = _NUMBER.fullmatch(text) and text.strip("-") and len(text) < 50
+    return Decimal(text.replace(",", "")) if readable else None
+
+
 def _number(question: Question) -> Decimal | None:
-    text = question.value.strip().removeprefix("£")
-    if _NUMBER.fullmatch(text) and text.strip("-") and len(text) < 50:
-        return Decimal(text.replace(",", ""))
-    question.faults.append(f"{question.label} must be a number, such as 1,250.75")
-    return None
+    if (number := typed_number(question.value)) is None:
+        question.faults.append(f"{question.label} must be a number, such as 1,250.75")
+    return number
 
 
 def _moment(question: Question) -> date | None:

@@ -16,15 +16,25 @@ from strikebook.installation.home import Home
 from strikebook.web.auth import HomeDep, Visitor
 from strikebook.web.failures import not_found
 from strikebook.web.views import SCHEMES, commands_for, read_view, scheme_of, views_for
-from strikebook.web.views.definitions import Shown, View
+from strikebook.web.views.definitions import Shown, View, among
+from strikebook.web.views.exhibits import exhibit_audience
 from strikebook.web.views.own_keys import OwnKeys, own_keys
 
 _UNLISTED = ("summary", "rules")
 _MENU = {
     "Your work": ("agenda", "queue", "applications", "notices", "receipts"),
-    "Auction": ("valuations", "briefings", "runs", "allocation", "bids", "steps", "stops"),
+    "Auction": (
+        "valuations",
+        "briefings",
+        "runs",
+        "allocation",
+        "bids",
+        "steps",
+        "stops",
+        "what-if",
+    ),
     "On the record": (),
-    "Assurance": ("verification", "events", "readings", "checkpoints"),
+    "Assurance": ("verification", "events", "diff", "readings", "checkpoints"),
 }
 """A view that is not named here is on the record."""
 
@@ -48,6 +58,10 @@ class Place:
         given = {name: value for name, value in ({"as_of": self.as_of} | query).items() if value}
         page = f"{address(self.scheme, self.stream)}/{path}".rstrip("/")
         return f"{page}?{urlencode(given)}" if given else page
+
+    def exhibit_link(self, view: str, **query: object) -> str | None:
+        audience = exhibit_audience(SCHEMES[self.scheme], self.views[view])
+        return self.link(f"exhibits/{view}", **query) if among(self.party, audience) else None
 
     @cached_property
     def scheme(self) -> str:

@@ -73,6 +73,7 @@ def page(
         "section": None,
         "problems": (),
         "rewindable": False,
+        "exhibit": None,
     }
     return HTMLResponse(
         environment()

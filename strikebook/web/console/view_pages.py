@@ -8,12 +8,13 @@ from strikebook.services.cfd.notices import notice_page
 from strikebook.services.documents import render
 from strikebook.web.auth import Caller
 from strikebook.web.console.confirmation import confirmation_page
-from strikebook.web.console.current_stream import PlaceDep
+from strikebook.web.console.current_stream import Place, PlaceDep
 from strikebook.web.console.lists import Lists
 from strikebook.web.console.pages import page
-from strikebook.web.downloads import attachment, spreadsheet, tables_in
+from strikebook.web.downloads import attachment, calendar_file, exhibit_file, spreadsheet, tables_in
 from strikebook.web.failures import not_found
 from strikebook.web.views import export_bundle, fetch_document, fetch_receipt
+from strikebook.web.views.exhibits import fetch_calendar, fetch_exhibit
 
 router = APIRouter()
 
@@ -63,11 +64,28 @@ def notice(place: PlaceDep, chosen: str) -> Response:
     return attachment(content.encode(), f"{place.stream}-notice-{found.id}.html", "text/html")
 
 
+@router.get("/calendar.ics")
+def calendar(place: PlaceDep) -> Response:
+    content = fetch_calendar(place.home, place.stream, place.party, place.as_of)
+    return calendar_file(content, place.stream)
+
+
+@router.get("/exhibits/{name}")
+def exhibit(request: Request, place: PlaceDep, name: str) -> Response:
+    asked = _asked(request, place, name)
+    content = fetch_exhibit(place.home, place.stream, name, place.party, place.as_of, **asked)
+    return exhibit_file(content, place.stream, name)
+
+
+def _asked(request: Request, place: Place, name: str) -> dict[str, str]:
+    taken = place.views[name].parameters.model_fields if name in place.views else ()
+    return {key: value for key, value in request.query_params.items() if key in taken and value}
+
+
 @router.get("/{name}")
 def view(request: Request, place: PlaceDep, name: str, download: str = "") -> Response:
     """A scheme's own template if it has one, or a common one, or else plain tables."""
-    taken = place.views[name].parameters.model_fields if name in place.views else ()
-    asked = {key: value for key, value in request.query_params.items() if key in taken and value}
+    asked = _asked(request, place, name)
     shown, chosen = place.read(name, **asked), place.views[name]
     if download:
         key, _, form = download.rpartition(".")
@@ -84,4 +102,5 @@ def view(request: Request, place: PlaceDep, name: str, download: str = "") -> Re
         rewindable=chosen.dated,
         shown=shown,
         asked=asked,
+        exhibit=place.exhibit_link(name, **asked),
     )

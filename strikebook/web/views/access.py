@@ -8,16 +8,13 @@ from domain.parties import SYSTEM, Party
 from domain.working_days import LONDON
 from projections.history import AsOf
 from projections.inquiry import Inquiry
-from strikebook.files.faults import UnusableInput
 from strikebook.installation.home import Home
 from strikebook.services.streams import UNREADABLE, listed
-from strikebook.services.typed_dates import read_moment
 from strikebook.web.failures import Rejected, not_found, not_signed_in
-from strikebook.web.views.definitions import OVERSEERS, Audience, Look, Shown, View, among
+from strikebook.web.views.definitions import Audience, Look, Shown, View, among
 from strikebook.web.views.kept import Keyless, kept
+from strikebook.web.views.moments import moment_of
 from strikebook.web.views.schemes import SCHEMES, scheme_of
-
-_MOST_DIGITS = 18
 
 
 def require_among(party: Party | None, audience: Audience) -> None:
@@ -41,28 +38,39 @@ def read_view(
     **parameters: object,
 ) -> Shown:
     """`as_of` may be as it was typed: a date, a time or an event number."""
+    view = view_for(home, stream, name, party)
+    asked = view.parameters.model_validate(parameters)
+    moment = moment_of(home, stream, party, as_of) if view.dated else None
+    if view.quick and moment is None:
+        with glancing(home, stream, party) as look:
+            return heading_of(look) | view.show(look, asked)
+
+    def afresh() -> Shown:
+        look = replayed(home, stream, party, moment, Keyless if view.kept else Inquiry)
+        return heading_of(look) | view.show(look, asked)
+
+    if not view.kept:
+        return afresh()
+    ledger, reader = home.ledger, party and (party.role, party.organisation)
+    when = moment.isoformat() if isinstance(moment, datetime) else moment
+    shown = kept(ledger, (stream, ledger.size(stream), name, reader, when, asked), afresh)
+    return shown if moment is not None else shown | {"as_of": ledger.now(stream).astimezone(LONDON)}
+
+
+def view_for(home: Home, stream: str, name: str, party: Party | None) -> View:
     view = next((each for each in scheme_of(home, stream).views if each.name == name), None)
     if view is None:
         raise not_found("view")
     require_among(party, view.audience)
-    asked = view.parameters.model_validate(parameters)
-    moment = _moment(home, stream, party, as_of) if view.dated else None
-    if view.quick and moment is None:
-        with glancing(home, stream, party) as look:
-            return _heading(look) | view.show(look, asked)
+    return view
 
-    def replayed() -> Shown:
-        # No public view opens a bid, so the stand-in for a visitor is never recorded as a reader.
-        inquiry = (Keyless if view.kept else Inquiry)(home.ledger, stream, party or SYSTEM, moment)
-        look = Look(home, stream, party, inquiry.state, inquiry.at, len(inquiry.records), inquiry)
-        return _heading(look) | view.show(look, asked)
 
-    if not view.kept:
-        return replayed()
-    ledger, reader = home.ledger, party and (party.role, party.organisation)
-    when = moment.isoformat() if isinstance(moment, datetime) else moment
-    shown = kept(ledger, (stream, ledger.size(stream), name, reader, when, asked), replayed)
-    return shown if moment is not None else shown | {"as_of": ledger.now(stream).astimezone(LONDON)}
+def replayed(
+    home: Home, stream: str, party: Party | None, moment: AsOf = None, kind: type[Inquiry] = Inquiry
+) -> Look:
+    # No public view opens a bid, so the stand-in for a visitor is never recorded as a reader.
+    inquiry = kind(home.ledger, stream, party or SYSTEM, moment)
+    return Look(home, stream, party, inquiry.state, inquiry.at, len(inquiry.records), inquiry)
 
 
 @contextmanager
@@ -82,7 +90,7 @@ def list_streams(home: Home) -> list[Shown]:
     ]
 
 
-def _heading(look: Look) -> Shown:
+def heading_of(look: Look) -> Shown:
     state = look.state
     return {
         "id": look.stream,
@@ -92,21 +100,3 @@ def _heading(look: Look) -> Shown:
         "as_of": look.at.astimezone(LONDON),
         "stage": str(state.stage),
     }
-
-
-def _moment(home: Home, stream: str, party: Party | None, as_of: AsOf | str) -> AsOf:
-    moment = _parsed(as_of) if isinstance(as_of, str) else as_of
-    if isinstance(moment, int) and not among(party, OVERSEERS):
-        raise Rejected(403, "forbidden", "Give a date or a time, not the number of an event.")
-    # A moment to come would show what is published only then.
-    return None if isinstance(moment, datetime) and moment >= home.ledger.now(stream) else moment
-
-
-def _parsed(text: str) -> AsOf:
-    if text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS:
-        return int(text)
-    try:
-        return read_moment(text, "as_of") if text else None
-    except UnusableInput:
-        message = "Give the moment as a date or a time, such as 2025-08-27 or 2025-08-27T16:30."
-        raise Rejected(422, "invalid", message) from None

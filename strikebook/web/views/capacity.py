@@ -106,6 +106,7 @@ VIEWS = (
     View("explanation", "Explanation", _MONEY, explanation, Questioned),
     View("receipts", "Receipts", _PARTIES, common.receipts, kept=True),
     View("events", "Events", _KEEPERS, common.events, common.EventsWanted, kept=True),
+    View("diff", "What changed", _KEEPERS, common.diff, common.Since),
     View("checkpoints", "Checkpoints", _KEEPERS, checkpoints, quick=True),
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )

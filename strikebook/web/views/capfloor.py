@@ -105,6 +105,7 @@ _PRIVATE = (
     View("documents", "Documents", _PARTIES, documents),
     View("explanation", "Explanation", _PARTIES, explanation, Questioned),
     View("events", "Events", _PARTIES, common.events, common.EventsWanted, kept=True),
+    View("diff", "What changed", _PARTIES, common.diff, common.Since),
 )
 VIEWS = (
     View("summary", "Summary", _ANYONE, summary, quick=True),

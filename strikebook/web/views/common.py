@@ -10,11 +10,15 @@ from ledger.bid_readings import readings as readings_of
 from ledger.checkpoints import open_checkpoint
 from projections.agenda import agenda as agenda_of
 from projections.audit.report import report_of
+from projections.diff import Difference
+from projections.diff import diff as difference_of
+from projections.inquiry import Inquiry
 from projections.investigation import investigation_of
 from projections.log import Filter, log
 from strikebook.services.audit import verify_bundle, verify_ledger
 from strikebook.services.bundles import BundleHome
 from strikebook.web.views.definitions import OVERSEERS, Look, NoParameters, Shown
+from strikebook.web.views.moments import moment_of
 
 
 class EventsWanted(Frozen):
@@ -28,6 +32,12 @@ class EventsWanted(Frozen):
     @property
     def narrows(self) -> bool:
         return any((self.actor, self.role, self.application, self.kind))
+
+
+class Since(Frozen):
+    since: str | None = Field(
+        None, max_length=40, description="The earlier moment, written like `as_of`, the later one."
+    )
 
 
 def is_own(record: Record, party: Party | None) -> bool:
@@ -61,6 +71,22 @@ def events(look: Look, wanted: EventsWanted) -> Shown:
             log(look.inquiry.records, investigation_of(look.state.scheme).sentences, only)
         )
     }
+
+
+def difference(look: Look, since: str) -> Difference:
+    moment = moment_of(look.home, look.stream, look.party, since.strip())
+    return difference_of(
+        Inquiry(look.home.ledger, look.stream, look.inquiry.actor, moment), look.inquiry
+    )
+
+
+def diff(look: Look, wanted: Since) -> Shown:
+    """What changed between two moments, and the events between them. Nothing is unsealed."""
+    return (
+        dict(vars(difference(look, wanted.since)))
+        if wanted.since
+        else {"changes": [], "events": []}
+    )
 
 
 def receipts(look: Look, _: NoParameters) -> Shown:

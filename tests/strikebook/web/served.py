@@ -102,7 +102,15 @@ class Site:
         round = self.appealed().round
         round.at("2025-10-20T09:00")
         round.do("decide-appeal", application="Cedar", qualifying=False, reasons="None found.")
-        round.at("2025-10-27T09:00")
+        return self._bids_made()
+
+    def auctioned(self):
+        """From when the appeal has been decided."""
+        self._bids_made().round.at("2025-11-18T12:00")
+        return self
+
+    def _bids_made(self):
+        round = self.round.at("2025-10-27T09:00")
         round.do("give-notice-of-auction", opens="2025-11-11", closes="2025-11-17")
         round.at("2025-11-11T09:00")
         for name, price in PRICES.items():

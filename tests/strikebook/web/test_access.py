@@ -16,11 +16,18 @@ VIEWS = {
     **dict.fromkeys(["applications", "application"], USERS - {"minister"}),
     **dict.fromkeys(["events", "allocation", "bids", "steps", "stops"], OVERSEERS),
     **dict.fromkeys(["readings", "verification"], frozenset({"auditor"})),
+    **dict.fromkeys(["diff", "comparison", "what-if"], OVERSEERS),
     "explanation": APPLICANTS | OVERSEERS,
     "valuations": USERS - {"authority"},
     "runs": OVERSEERS | {"minister"},
     "briefings": {"minister", "auditor"},
 }
+EXHIBITS = {
+    **dict.fromkeys(["results", "timetable", "applications", "valuations", "runs"], OVERSEERS),
+    **dict.fromkeys(["bids", "steps", "stops", "events", "diff", "comparison"], OVERSEERS),
+    "explanation": APPLICANTS | OVERSEERS,
+}
+ASKED = {"comparison": {"first": 1, "second": 1}, "diff": {"since": "2025-08-01"}}
 VERBS = {
     "alder birch": "apply withdraw request-review appeal appeal-to-court vary-dates bid "
     "withdraw-bids declare",
@@ -44,6 +51,7 @@ OTHERS = {
     ("get", "/api/rounds"): ANYONE,
     ("post", "/api/rounds"): {"body"},
     ("post", "/api/documents"): APPLICANTS,
+    ("get", "/api/rounds/{stream}/calendar.ics"): USERS,
     ("get", "/api/rounds/{stream}/bundle"): {"auditor"},
     ("get", "/api/rounds/{stream}/documents/{sha256}"): {"alder"} | OVERSEERS,
     ("get", "/api/rounds/{stream}/receipts/{event}"): {"alder", "auditor"},
@@ -84,7 +92,7 @@ def fields_for(verb, application):
 
 
 def look(site, who, view, **params):
-    about = {"application": OWN.get(who, "Cedar")} if view in ABOUT_ONE else {}
+    about = {"application": OWN.get(who, "Cedar")} if view in ABOUT_ONE else ASKED.get(view, {})
     return site.view(who, view, **about | params)
 
 
@@ -99,6 +107,8 @@ def test_no_route_of_the_api_is_missing_from_these_tables(notified):
     served = {(method, path) for path in paths for method in paths[path]}
     assert served == {
         *OTHERS,
+        ("post", "/api/rounds/{stream}/what-if"),
+        *(("get", f"/api/rounds/{{stream}}/exhibits/{name}") for name in EXHIBITS),
         *(("get", f"/api/rounds/{{stream}}/views/{name}") for name in VIEWS),
         *(("post", f"/api/rounds/{{stream}}/commands/{verb}") for verb in ACTORS),
     }
@@ -108,6 +118,26 @@ def test_no_route_of_the_api_is_missing_from_these_tables(notified):
 def test_a_view_is_shown_only_to_its_roles(notified, view):
     found = {who: look(notified, who, view).status_code for who in EVERYONE}
     assert found == {who: 200 if who in VIEWS[view] else 403 if who else 401 for who in EVERYONE}
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_an_exhibit_is_given_only_to_its_roles(notified, view):
+    for place in (ROUND, ROUND.removeprefix("/api")):
+        found = {}
+        for who in EVERYONE:
+            asked = {"application": OWN.get(who, "Cedar")} if view in ABOUT_ONE else ASKED.get(view)
+            found[who] = notified.send(
+                who, "GET", f"{place}/exhibits/{view}", params=asked
+            ).status_code
+        assert {who for who in found if found[who] == 200} == EXHIBITS.get(view, set())
+        assert set(found.values()) <= {200, 401, 403, 404}
+
+
+def test_only_those_who_may_read_the_bids_can_ask_what_if(notified):
+    for place in (ROUND, ROUND.removeprefix("/api")):
+        for who in EVERYONE:
+            answer = notified.send(who, "POST", f"{place}/what-if", json={})
+            assert answer.status_code == (200 if who in OVERSEERS else 403 if who else 401)
 
 
 @pytest.fixture(scope="module")

@@ -49,10 +49,18 @@ def test_only_whoever_has_the_link_can_browse_and_nobody_can_act(scheme, tmp_pat
             assert page.status_code == 200, path
             assert "Read-only" in page.text
             assert f"{place}/act" not in page.text
-            assert re.findall('method="post" action="([^"]*)"', page.text) == ["/sign-out"]
+            posts = re.findall('method="post" action="([^"]*)"', page.text)
+            assert posts == ["/sign-out", *([place + path] if path == "/what-if" else [])]
         assert client.get(f"/api{place}/views/verification").json()["findings"] == []
         if scheme == "cfd":
             assert "strike_price" in client.get(f"/api{place}/views/bids").text
+            asked = {
+                "csrf_token": re.search(r'csrf_token" value="(\w+)', pages["/what-if"].text)[1]
+            }
+            assert "No award changes" in client.post(f"{place}/what-if", data=asked).text
+            assert client.post(f"{place}/what-if").status_code == 403
+        assert "A bundle, which" in client.get(f"{place}/exhibits/diff?since=1").text
+        assert client.get(f"{place}/calendar.ics").text.startswith("BEGIN:VCALENDAR")
 
         for path in (f"{place}/export", f"{place}/act/anything", "/api/rounds"):
             assert "A bundle is read-only" in client.post(path).text

@@ -17,7 +17,7 @@ PARTIES = {"holder", "authority", "auditor"}
 VIEWS = {
     "summary": set(EVERYBODY),
     **dict.fromkeys(["assessment", "payments", "matters", "directions"], PARTIES),
-    **dict.fromkeys(["balances", "documents", "explanation", "events"], PARTIES),
+    **dict.fromkeys(["balances", "documents", "explanation", "events", "diff"], PARTIES),
     **dict.fromkeys(["agenda", "receipts", "checkpoints"], PARTIES | {"rival"}),
     "verification": {"auditor"},
 }
@@ -42,6 +42,8 @@ def test_no_route_of_a_regime_is_missing_from_these_tests(site):
         *(f"/{{stream}}/{each}" for each in (*signed, "signed", "cosignatures")),
         *(f"/{{stream}}/{each}" for each in ("bundle", "documents/{sha256}", "receipts/{event}")),
         *(f"/{{stream}}/views/{name}" for name in VIEWS),
+        *(f"/{{stream}}/exhibits/{name}" for name in VIEWS if VIEWS[name] is PARTIES),
+        "/{stream}/calendar.ics",
         *(f"/{{stream}}/commands/{verb}" for verb in COMMANDS),
     }
     for path in ("bundle", "receipts/1", f"documents/{'0' * 64}"):
@@ -110,3 +112,11 @@ def test_a_file_is_lodged_through_a_form_and_linked_for_the_authority(site):
     assert "true-up/2026-27" in page.text
     link = [each for each in page.links if "/documents/" in each][-1]
     assert site.send("authority", "GET", link).content == b"1,2"
+
+
+@pytest.mark.parametrize(
+    "asked", ["payments", "diff?since=2100-01-01", "explanation?subject=CFA@1"]
+)
+def test_an_exhibit_is_closed_to_another_licensee(site, asked):
+    path = f"/api/regimes/{site.stream}/exhibits/{asked}"
+    assert {who for who in EVERYBODY if site.send(who, "GET", path).status_code == 200} == PARTIES

@@ -2,9 +2,9 @@
 
 from domain.cfd.procedure import COMMANDS
 from strikebook.web.views import common
-from strikebook.web.views.cfd import applications, published, rules, sealed
+from strikebook.web.views.cfd import applications, published, rules, sealed, what_if
 from strikebook.web.views.cfd.applications import OneApplication, Questioned
-from strikebook.web.views.cfd.sealed import OneRun
+from strikebook.web.views.cfd.sealed import OneRun, TwoRuns
 from strikebook.web.views.definitions import (
     APPLICANT,
     AUDITOR,
@@ -39,9 +39,12 @@ VIEWS = (
     View("runs", "Runs", _MONEY, sealed.runs),
     View("briefings", "Anonymised information", AUDITOR | SECRETARY_OF_STATE, sealed.briefings),
     View("events", "Events", OVERSEERS, common.events, common.EventsWanted, kept=True),
+    View("diff", "What changed", OVERSEERS, common.diff, common.Since),
     View("allocation", "Allocation", OVERSEERS, sealed.allocation, OneRun),
     View("bids", "Bid stack", OVERSEERS, sealed.bids, OneRun),
     View("steps", "Steps", OVERSEERS, sealed.steps, OneRun),
+    View("comparison", "Comparison of runs", OVERSEERS, sealed.comparison, TwoRuns),
+    View("what-if", "What if", OVERSEERS, what_if.options, OneRun, dated=False),
     View("stops", "Stopped runs", OVERSEERS, sealed.stops),
     View("readings", "Readings of bids", AUDITOR, common.readings, dated=False),
     View("verification", "Verification", AUDITOR, common.verification, dated=False),

@@ -36,7 +36,7 @@ class OneApplication(Frozen):
 
 
 class Questioned(OneApplication):
-    about: Literal["result", "price", "valuation"] = "result"
+    about: Literal["result", "price", "valuation", "break-even"] = "result"
     deadline: Period | None = Field(None, description="Explain how this was counted instead.")
 
 
@@ -112,17 +112,27 @@ def _finding(stage: str, finding: Finding) -> Shown:
     return {"stage": stage, **finding._asdict(), "at": finding.at.astimezone(LONDON)}
 
 
-def explanation(look: Look, asked: Questioned) -> Shown:
-    """Why it qualified, won or lost. An applicant's version has nothing of a rival's bid."""
-    question = Question(
+def question_of(look: Look, asked: Questioned) -> Question:
+    return Question(
         subject=_entry(look, asked.application).id,
         price=asked.about == "price",
         valuation=asked.about == "valuation",
         deadline=asked.deadline,
         as_applicant=not look.by(OVERSEERS),
+        break_even=asked.about == "break-even",
     )
+
+
+def explanation(look: Look, asked: Questioned) -> Shown:
+    """Why it qualified, won or lost. An applicant's version has nothing of a rival's bid."""
+    question = question_of(look, asked)
     found = investigation.explain(look.inquiry, question)
-    told = {"application": question.subject, "summary": found.summary, "steps": list(found.steps)}
+    told = {
+        "application": question.subject,
+        "summary": found.summary,
+        "steps": list(found.steps),
+        **found.figures,
+    }
     return told | {table.key: list(table.rows) for table in found.tables}
 
 

@@ -6,6 +6,7 @@ from domain.cfd.procedure.anonymised_information import open_briefing
 from domain.cfd.procedure.state import Briefing, Round
 from domain.values import Frozen
 from projections import investigation
+from projections.cfd.comparison import compare_runs
 from projections.cfd.unsealing import opened_runs, vault_for
 from strikebook.services.cfd.rounds import as_round
 from strikebook.web.views.definitions import AUDITOR, OVERSEERS, Look, NoParameters, Shown
@@ -13,6 +14,11 @@ from strikebook.web.views.definitions import AUDITOR, OVERSEERS, Look, NoParamet
 
 class OneRun(Frozen):
     run: int | None = Field(None, ge=1, le=1000, description="By default, the last.")
+
+
+class TwoRuns(Frozen):
+    first: int = Field(ge=1, le=1000, description="The number of a run.")
+    second: int = Field(ge=1, le=1000, description="The run to compare with it.")
 
 
 def bidding(round: Round) -> bool:
@@ -49,6 +55,11 @@ def bids(look: Look, wanted: OneRun) -> Shown:
 def steps(look: Look, wanted: OneRun) -> Shown:
     """Each step of a run, with its rule. Empty until the auction has been run."""
     return _tables(look, "steps", wanted.run)
+
+
+def comparison(look: Look, wanted: TwoRuns) -> Shown:
+    """Who gains and who loses from one run to another."""
+    return dict(wanted) | vars(compare_runs(look.inquiry, wanted.first, wanted.second))
 
 
 def stops(look: Look, _: NoParameters) -> Shown:

@@ -20,6 +20,8 @@ MARKUP = '"><script onload=x>{{7*7}}</textarea>'
 
 
 def about(view, application):
+    if view == "comparison":
+        return {"first": 1, "second": 1}
     return {"application": application} if view in ("application", "explanation") else {}
 
 
