@@ -88,7 +88,7 @@ class _Typed:
     @property
     def bids(self) -> list[str]:
         """The start of the names of each bid's fields."""
-        given = sum(f"bid-{number}-application" in self.form for number in range(_MOST_BIDS))
+        given = sum(f"bid-{number}-price" in self.form for number in range(_MOST_BIDS))
         return [
             f"bid-{n}" for n in range(min(max(1, given + ("another" in self.form)), _MOST_BIDS))
         ]
