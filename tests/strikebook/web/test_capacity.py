@@ -136,3 +136,10 @@ def test_a_supplier_is_not_asked_its_own_name(served):
     assert "supplier" not in form.fields
     form.send({"demand_mwh": "7"}).confirm()
     assert served.market.state.year(2025).forecasts == {"Northlight": 7}
+
+
+@pytest.mark.parametrize("asked", ["bills", "diff?since=2024-02-01", "explanation?figure=INV-3"])
+def test_an_exhibit_is_for_those_who_keep_the_book(served, asked):
+    path = f"/markets/market/exhibits/{asked}"
+    given = {who for who in (None, *USERS) if served.send(who, "GET", path).status_code == 200}
+    assert given == {"settler", "body"}

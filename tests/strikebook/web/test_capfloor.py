@@ -115,8 +115,8 @@ def test_a_file_is_lodged_through_a_form_and_linked_for_the_authority(site):
 
 
 @pytest.mark.parametrize(
-    "asked", ["payments", "diff?since=2100-01-01", "explanation?subject=CFA@1"]
+    "asked", ["payments", "diff?since=2100-01-01", "explanation?subject=CFA@2"]
 )
 def test_an_exhibit_is_closed_to_another_licensee(site, asked):
-    path = f"/api/regimes/{site.stream}/exhibits/{asked}"
+    path = f"{API}/exhibits/{asked}"
     assert {who for who in EVERYBODY if site.send(who, "GET", path).status_code == 200} == PARTIES

@@ -21,6 +21,7 @@ OPERATIONS = {
     **{f"rounds-{verb}": USERS[model.roles[0]] for verb, model in COMMANDS.items()},
     **{f"rounds-view-{view.name}": "auditor" for view in SCHEMES["cfd"].views},
     **{f"rounds-get-{what}": "auditor" for what in ("document", "receipt", "bundle")},
+    **dict.fromkeys(["rounds-what-if", "rounds-calendar", "rounds-exhibits-diff"], "auditor"),
     "me": "alder",
     "documents-upload": "alder",
     "rounds-list": "body",

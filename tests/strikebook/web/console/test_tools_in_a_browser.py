@@ -40,11 +40,11 @@ def decide_the_appeal(authority):
 
 
 def investigate(auditor):
-    calendar = Calendar.from_ical(auditor.follows("Agenda").downloads("your calendar"))
-    assert any("Report on run 1" in each["summary"] for each in calendar.events)
-    auditor.follows("What changed").answers({"From": "2025-10-19", "To (": "2025-10-20"})
+    auditor.follows("What changed").answers({"From": "2025-10-19", "To (": "2025-11-12"})
     auditor.presses("Compare").sees("Cedar", "standing")
     assert b"What changed between" in auditor.downloads("Download as an exhibit")
+    calendar = Calendar.from_ical(auditor.follows("Agenda").downloads("your calendar"))
+    assert any("bids for" in each["summary"] for each in calendar.events)
     auditor.follows("Return to the present").follows("What if").chooses("Application", "Birch")
     auditor.answers({"Strike price": "43.21"}).presses("Show who gains and loses")
     auditor.sees("This is hypothetical", "gains an award", "loses its award")
