@@ -16,6 +16,7 @@ from projections.capacity.trial_balance import trial_balance
 from projections.inquiry import Inquiry
 from projections.log import Sentences
 from projections.reports import Table
+from projections.vocabulary import vocabulary_of
 
 TABLES: dict[str, Callable[[Sight], list[Table]]] = {
     "settlement": tables.settlement,
@@ -72,6 +73,7 @@ def _bill(bill: BillIssued) -> str:
 
 
 SENTENCES: Sentences = {
+    **vocabulary_of("capacity").sentences("capacity"),
     "capacity.bill-issued": _bill,
     "capacity.debt-written-off": lambda e: f"What was owed on {e.bill} was written off.",
     "capacity.row-imported": lambda e: (

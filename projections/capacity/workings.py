@@ -14,7 +14,7 @@ from domain.capacity.procedure.accounts import figure
 from domain.capacity.procedure.year_end import paid_excesses
 from domain.capacity.years import winter
 from domain.months import Index, Month
-from domain.values import rounded
+from domain.values import pounds, rounded
 from domain.years import year_name
 from projections.reports import Reason, Table, money
 
@@ -41,7 +41,7 @@ def _rule(paragraph: str) -> str:
 
 def _price(agreement: Agreement, year: int, cpi: Index, price: Fraction) -> Reason:
     cleared = money(Fraction(agreement.price_gbp_per_kw) * 1000)
-    opening = f"PE for {agreement.agreement} is £{figure(price)} a MW"
+    opening = f"PE for {agreement.agreement} is {pounds(Decimal(figure(price)))} a MW"
     if not agreement.auction.indexed or agreement.base_period is None:
         return Reason(_rule("3(6)"), f"{opening}: the cleared price, which is not indexed.")
     means = [

@@ -6,6 +6,7 @@ from domain.working_days import in_words
 from domain.years import year_name
 from projections.log import Sentences
 from projections.reports import money
+from projections.vocabulary import vocabulary_of
 
 _SAID: Sentences = {
     "regime-opened": lambda e: f"The regime of {e.licence.licensee} was opened: {e.licence.span}.",
@@ -72,4 +73,7 @@ _SAID: Sentences = {
         f"ICF for {year_name(e.year)} was notified as {money(e.icf_gbp)}. {who_pays(e.icf_gbp)}."
     ),
 }
-SENTENCES: Sentences = {f"capfloor.{kind}": say for kind, say in _SAID.items()}
+SENTENCES: Sentences = {
+    **vocabulary_of("capfloor").sentences("capfloor"),
+    **{f"capfloor.{kind}": say for kind, say in _SAID.items()},
+}

@@ -15,7 +15,6 @@ from domain.capfloor.procedure.annual_submissions import (
 from domain.capfloor.procedure.state import Regime
 from domain.capfloor.relevant_year import RelevantYear
 from domain.events import Command
-from domain.months import Index
 from domain.parties import Role
 from domain.procedure import State
 from domain.refusals import Unusable
@@ -50,6 +49,7 @@ from strikebook.files.reading import Reading
 from strikebook.files.toml_files import validate
 from strikebook.installation.home import Home
 from strikebook.output.reports import check_output
+from strikebook.services.capfloor.index import new_index
 from strikebook.services.capfloor.report import assessment_report
 from strikebook.services.streams import inquire, new_id
 
@@ -150,7 +150,7 @@ def record_index(
     with desk.reading(stream := desk.stream_id(regime_id)) as state:
         check_before_recording(reading, state)
         regime = views.as_regime(state)
-        commands = _new_index(regime, index, list(regime.files))
+        commands = new_index(regime, index, list(regime.files))
     if not commands:
         raise Unusable(f"{file.name} has no month of the regime that is not recorded already.")
     act(desk, stream, [(each, None) for each in commands], reading)
@@ -169,7 +169,7 @@ def bring_forward(acting: Acting, regime_id: StreamArgument, folder: Folder) -> 
         regime = views.as_regime(state)
         past = [each for each in files.years if each.licence.last_day(each.year) < regime.opened]
         years = _unrecorded(regime, past)
-        commands = _new_index(regime, files.index, [each.year for each in years])
+        commands = new_index(regime, files.index, [each.year for each in years])
     commands += [YearBroughtForward(figures=y.figures, determined=y.determined) for y in years]
     act(desk, stream, [(each, None) for each in commands], files.reading)
 
@@ -193,7 +193,7 @@ def submit_years(
         check_before_recording(files.reading, state)
         regime = views.as_regime(state)
         years = _unrecorded(regime, [y for y in files.years if y.licence.last_day(y.year) < today])
-        commands = _new_index(regime, files.index, [each.year for each in years])
+        commands = new_index(regime, files.index, [each.year for each in years])
     lodged = desk.lodge(document)
     for each in years:
         given = dict(each.figures, evidence=evidence, documents=lodged)
@@ -212,14 +212,6 @@ def _unrecorded(regime: Regime, years: list[RelevantYear]) -> list[RelevantYear]
     if not (found := [each for each in years if not recorded(each)]):
         raise Unusable("Each of the folder's years is recorded already, or ends too late for this.")
     return found
-
-
-def _new_index(regime: Regime, index: Index, years: list[int]) -> list[Command]:
-    months = (m for year in years for m in regime.licence.months(year) if m in index)
-    new = {
-        m: index[m] for m in months if m in regime.unconfirmed or regime.index.get(m) != index[m]
-    }
-    return [validate({"figures": new}, IndexRecorded, index.name)] if new else []
 
 
 def _owner(state: State, command: Command) -> str | None:

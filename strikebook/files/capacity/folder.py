@@ -20,6 +20,7 @@ from domain.months import Index, Month, MonthField
 from domain.refusals import Refused
 from domain.values import Frozen, Name
 from domain.years import year_name
+from strikebook.files.capacity.outputs import STRESS
 from strikebook.files.faults import Fault, UnusableInput, gathering, suggestion
 from strikebook.files.price_index import CPI, read_index
 from strikebook.files.reading import Reading, settle
@@ -51,7 +52,7 @@ _KINDS = {
         Kind("agreements", Agreement),
         Kind("weighting_factors", _FactorRow),
         Kind("transfers", _TransferRow, telltales=("transferor", "transferee", "buyer")),
-        Kind("stress", Output, telltales=("alfco", "delivered")),
+        STRESS,
         Kind("corrections", Output),
         Kind("suppliers", Demand),
         CPI,

@@ -12,6 +12,8 @@ from strikebook.web.console import (
     user_pages,
     view_pages,
 )
+from strikebook.web.console.capacity.forms import router as open_market
+from strikebook.web.console.capfloor.forms import router as open_regime
 from strikebook.web.console.cfd import case_page, issue_pages, open_round, queue_pages, what_if_page
 from strikebook.web.console.cfd.application import pages as application_pages
 from strikebook.web.console.pages import failure_page
@@ -31,6 +33,8 @@ def install(app: FastAPI) -> None:
         app.include_router(pages.router, prefix=rounds, include_in_schema=False)
     app.include_router(api_pages.router, include_in_schema=False)
     app.include_router(what_if_page.router, include_in_schema=False)
+    for router in (open_market, open_regime):
+        app.include_router(router, include_in_schema=False)
     for scheme in SCHEMES.values():
         for router in (action_pages.router, key_pages.stream_router, view_pages.router):
             prefix = f"/{scheme.collection}/{{stream}}"

@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from domain.refusals import Refusal
 from domain.working_days import LONDON
+from projections.vocabulary import in_unit
 from strikebook.files.validation_messages import requirement, validator_message
 from strikebook.output.html import london
 from strikebook.output.labels import heading, sentence_case
@@ -111,6 +112,12 @@ def _words(question: Question) -> str:
     value = _value(question)
     if isinstance(value, date):
         return london(value)
+    if question.kind == "number" and question.unit:
+        return in_unit(value, question.unit)
+    if question.kind == "pairs" and question.unit:
+        return "\n".join(f"{k}: {in_unit(Decimal(v), question.unit)}" for k, v in value.items())
+    if question.kind == "tick":
+        return "Yes"
     if question.kind in ("number", "amounts"):
         return f"{value:,f}" if abs(value) >= 10_000 else f"{value:f}"
     return "\n".join(question.options.get(each, each) for each in question.values)

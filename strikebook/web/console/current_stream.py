@@ -16,7 +16,7 @@ from strikebook.installation.home import Home
 from strikebook.web.auth import HomeDep, Visitor
 from strikebook.web.failures import not_found
 from strikebook.web.views import SCHEMES, commands_for, read_view, scheme_of, views_for
-from strikebook.web.views.definitions import Shown, View, among
+from strikebook.web.views.definitions import OVERSEERS, Shown, View, among
 from strikebook.web.views.exhibits import exhibit_audience
 from strikebook.web.views.own_keys import OwnKeys, own_keys
 
@@ -93,6 +93,11 @@ class Place:
     @property
     def name(self) -> str:
         return str(self.summary["name"])
+
+    @property
+    def counts_events(self) -> bool:
+        """Whether the visitor may go to a moment by the number of an event."""
+        return among(self.party, OVERSEERS)
 
     @property
     def rehearsal(self) -> bool:

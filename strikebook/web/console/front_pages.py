@@ -4,25 +4,41 @@ from importlib.resources import files
 
 from fastapi import APIRouter, Request, Response
 
+from domain.capacity.procedure import MarketOpened
+from domain.capfloor.procedure import RegimeOpened
+from domain.cfd.procedure import RoundOpened
+from domain.events import Command
+from strikebook.services.streams import UNREADABLE
 from strikebook.web.auth import HomeDep, Visitor
 from strikebook.web.console.current_stream import Place
 from strikebook.web.console.pages import page
 from strikebook.web.failures import not_found
-from strikebook.web.views import list_streams
+from strikebook.web.views import list_streams, views_for
 
 router = APIRouter()
 
+_OPENINGS: list[tuple[type[Command], str, str]] = [
+    (RoundOpened, "/open-round", "Open an allocation round"),
+    (MarketOpened, "/open-market", "Open a Capacity Market register"),
+    (RegimeOpened, "/open-regime", "Open a cap and floor regime"),
+]
 _STATIC = files(__package__) / "static"
 
 
 @router.get("/")
 def front(request: Request, home: HomeDep, party: Visitor) -> Response:
-    streams = list_streams(home)[::-1]
+    streams = [
+        each
+        for each in list_streams(home)[::-1]
+        if each["stage"] == UNREADABLE or views_for(home, each["id"], party)
+    ]
+    role = party.role if party and not home.read_only else None
     return page(
         request,
         "front.html",
         "Auctions and schemes",
         streams=streams,
+        openings=[(path, words) for kind, path, words in _OPENINGS if role in kind.roles],
         tasks=lambda stream: Place(home, stream, party).tasks,
     )
 

@@ -23,6 +23,7 @@ from strikebook.web.downloads import tables_in
 from strikebook.web.failures import Failure
 
 _CHARTS = "strikebook.web.console.{}.charts"
+_LAYOUT = "strikebook.web.console.{}.layout"
 _FAILURES = {
     401: "Sign in to see this page",
     403: "You cannot do this",
@@ -46,6 +47,7 @@ def environment() -> Environment:
         **{name: each.part(_CHARTS) for name, each in SCHEMES.items() if each.has(_CHARTS)},
         "tables": tables,
         "tables_in": tables_in,
+        "layout_of": lambda name: SCHEMES[name].part(_LAYOUT).SchemeLayout,
     }
     return jinja
 

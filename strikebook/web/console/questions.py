@@ -50,6 +50,8 @@ class Tailoring:
     """The lists to which nothing can be added."""
     blamed: Mapping[str, str] = field(default_factory=dict)
     """The field at fault, by the code of a refusal that names none."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Such as £ or MW, with which a figure is shown when it is checked."""
 
 
 @dataclass
@@ -65,6 +67,7 @@ class Question:
     faults: list[str] = field(default_factory=list)
     noun: str = ""
     """What another item of a list is called, if one can be added."""
+    unit: str = ""
 
     @property
     def name(self) -> str:
@@ -127,6 +130,7 @@ class _Builder:
             hint=self.tailoring.hints.get(name, info.description or ""),
             required=info.is_required(),
             values=self.answers.get(path, []),
+            unit=self.tailoring.units.get(name, ""),
         )
         kinds, limits = _unwrapped(info.annotation)
         limits += info.metadata
@@ -171,6 +175,10 @@ class _Builder:
             path = f"{question.path}.{place}"
             parts = self.fields(kind, f"{path}.")
             question.parts.append(Question(path, f"{noun} {count}", "item", parts=parts))
+
+
+def kinds_in(annotation: Any) -> list[Any]:
+    return _unwrapped(annotation)[0]
 
 
 def _unwrapped(annotation: Any) -> tuple[list[Any], list[Any]]:

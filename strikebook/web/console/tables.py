@@ -20,13 +20,17 @@ class Column(NamedTuple):
     numeric: bool
 
 
-def facts_in(view: Mapping[str, Any]) -> list[tuple[str, Any]]:
+def fact_names(view: Mapping[str, Any]) -> list[str]:
     """All that is neither a table nor already at the head of the page."""
     return [
-        (heading(key), value)
+        key
         for key, value in view.items()
         if key not in _HEADING and value is not None and not isinstance(value, list)
     ]
+
+
+def facts_in(view: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    return [(heading(key), view[key]) for key in fact_names(view)]
 
 
 def grid(

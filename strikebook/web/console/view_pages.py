@@ -95,7 +95,12 @@ def view(request: Request, place: PlaceDep, name: str, download: str = "") -> Re
         return spreadsheet(shown | {key: rows}, "csv" if form == "csv" else "xlsx", key)
     return page(
         request,
-        [f"{place.scheme}/{name}.html", f"views/{name}.html", "view.html"],
+        [
+            f"{place.scheme}/{name}.html",
+            f"views/{name}.html",
+            f"{place.scheme}/view.html",
+            "view.html",
+        ],
         chosen.title,
         place if chosen.dated else replace(place, as_of=None),
         section=name,

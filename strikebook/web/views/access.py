@@ -14,7 +14,7 @@ from strikebook.web.failures import Rejected, not_found, not_signed_in
 from strikebook.web.views.definitions import Audience, Look, Shown, View, among
 from strikebook.web.views.kept import Keyless, kept
 from strikebook.web.views.moments import moment_of
-from strikebook.web.views.schemes import SCHEMES, scheme_of
+from strikebook.web.views.schemes import SCHEMES, is_shut_out, scheme_of
 
 
 def require_among(party: Party | None, audience: Audience) -> None:
@@ -26,7 +26,8 @@ def require_among(party: Party | None, audience: Audience) -> None:
 
 
 def views_for(home: Home, stream: str, party: Party | None) -> list[View]:
-    return [view for view in scheme_of(home, stream).views if among(party, view.audience)]
+    views, outside = scheme_of(home, stream).views, is_shut_out(home, stream, party)
+    return [v for v in views if among(party, v.audience) and not (outside and v.private)]
 
 
 def read_view(

@@ -10,7 +10,7 @@ from pydantic import Field
 from domain.capfloor.procedure import COMMANDS
 from domain.capfloor.procedure.state import Regime
 from domain.documents import Document
-from domain.parties import Role
+from domain.parties import Party, Role
 from domain.values import Frozen, Name
 from domain.years import year_name
 from ledger.documents import documents_in
@@ -68,10 +68,19 @@ def documents(look: Look, _: NoParameters) -> Shown:
     return {table.key: list(table.rows) for table in views.document_tables(look.inquiry)}
 
 
-def _is_rival(look: Look) -> bool:
+def _shuts_out(regime: Regime, party: Party | None) -> bool:
     """Another interconnector's licensee has the same role."""
-    party, licensee = look.party, views.as_regime(look.state).licence.licensee
+    licensee = regime.licence.licensee
     return party is not None and party.role is Role.LICENSEE and party.organisation != licensee
+
+
+def _is_rival(look: Look) -> bool:
+    return _shuts_out(views.as_regime(look.state), look.party)
+
+
+def agenda(look: Look, asked: NoParameters) -> Shown:
+    """What is waiting, by deadline. Only the Auditor sees others' parts."""
+    return {"agenda": []} if _is_rival(look) else common.agenda(look, asked)
 
 
 def _lodged(look: Look) -> Iterator[Document]:
@@ -93,7 +102,7 @@ def _closed_to_rivals(view: View) -> View:
             raise Rejected(403, "forbidden", f"Of licensees, this is open only to {licensee}.")
         return view.show(look, asked)
 
-    return replace(view, show=show)
+    return replace(view, show=show, private=True)
 
 
 _PRIVATE = (
@@ -109,11 +118,11 @@ _PRIVATE = (
 )
 VIEWS = (
     View("summary", "Summary", _ANYONE, summary, quick=True),
-    View("agenda", "Agenda", _PARTIES, common.agenda, quick=True),
+    View("agenda", "Agenda", _PARTIES, agenda, quick=True),
     *map(_closed_to_rivals, _PRIVATE),
     View("receipts", "Receipts", _PARTIES, common.receipts, kept=True),
     View("checkpoints", "Checkpoints", _PARTIES, checkpoints, quick=True),
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )
 
-SCHEME = Scheme("capfloor", "regimes", VIEWS, COMMANDS, _lodged)
+SCHEME = Scheme("capfloor", "regimes", VIEWS, COMMANDS, _lodged, shuts_out=_shuts_out)

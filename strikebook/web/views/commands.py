@@ -8,14 +8,16 @@ from domain.procedure import decide
 from domain.refusals import Refusal, Refused
 from ledger.ledger import Accepted
 from strikebook.installation.home import Home
+from strikebook.services.streams import new_id
 from strikebook.web.failures import not_found
 from strikebook.web.time_of_receipt import ARRIVED
 from strikebook.web.views.evidence import require_lodged
-from strikebook.web.views.schemes import scheme_of
+from strikebook.web.views.schemes import is_shut_out, scheme_of
 
 
 def commands_for(home: Home, stream: str, party: Party | None) -> dict[str, type[Command]]:
-    commands = {} if home.read_only else scheme_of(home, stream).commands
+    closed = home.read_only or is_shut_out(home, stream, party)
+    commands = {} if closed else scheme_of(home, stream).commands
     with home.ledger.reading(stream) as state:
         if not state.signers:
             commands = {verb: each for verb, each in commands.items() if not each.signed_only}
@@ -50,3 +52,8 @@ def refusals_of(home: Home, stream: str, action: Action, party: Party) -> tuple[
         except Refused as refused:
             return tuple(refused.refusals)
     return ()
+
+
+def open_stream(home: Home, name: str, opening: Command, party: Party, key: str) -> Accepted:
+    stream = new_id(name, rehearsal=False, key=key)
+    return home.ledger.submit(stream, opening, party, key, received=ARRIVED.get())

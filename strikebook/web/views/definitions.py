@@ -76,6 +76,8 @@ class View:
     kept: bool = False
     """It follows from the events and the party alone, so it is kept until there is another event.
     It is given no key, since a second reading of what was kept would not be recorded."""
+    private: bool = False
+    """It is not offered to a party that its scheme shuts out."""
 
 
 @dataclass(frozen=True)
@@ -89,3 +91,5 @@ class Scheme:
     """The lodged files that a party may fetch."""
     bidding: Callable[[Any], bool] = lambda _: False
     """Whether bids can still be made in a state. No key is exported until they cannot."""
+    shuts_out: Callable[[Any, Party | None], bool] = lambda _state, _party: False
+    """Whether a party has one of the scheme's roles, but no part in this stream."""

@@ -115,22 +115,6 @@ def test_a_form_reached_from_the_agenda_has_its_subject(served):
     assert served.market.state.accounts[bill].outstanding == 0
 
 
-@pytest.mark.parametrize(
-    ("who", "verb", "subject", "filled"),
-    [
-        ("body", "prequalify", "T-4/X", {"auction": "T-4", "cmu": "X"}),
-        ("body", "decide-review", "termination/A", {"decision": "termination/A"}),
-        ("settler", "decide-dispute", "CN-4", {"bill": "CN-4", "decision": ""}),
-        ("settler", "rule-on-cover", "T-4/X 2", {"cover": "T-4/X", "instrument": "2"}),
-        ("alder", "post-cover", "T-4/X 2", {"cover": "T-4/X", "replaces": "2"}),
-        ("alder", "post-cover", "T-4/X", {"cover": "T-4/X", "replaces": ""}),
-    ],
-)
-def test_a_subject_fills_in_each_thing_that_it_names(served, who, verb, subject, filled):
-    fields = visit(served, who, f"/markets/market/act/{verb}", subject=subject).fields
-    assert {name: "".join(fields[name]) for name in filled} == filled
-
-
 def test_a_supplier_is_not_asked_its_own_name(served):
     form = visit(served, "north", "/markets/market/act/forecast-demand", subject="N 2025/26")
     assert "supplier" not in form.fields

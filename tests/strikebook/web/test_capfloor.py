@@ -72,7 +72,7 @@ def test_the_assessment_page_charts_revenue_between_the_levels(site):
     page = visit(site, "holder", f"{CONSOLE}/assessment")
     assert "svg" in page.tags
     assert "Floor Level goes from 27,570,000.00" in page.text
-    [link] = [each for each in page.links if "explanation" in each]
+    [link] = [each for each in page.links if "CFA" in each]
     assert "RSF - REC - WPAN" in site.send("holder", "GET", link).text
 
 
@@ -109,7 +109,7 @@ def test_a_file_is_lodged_through_a_form_and_linked_for_the_authority(site):
     form.send({"amount_gbp": "5", "errors": "A slip."}, files).confirm()
     page = visit(site, "authority", f"{CONSOLE}/documents")
     assert "<b>sums.csv" in page.text
-    assert "true-up/2026-27" in page.text
+    assert "True-up for 2026/27" in page.text
     link = [each for each in page.links if "/documents/" in each][-1]
     assert site.send("authority", "GET", link).content == b"1,2"
 

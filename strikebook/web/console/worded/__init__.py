@@ -1,0 +1,1 @@
+"""Forms and tables for any scheme that has a vocabulary."""
