@@ -18,6 +18,8 @@ class Scheme(NamedTuple):
     """The prefix of its events, the type of its workflow, and the name of its packages."""
     command: str
     """Its name on the command line."""
+    collection: str
+    """What its streams are called in an address."""
     purpose: str
     tables: frozenset[str]
     """The tables that its folders can hold."""
@@ -45,6 +47,7 @@ SCHEMES = {
         Scheme(
             name="cfd",
             command="round",
+            collection="rounds",
             purpose="Act in a live round.",
             tables=frozenset({"applications", "bids", "price_ranges"}),
             overseers=(Role.DELIVERY_BODY, Role.SECRETARY_OF_STATE),
@@ -53,6 +56,7 @@ SCHEMES = {
         Scheme(
             name="capacity",
             command="capacity",
+            collection="markets",
             purpose="Keep and settle the Capacity Market.",
             tables=frozenset(
                 {"agreements", "weighting_factors", "cpi", "stress"}
@@ -63,6 +67,7 @@ SCHEMES = {
         Scheme(
             name="capfloor",
             command="capfloor",
+            collection="regimes",
             purpose="Assess an interconnector's cap and floor.",
             tables=frozenset({"years", "rpi"}),
             overseers=(Role.AUTHORITY,),

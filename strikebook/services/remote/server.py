@@ -12,6 +12,7 @@ from domain.documents import Document
 from domain.events import Action
 from domain.procedure import CommandRefused
 from domain.refusals import Refusal, Refused, Unusable
+from domain.schemes import SCHEMES
 from domain.statements import Signed
 from ledger.encoding import decode
 from ledger.ledger import Accepted, RecordedRefusal
@@ -23,7 +24,7 @@ from strikebook.services.signed_acts import Place, SentAct
 if TYPE_CHECKING:
     import httpx
 
-COLLECTIONS = {"cfd": "rounds", "capacity": "markets", "capfloor": "regimes"}
+COLLECTIONS = {name: scheme.collection for name, scheme in SCHEMES.items()}
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 _TRIES, _SECONDS = 3, 120
 

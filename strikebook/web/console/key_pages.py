@@ -18,6 +18,12 @@ from strikebook.web.console.signing import Signing, registration_challenge
 from strikebook.web.failures import not_found
 
 router, stream_router = APIRouter(), APIRouter()
+TITLES = {
+    "add-key": "Add a key",
+    "retire-key": "Retire a key",
+    "replace-key": "Propose a key in place of a lost one",
+    "approve-key": "Approve a proposed key",
+}
 
 
 @router.post("/passkeys")
@@ -41,7 +47,7 @@ class KeyForm(Form):
 
     @classmethod
     def title_of(cls, command: type[Command]) -> str:
-        return f"{command.verb.partition('-')[0].title()} a key"
+        return TITLES[command.verb]
 
 
 class RetiringForm(KeyForm):

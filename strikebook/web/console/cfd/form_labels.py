@@ -1,5 +1,7 @@
 """The words of an allocation round's forms."""
 
+from strikebook.web.console import key_pages
+
 TITLES = {
     "apply": "Apply for a CFD",
     "withdraw": "Withdraw an application",
@@ -41,10 +43,7 @@ TITLES = {
     "approximate-ties": "Settle a tie by the approximate method",
     "order-full-rerun": "Order a full re-run",
     "adopt-edition": "Adopt a later edition of the rules",
-    "add-key": "Add a key",
-    "retire-key": "Retire a key",
-    "replace-key": "Propose a key in place of a lost one",
-    "approve-key": "Approve a proposed key",
+    **key_pages.TITLES,
     "terminate": "Terminate the round",
     "extend": "Extend a deadline",
     "decline-extension": "Give reasons for not extending",
