@@ -91,15 +91,13 @@ class ApplicationSubmitted(RoundAction):
         )
 
     def decide(self, state: Round, context: Context) -> str:
-        opens, application = (
-            deadlines.applications_open(state),
-            self.terms(context.actor.organisation),
-        )
+        opens = deadlines.applications_open(state)
         message = f"Applications open on {in_words(state.applications_open)}."
         require(context.now >= opens, "too-early", self.basis, message)
         closes = deadlines.applications_close(state)
         require_in_time(context.now, closes, self.basis, "An application had to be received by")
         require_open(not state.closed, self.basis, "Applications have closed.")
+        application = self.terms(context.actor.organisation)
         message = f"The id {self.application} is taken. Choose another."
         require(self.application not in state.entries, "id-taken", self.basis, message)
         # The law has no amendment, but lets a withdrawal make way for a fresh application

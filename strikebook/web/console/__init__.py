@@ -16,6 +16,7 @@ from strikebook.web.console.capacity.forms import router as open_market
 from strikebook.web.console.capfloor.forms import router as open_regime
 from strikebook.web.console.cfd import case_page, issue_pages, open_round, queue_pages, what_if_page
 from strikebook.web.console.cfd.application import pages as application_pages
+from strikebook.web.console.lapsed import Lapsed, lapsed_page
 from strikebook.web.console.pages import failure_page
 from strikebook.web.limits import Throttle
 from strikebook.web.views import SCHEMES
@@ -23,6 +24,7 @@ from strikebook.web.views import SCHEMES
 
 def install(app: FastAPI) -> None:
     app.state.failure_page = failure_page
+    app.add_exception_handler(Lapsed, lapsed_page)
     app.state.link_requests = Throttle(sign_in_pages.LINK_REQUESTS_PER_MINUTE)
     for router in (sign_in_pages.router, account_pages.router, user_pages.router):
         app.include_router(router, include_in_schema=False)

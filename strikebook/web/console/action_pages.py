@@ -2,20 +2,22 @@
 
 from dataclasses import replace
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 
 from domain.events import Command
 from domain.schemes import SCHEMES
 from strikebook.web.auth import Caller
-from strikebook.web.console import key_pages
+from strikebook.web.console import key_pages, offers
 from strikebook.web.console.current_stream import Place, PlaceDep
 from strikebook.web.console.forms import Form, Posted
+from strikebook.web.console.lapsed import require_same_session
 from strikebook.web.console.pages import page
+from strikebook.web.console.questions import Options
 from strikebook.web.failures import not_found
 from strikebook.web.views import scheme_of
 from strikebook.web.views.access import require_among
 
-router = APIRouter()
+router = APIRouter(dependencies=[Depends(require_same_session)])
 
 
 def _kind(place: Place, command: type[Command]) -> type[Form]:
@@ -33,8 +35,27 @@ def _kind(place: Place, command: type[Command]) -> type[Form]:
 @router.get("/act")
 def actions(request: Request, place: PlaceDep, _: Caller) -> Response:
     place = replace(place, as_of=None)
-    titled = [(_kind(place, each).title_of(each), each) for each in place.commands.values()]
-    return page(request, "actions.html", "Take an action", place, section="act", actions=titled)
+    open_now, closed = [], []
+    for verb, command in place.commands.items():
+        title = _kind(place, command).title_of(command)
+        if reason := offers.why_closed(place, verb):
+            closed.append((title, place.link(f"act/{verb}"), reason))
+        else:
+            open_now.append((title, command))
+    context = {"section": "act", "actions": open_now, "closed": closed}
+    return page(request, "actions.html", "Take an action", place, 200, **context)
+
+
+def _choice(request: Request, place: Place, form: Form, subjects: Options) -> Response:
+    verb, names = form.command.verb, list(subjects)
+    found = offers.bars(place, verb, names) if verb in place.commands else []
+    barred = {name: offers.in_words(bar) for name, bar in zip(names, found, strict=False) if bar}
+    context = {
+        "section": "act",
+        "subjects": {name: words for name, words in subjects.items() if name not in barred},
+        "closed": [(n, place.link(f"act/{verb}", subject=n), why) for n, why in barred.items()],
+    }
+    return page(request, "choose.html", form.title_of(form.command), place, 200, **context)
 
 
 @router.api_route("/act/{verb}", methods=["GET", "POST"])
@@ -47,6 +68,5 @@ def action(
     require_among(party, frozenset(command.roles))
     form = _kind(place, command)(place.home, party, command, place, subject)
     if not subject and (subjects := form.subjects()) is not None:
-        title = form.title_of(command)
-        return page(request, "choose.html", title, place, section="act", subjects=subjects)
+        return _choice(request, place, form, subjects)
     return form.respond(request, posted)

@@ -130,6 +130,12 @@ class Place:
         items = self.read("agenda")["agenda"] if acts else []
         return [item for item in items if self.party and item.role is self.party.role]
 
+    @cached_property
+    def applications(self) -> list[str]:
+        """The ids of a round's that the visitor may see."""
+        rows = self.read("applications")["applications"] if "applications" in self.views else []
+        return [row["application"] for row in rows]
+
     @property
     def has_queue(self) -> bool:
         """Whether the visitor determines applications here."""

@@ -1,12 +1,13 @@
 """A form's journey: its questions, then check answers, then a confirmation.
 
-The answers travel only in the bodies of requests, so no bid reaches an address or a cookie, and
-the server keeps no draft.
+Each post saves a draft and redirects, so Back and a reload find the answers again. A form with a
+secret in it is answered directly, so no bid reaches a draft, an address or a cookie.
 """
 
 import secrets
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from functools import cached_property
 from itertools import groupby
 from typing import Annotated, Any, ClassVar
 
@@ -19,13 +20,17 @@ from domain.events import Action, Command
 from domain.parties import Party
 from domain.refusals import Refusal, Refused, Unusable
 from domain.statements import Signed
+from ledger.dry_runs import refusals_of
 from ledger.ledger import Accepted, RecordedRefusal
+from strikebook.installation.drafts import Draft
 from strikebook.installation.home import Home
 from strikebook.output.labels import heading
-from strikebook.web.auth import CSRF_FIELD
 from strikebook.web.console import answers as answering
 from strikebook.web.console.confirmation import confirmation_page, offer_of
 from strikebook.web.console.current_stream import Place
+from strikebook.web.console.form_drafts import FormDraft, Slot
+from strikebook.web.console.lapsed import address_of, ticket_for, typed_in
+from strikebook.web.console.offers import why_closed
 from strikebook.web.console.pages import page
 from strikebook.web.console.questions import Answers, Options, Question, Tailoring, questions
 from strikebook.web.console.signing import Signing, signature_in
@@ -70,6 +75,26 @@ class Form:
         waiting, this = self.place.tasks if self.place else [], (self.command.verb, self.subject)
         return next((each.due for each in waiting if (each.verb, each.subject) == this), None)
 
+    @property
+    def closed(self) -> str:
+        """Why it would be refused now, whatever the answers. Empty if it is open."""
+        if not (self.place and self.command.verb in self.place.commands):
+            return ""
+        return why_closed(self.place, self.command.verb, self.subject)
+
+    @property
+    def secret(self) -> bool:
+        """Whether nothing typed may be stored, since a secret can be typed into any field."""
+        return not issubclass(self.command, Action)
+
+    def kept(self, answers: Answers) -> Answers:
+        """What a draft may hold."""
+        return {} if self.secret else answers
+
+    def completed(self, answers: Answers) -> Answers:
+        """With whatever the console supplies when the answers are sent to be checked."""
+        return answers
+
     def subjects(self) -> Options | None:
         """If the form is about one of several things, what they are."""
         return None
@@ -103,6 +128,16 @@ class Form:
         """What can be found before submitting. The ledger still decides."""
         return ()
 
+    def refusals(self, answer: Any) -> tuple[Refusal, ...]:
+        """What the ledger would refuse now. Nothing is recorded."""
+        if self.place is None or not isinstance(answer, Command):
+            return ()
+        return refusals_of(self.home.ledger, self.place.stream, answer, self.party)
+
+    def slips(self, answer: Any) -> Iterable[str]:
+        """What is allowed, and may be a costly mistake."""
+        return ()
+
     def submit(self, answer: Any, key: str) -> Accepted:
         assert self.place
         return act(self.home, self.place.stream, self.command.verb, dict(answer), self.party, key)
@@ -127,42 +162,98 @@ class Journey:
     def __init__(self, request: Request, form: Form) -> None:
         self.request, self.form, self.tailoring = request, form, form.tailoring()
         self.signing: Signing | None = None
+        self.resumed: Draft | None = None
+        self.unsaved = ""
         if form.place and form.place.own_keys:
             self.signing = Signing(request, form.place, form.party, form.command.verb)
 
+    @cached_property
+    def draft(self) -> FormDraft:
+        form = self.form
+        slot = Slot(
+            party=form.party,
+            stream=form.place.stream if form.place else "",
+            verb=form.command.verb,
+            subject=form.subject,
+            title=form.title,
+            secret=form.secret,
+        )
+        return FormDraft(form.home, slot)
+
     def respond(self, posted: FormData | None) -> Response:
         if posted is None:
-            return self._ask(self._questions(answering.answers_for(self.form.start())))
-        answers, upload_faults = self._answers(posted)
+            return self._visit(self.request.query_params.get("step", ""))
         add, remove, step, key = (
             str(posted.get(f"_{n}", "")) for n in ("add", "remove", "step", "key")
         )
+        overview = self.form.place.link() if self.form.place else "/"
+        if step == "discard":
+            self.draft.discard()
+            return RedirectResponse(overview, 303)
+        answers, faults = self._answers(posted)
         if add:
             answers = answering.with_item(answers, add, self.form.new_item(add))
-        asked = self._questions(answering.without_item(answers, remove) if remove else answers)
-        for path, fault in upload_faults:
+        elif remove:
+            answers = answering.without_item(answers, remove)
+        elif step == "submit" and key and not faults:
+            return self._submit(answers, key, posted.get("_signed"))
+        checking = not (add or remove or step in ("change", "save"))
+        saved = self._save(answers)
+        if step == "autosave":
+            return Response(status_code=204 if saved else 422)
+        if saved and not faults and step == "save":
+            return RedirectResponse(overview, 303)
+        if saved and not faults and not self.form.secret:
+            return RedirectResponse(address_of(self.request, "check" if checking else "ask"), 303)
+        return self._show(self.form.completed(answers) if checking else answers, checking, faults)
+
+    def _visit(self, step: str) -> Response:
+        draft = None if self.form.home.read_only else self.draft.load(resuming=step == "resume")
+        if draft is None:
+            answers = answering.answers_for(self.form.start())
+            return self._show(answers, step == "check" and not self._questions(answers).parts)
+        checking = step == "check" and not self.form.secret
+        self.resumed = draft if step not in ("ask", "check") else None
+        return self._show(draft.content["answers"], checking)
+
+    def _save(self, answers: Answers) -> bool:
+        """Whether a visit would now find all that can be kept. A failure never stops the form."""
+        if not (kept := self.form.kept(answers)):
+            return not self._questions(answers).parts
+        try:
+            self.draft.save(kept)
+        except Unusable as error:
+            self.unsaved = str(error)
+        return not self.unsaved
+
+    def _show(
+        self, answers: Answers, checking: bool, faults: Iterable[tuple[str, str]] = ()
+    ) -> Response:
+        asked = self._questions(answers)
+        for path, fault in faults:
             next((q for q in asked.walk() if q.path == path), asked).faults.append(fault)
-        if add or remove or step == "change":
+        answer = answering.read(asked, self.form.model, self.form.given()) if checking else None
+        if answer is None:
             return self._ask(asked)
-        if (answer := answering.read(asked, self.form.model, self.form.given())) is None:
-            return self._ask(asked)
-        if step == "submit" and key:
-            return self._submit(asked, answer, key, posted.get("_signed"))
         answering.blame(asked, self.form.faults(answer), self.tailoring.blamed)
-        return self._ask(asked) if asked.faulty else self._check(asked, answers, answer)
+        if asked.faulty:
+            return self._ask(asked)
+        refusals = self.form.refusals(answer)
+        answering.blame(asked, refusals, self.tailoring.blamed)
+        if refusals and not asked.faults:  # each is beside a question, so can be mended there
+            return self._ask(asked)
+        return self._check(asked, answers, answer, refusals)
 
     def _questions(self, answers: Answers) -> Question:
         return questions(self.form.model, answers, self.tailoring, self.form.omitted())
 
     def _answers(self, posted: FormData) -> tuple[Answers, list[tuple[str, str]]]:
         """A browser cannot be handed a file back, so each is lodged at once and carried by hash."""
-        answers: Answers = {}
-        uploads, faults = [], []
-        for name, value in posted.multi_items():
-            if isinstance(value, UploadFile):
-                uploads += [(name, value.filename, value.file)] if value.filename else []
-            elif name != CSRF_FIELD and not name.startswith("_"):
-                answers.setdefault(name, []).append(value)
+        answers, faults = typed_in(posted), []
+        files = (
+            (path, each) for path, each in posted.multi_items() if isinstance(each, UploadFile)
+        )
+        uploads = [(path, each.filename, each.file) for path, each in files if each.filename]
         for path, name, file in uploads:
             try:
                 document = lodge_document(self.form.home, name, file.read(), self.form.party)
@@ -181,16 +272,23 @@ class Journey:
         context = {"questions": asked, "problems": problems, "receipt": receipt, **offer_of(copy)}
         return self._page("form.html", self.form.title, status if problems else 200, context)
 
-    def _check(self, asked: Question, answers: Answers, answer: BaseModel) -> Response:
+    def _check(
+        self, asked: Question, answers: Answers, answer: BaseModel, refusals: Iterable[Refusal]
+    ) -> Response:
         rows = [("", heading(name), value) for name, value in self.form.given().items() if value]
         rows += answering.summary(asked)
         parts = [(part, [row[1:] for row in held]) for part, held in groupby(rows, lambda r: r[0])]
         # The key is made here, so a double click records once and changed answers get a new one.
         key = secrets.token_urlsafe()
         context = {"parts": parts, "answers": answers, "answer": answer, "key": key}
+        context["problems"] = [("", f"{each.message} ({each.rule})") for each in refusals]
+        context["slips"] = list(self.form.slips(answer))
         return self._page("check.html", "Check your answers", 200, context)
 
-    def _submit(self, asked: Question, answer: BaseModel, key: str, signed: object) -> Response:
+    def _submit(self, answers: Answers, key: str, signed: object) -> Response:
+        asked = self._questions(answers)
+        if (answer := answering.read(asked, self.form.model, self.form.given())) is None:
+            return self._ask(asked)
         try:
             if self.signing:
                 accepted = self.form.submit_signed(answer, signature_in(signed), key)
@@ -203,6 +301,7 @@ class Journey:
             failure = failure_of(error)
             asked.faults.append(failure.message)
             return self._ask(asked, failure.status)
+        self.draft.discard()
         record = accepted.record
         place = Place(self.form.home, record.stream, self.form.party)
         if accepted.copy:  # a redirect would lose it; a reload has the same key, so records nothing
@@ -221,5 +320,8 @@ class Journey:
             form=self.form,
             signing=self.signing,
             section="act",
+            ticket="" if self.form.home.read_only else ticket_for(self.request, self.draft.slot),
+            resumed=self.resumed,
+            unsaved=self.unsaved,
             **context,
         )

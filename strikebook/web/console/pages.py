@@ -16,7 +16,9 @@ from strikebook.output.labels import heading, sentence_case
 from strikebook.web.auth import CSRF_FIELD, csrf_token
 from strikebook.web.console import tables
 from strikebook.web.console.current_stream import Place, address
+from strikebook.web.console.form_drafts import drafts_of
 from strikebook.web.console.lists import Lists
+from strikebook.web.console.offers import why_closed
 from strikebook.web.console.status_colours import status_colour
 from strikebook.web.console.way_back import sign_in_from
 from strikebook.web.downloads import tables_in
@@ -43,7 +45,9 @@ def environment() -> Environment:
     jinja.globals = {
         **documents.globals,
         "address": address,
+        "drafts_of": drafts_of,
         "fingerprint": fingerprint,
+        "why_closed": why_closed,
         **{name: each.part(_CHARTS) for name, each in SCHEMES.items() if each.has(_CHARTS)},
         "tables": tables,
         "tables_in": tables_in,

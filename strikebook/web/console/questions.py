@@ -48,6 +48,8 @@ class Tailoring:
     """The title of a folded section that starts at this field."""
     full: frozenset[str] = frozenset()
     """The lists to which nothing can be added."""
+    most: Mapping[str, int] = field(default_factory=dict)
+    """How many items a list can be given."""
     blamed: Mapping[str, str] = field(default_factory=dict)
     """The field at fault, by the code of a refusal that names none."""
     units: Mapping[str, str] = field(default_factory=dict)
@@ -169,8 +171,9 @@ class _Builder:
             return
         question.kind = "documents" if kind is Document else "list"
         noun = self.tailoring.labels.get(f"{question.name}.item") or heading(kind.__name__)
-        question.noun = "" if question.name in self.tailoring.full else noun
         held = places(self.answers, question.path) or ([0] if question.required else [])
+        room = len(held) < self.tailoring.most.get(question.name, MOST_ITEMS)
+        question.noun = noun if room and question.name not in self.tailoring.full else ""
         for count, place in enumerate(held, 1):
             path = f"{question.path}.{place}"
             parts = self.fields(kind, f"{path}.")

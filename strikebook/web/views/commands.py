@@ -2,10 +2,8 @@
 
 from collections.abc import Mapping
 
-from domain.events import Action, Command
+from domain.events import Command
 from domain.parties import Party
-from domain.procedure import decide
-from domain.refusals import Refusal, Refused
 from ledger.ledger import Accepted
 from strikebook.installation.home import Home
 from strikebook.services.streams import new_id
@@ -40,18 +38,6 @@ def act(
     if party.role in model.roles:
         require_lodged(home, command, party)
     return home.ledger.submit(stream, command, party, key, received=ARRIVED.get())
-
-
-def refusals_of(home: Home, stream: str, action: Action, party: Party) -> tuple[Refusal, ...]:
-    """What the domain would say to an action at this moment. Nothing is recorded."""
-    ledger = home.ledger
-    with ledger.current(stream) as held:
-        now = ledger.clock()
-        try:
-            decide(held.state, action, ledger.context(held, held.stamp(party, now, now)))
-        except Refused as refused:
-            return tuple(refused.refusals)
-    return ()
 
 
 def open_stream(home: Home, name: str, opening: Command, party: Party, key: str) -> Accepted:

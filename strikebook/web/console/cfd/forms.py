@@ -1,8 +1,10 @@
 """An allocation round's forms: what each is about, starts with and checks before submitting."""
 
+import secrets
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from hashlib import sha256
 from typing import Any
 
 from fastapi import Request, Response
@@ -12,7 +14,8 @@ from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import faults_in_budget
 from domain.cfd.framework import Framework
 from domain.cfd.procedure.applications import ApplicationSubmitted
-from domain.cfd.procedure.budgets import PotNoticeGiven
+from domain.cfd.procedure.budgets import BudgetRevised, PotNoticeGiven
+from domain.cfd.procedure.draw_seed import DrawValueCommitted, DrawValueRevealed
 from domain.cfd.procedure.sealed_bids import SubmitBids
 from domain.cfd.qualification import Check, eligibility_report
 from domain.cfd.terms import Application
@@ -21,15 +24,20 @@ from domain.cfd.valuation import PER_POUND, administrative_strike_price
 from domain.events import Command
 from domain.refusals import Refusal
 from domain.values import pounds, rounded
+from domain.witness_keys import KeysReleased
 from domain.years import year_name
+from strikebook.web.console.answers import answers_for
 from strikebook.web.console.cfd import form_labels
 from strikebook.web.console.cfd.application.pages import applications_page
 from strikebook.web.console.cfd.sealed_bid_page import SealedBidPage
+from strikebook.web.console.cfd.slips import Change, changes_in_budget, slips_in_bids
 from strikebook.web.console.current_stream import Place
 from strikebook.web.console.forms import Form
-from strikebook.web.console.questions import Options, Tailoring
+from strikebook.web.console.questions import Answers, Options, Tailoring, places
 from strikebook.web.failures import not_found
 from strikebook.web.views.definitions import Shown
+
+_HOLD_SECRETS = (DrawValueCommitted, DrawValueRevealed, KeysReleased)
 
 
 def _as_options(names: Iterable[str]) -> Options:
@@ -42,6 +50,10 @@ class RoundForm(Form):
     @classmethod
     def title_of(cls, command: type[Command]) -> str:
         return form_labels.TITLES.get(command.verb) or super().title_of(command)
+
+    @property
+    def secret(self) -> bool:
+        return super().secret or issubclass(self.command, _HOLD_SECRETS)
 
     @cached_property
     def rules(self) -> Shown:
@@ -147,8 +159,20 @@ class BidForm(CaseForm):
         return own[self.case["application"]]
 
     def tailoring(self) -> Tailoring:
-        phased = len(self.case["phases"]) > 1
-        return replace(super().tailoring(), full=frozenset(() if phased else {"phases"}))
+        framework, phased = self.framework, len(self.case["phases"]) > 1
+        flexible = framework.technologies[self.application.technology].may_bid_flexibly
+        most = {
+            "bids": framework.bidding.most_bids if flexible else 1,
+            "phases": framework.phasing.most_phases if phased and flexible else 1,
+        }
+        return replace(super().tailoring(), most=most)
+
+    def kept(self, answers: Answers) -> Answers:
+        """Only how many bids there are: a price can be typed anywhere, and terms are sealed too."""
+        return answers_for({"bids": [self.new_item("bids")] * len(places(answers, "bids"))})
+
+    def slips(self, answer: SubmitBids) -> Iterable[str]:
+        return slips_in_bids(self.framework, self.application, answer.bids)
 
     def notes(self) -> list[str]:
         framework, terms = self.framework, self.application
@@ -163,7 +187,13 @@ class BidForm(CaseForm):
                 f"You may make up to {framework.bidding.most_bids} bids. For a Flexible Bid, add "
                 "another, with a different price and a smaller capacity or later dates."
             )
-        return [" ".join(notes), "Bids cannot be read back. Keep your own note of them."]
+        else:
+            notes.append(f"{terms.technology} has no Flexible Bids, so you make one bid.")
+        return [
+            " ".join(notes),
+            "No price is saved, nor any capacity or date that you change. If you go back, reload "
+            "or leave, you must retype them. Bids cannot be read back, so keep your own note.",
+        ]
 
     def start(self) -> Mapping[str, object]:
         return {"bids": [self.new_item("bids")]}
@@ -219,6 +249,8 @@ class PotsForm(RoundForm):
 class BudgetForm(PotsForm):
     """It starts from the budget that stands, so a revision changes only what is meant."""
 
+    beneath = "cfd/budget_changes.html"
+
     def tailoring(self) -> Tailoring:
         years = self.framework.years_of_all(self.timetables[self.timetable])
         return replace(super().tailoring(), keys={"budget_gbp": [*map(year_name, years)]})
@@ -234,10 +266,46 @@ class BudgetForm(PotsForm):
     def faults(self, answer: Any) -> Iterable[Refusal]:
         return faults_in_budget(self.framework, answer.budget)
 
+    def changes(self, answer: Any) -> list[Change]:
+        standing = self.place.read("budget")["budgets"].get(self.timetable)
+        return changes_in_budget(self.framework, standing, answer.budget) if standing else []
+
+    def slips(self, answer: Any) -> Iterable[str]:
+        far = [each for each in self.changes(answer) if each.far]
+        for each in far:
+            yield f"{each.what}: a large change, from {each.before} to {each.after}."
+        if far and self.command is BudgetRevised:
+            days = self.framework.periods.budget_before_opening
+            when = "" if days is None else f" from {days} Working Days before applications open"
+            yield f"A later revision cannot lower a budget{when} (Regulation 12)."
+
+
+class DrawValueForm(RoundForm):
+    """In an unsigned round the console can make the value. It is given out once, and not kept."""
+
+    beneath = "cfd/draw_value.html"
+    value = ""
+
+    def notes(self) -> list[str]:
+        if self.place.own_keys:
+            return []
+        return [
+            "Leave the hash empty, and the console makes a value for you to download. It keeps no "
+            "copy, but you must trust its operator on that. To need no such trust, give your own."
+        ]
+
+    def completed(self, answers: Answers) -> Answers:
+        if self.place.own_keys or "".join(answers.get("sha256", [])).strip():
+            return answers
+        self.value = secrets.token_hex(32)
+        return answers | {"sha256": [sha256(self.value.encode()).hexdigest()]}
+
 
 def form_for(command: type[Command]) -> type[Form]:
     if command in (ApplicationSubmitted, SubmitBids):
         return BidForm if command is SubmitBids else ApplyForm
+    if command is DrawValueCommitted:
+        return DrawValueForm
     if "budget" in command.model_fields:
         return BudgetForm
     if "pots" in command.model_fields:

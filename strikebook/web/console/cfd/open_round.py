@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel, Field
 
 from domain.cfd.procedure import RoundOpened
@@ -14,11 +14,12 @@ from strikebook.files.cfd.folder import ONLY_TIMETABLE, Dates
 from strikebook.files.cfd.frameworks import BUILT_IN, load_framework
 from strikebook.web.auth import Caller, HomeDep
 from strikebook.web.console.forms import Form, Journey, Posted
+from strikebook.web.console.lapsed import require_same_session
 from strikebook.web.console.questions import Tailoring
 from strikebook.web.views import open_round
 from strikebook.web.views.access import require_among
 
-router = APIRouter()
+router = APIRouter(dependencies=[Depends(require_same_session)])
 
 
 class Timetable(Frozen):

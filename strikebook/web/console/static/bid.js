@@ -1,9 +1,9 @@
 // A bid in a signed round: ask, check, seal, sign, send. Only what is sealed leaves this page.
 
-import { addBid, cardsOf, readBids } from "./bid_fields.js";
-import { faultsInBids } from "./bid_rules.js";
+import { addBid, allow, cardsOf, readBids } from "./bid_fields.js";
+import { faultsInBids, slipsInBids } from "./bid_rules.js";
 import { canonical, fingerprint, hex, random } from "./bytes.js";
-import { all, ask, one, setup, showProblems, whenPressed } from "./page.js";
+import { all, ask, element, one, setup, showProblems, whenPressed } from "./page.js";
 import { clockOf, sign } from "./passkeys.js";
 import { sealBids, witnessKey } from "./seal.js";
 
@@ -53,6 +53,10 @@ function check() {
   bids = read.bids;
   if (read.problems.length) return showProblems(read.problems);
   one("#answers").replaceChildren(...cardsOf(bids));
+  const slips = [...slipsInBids(limits, bids)];
+  one("#slips ul").replaceChildren(...slips.map((words) => element("li", {}, words)));
+  one("#slips").hidden = !slips.length;
+  if (!history.state) history.pushState("check", ""); // so that Back returns to the fields
   return show("check");
 }
 
@@ -81,7 +85,10 @@ async function confirm() {
 
 try {
   await showAuditor();
+  allow(limits);
   addBid(limits.phases);
+  history.replaceState(null, "");
+  onpopstate = () => history.state || !one("[data-step=done]").hidden || show("ask");
   one("#add").onclick = () => one("input", addBid(limits.phases)).focus();
   one("#change").onclick = () => show("ask");
   one("#bids").onkeydown = ({ key, target }) => {

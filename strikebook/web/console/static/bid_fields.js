@@ -2,13 +2,18 @@
 
 import { all, element, one } from "./page.js";
 
-const [MOST_BIDS, MOST_PHASES] = [50, 10];
 const DATES = ["target_commissioning_date", "window_start"];
 const fieldOf = (card, name) => one(`[data-field=${name}]`, card);
 const labelOf = (field) => one("label, legend", field).textContent;
 const fresh = (template) => one(template).content.firstElementChild.cloneNode(true);
 const cards = () => all(".bid", one("#bids"));
 let made = 0;
+let mostBids, mostPhases;
+
+// Nothing is offered that the rules would refuse.
+export function allow({ may_bid_flexibly: flexible, bidding, phasing }) {
+  [mostBids, mostPhases] = flexible ? [bidding.most_bids, phasing.most_phases] : [1, 1];
+}
 
 function addCard(list, template) {
   const card = list.appendChild(fresh(template));
@@ -33,7 +38,7 @@ function renumber() {
       remove.hidden = held.length === 1;
     });
     const add = list.nextElementSibling;
-    if (add) add.hidden = list.children.length >= (list.id ? MOST_BIDS : MOST_PHASES);
+    if (add) add.hidden = list.children.length >= (list.id ? mostBids : mostPhases);
   }
 }
 

@@ -75,14 +75,36 @@ function* inSet(limits, bids) {
   }
 }
 
-function isAboveCap(limits, price, phases) {
+// The Administrative Strike Price of a bid on these terms, as a numerator and a denominator.
+function capOf(limits, phases) {
   const own = deliveryYear(limits, phases);
   const kept = limits.priced_in && own <= deliveryYear(limits, limits.phases);
   const year = Math.min(kept ? limits.priced_in : own, limits.last_year);
   const [cap, capacity, blend] = [exact(limits.caps[year]), capacityOf(phases), limits.blend];
-  if (!blend || capacity <= exact(blend.above_mw)) return price > cap;
+  if (!blend || capacity <= exact(blend.above_mw)) return [cap, 1n];
   const first = exact(blend.above_mw);
-  return price * capacity > first * cap + (capacity - first) * exact(blend.caps[year]);
+  return [first * cap + (capacity - first) * exact(blend.caps[year]), capacity];
+}
+
+function isAboveCap(limits, price, phases) {
+  const [cap, per] = capOf(limits, phases);
+  return price * per > cap;
+}
+
+// What is lawful and may be a costly mistake, in the words of cfd/slips.py.
+export function* slipsInBids(limits, bids) {
+  const pence = (amount) => Number((amount * 100n + ONE / 2n) / ONE) / 100;
+  const mw = (phases) => `${pence(capacityOf(phases)).toLocaleString("en-GB")} MW`;
+  for (const [item, { [PRICE]: price, phases }] of bids.entries()) {
+    const [cap, per] = capOf(limits, phases);
+    if (exact(price) * 2n * per < cap) {
+      yield `Bid ${item + 1}: £${price}/MWh is less than half of the Administrative Strike Price, `
+        + `£${pence(cap / per).toFixed(2)}/MWh.`;
+    }
+    if (capacityOf(phases) * 2n < capacityOf(limits.phases)) {
+      yield `Bid ${item + 1}: ${mw(phases)} is less than half of the application's ${mw(limits.phases)}.`;
+    }
+  }
 }
 
 function* inPrice(limits, bid) {

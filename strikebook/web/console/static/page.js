@@ -47,6 +47,15 @@ export function whenPressed(button, work) {
 
 const NO_ANSWER = "The service did not answer. Try again: nothing is recorded twice.";
 
+// Signing in again, in another tab, leaves this page with the old session's token.
+async function renewToken() {
+  const text = await fetch(location.href).then((answer) => answer.text(), () => "");
+  const fresh = one("[name=csrf_token]", new DOMParser().parseFromString(text, "text/html"));
+  if (!fresh || fresh.value === one("[name=csrf_token]").value) return false;
+  for (const each of all("[name=csrf_token]")) each.value = fresh.value;
+  return true;
+}
+
 export async function ask(address, fields) {
   const sent = fields && {
     method: "POST",
@@ -58,6 +67,7 @@ export async function ask(address, fields) {
   const text = await response.text();
   if (response.headers.get("Content-Type") === "application/json") return JSON.parse(text);
   if (response.status === 401) throw new Error("Sign in again in another tab, then try again.");
+  if (response.status === 403 && fields && await renewToken()) return ask(address, fields);
   const failure = one("main p", new DOMParser().parseFromString(text, "text/html"));
   throw new Error(failure?.textContent ?? NO_ANSWER);
 }

@@ -17,6 +17,8 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         given = dict(attributes)
+        if (tag, given) == ("script", {"type": "module", "src": "/scripts/drafts.js"}):
+            return  # every form has it, so any other script still stands out
         self.tags |= {tag, *given}
         if tag == "a" and "href" in given:
             self.links.append(given["href"])

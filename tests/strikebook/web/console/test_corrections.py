@@ -49,7 +49,7 @@ def test_a_redacted_passage_reaches_nobody_who_is_not_privy(site):
     site.bidding().round.at("2025-11-18T12:00")
     site.round.do("report-audit", correct=True, report=f"No errors, despite {SECRET}.")
     form = visit(site, "body", "act/redact-audit-report")
-    assert "not in the report" in form.send({"passages": "Other"}).confirm().faults_of("passages")
+    assert "not in the report" in form.send({"passages": "Other"}).faults_of("passages")
     form.send({"passages": SECRET}).confirm()
     site.round.do("give-proceed-notice", on="2025-11-21")
     site.round.at("2025-11-21T09:00")

@@ -10,6 +10,7 @@ from starlette.datastructures import FormData
 from domain.cfd.procedure.applications import ApplicationSubmitted
 from domain.parties import Party
 from domain.refusals import Refusal, Refused, Unusable
+from ledger.dry_runs import refusals_of
 from ledger.ledger import RecordedRefusal
 from ledger.signatures import content_hash
 from strikebook.web.console.cfd import form_labels
@@ -24,7 +25,6 @@ from strikebook.web.console.pages import page
 from strikebook.web.console.signing import Signing, signature_in
 from strikebook.web.failures import Rejected, failure_of, not_found
 from strikebook.web.views import act
-from strikebook.web.views.commands import refusals_of
 from strikebook.web.views.signed import act_signed
 
 router = APIRouter()
@@ -129,7 +129,7 @@ def _check(
     place, party, answer = applying.place, applying.party, tasks.act
     obstacles = [(path, words) for _, path, words in tasks.problems()]
     if answer:
-        obstacles += map(_problem, refusals_of(place.home, place.stream, answer, party))
+        obstacles += map(_problem, refusals_of(place.home.ledger, place.stream, answer, party))
     return applying.page(
         request,
         "check",
