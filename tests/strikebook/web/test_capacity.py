@@ -4,8 +4,10 @@ import pytest
 
 from domain.capacity.procedure import COMMANDS
 from domain.parties import Party, Role
+from ledger.dry_runs import bars_to
 from strikebook.installation.home import Home
 from strikebook.installation.users import Users
+from strikebook.web.views import SCHEMES
 from strikebook.web.views.capacity import VIEWS
 from tests.domain.capacity.cases import stress
 from tests.domain.capacity.market import LiveMarket
@@ -127,3 +129,14 @@ def test_an_exhibit_is_for_those_who_keep_the_book(served, asked):
     path = f"/markets/market/exhibits/{asked}"
     given = {who for who in (None, *USERS) if served.send(who, "GET", path).status_code == 200}
     assert given == {"settler", "body"}
+
+
+def test_every_action_can_be_found_open_or_closed_without_its_answers(served):
+    codes = set()
+    for command in SCHEMES["capacity"].commands.values():
+        actor = Party(name="Someone", role=command.roles[0], organisation="Northlight")
+        [bar] = bars_to(served.home.ledger, "market", command, actor, [{}])
+        codes.add(bar and bar.code)
+    assert None in codes
+    assert "wrong-role" not in codes
+    assert len(codes) > 1

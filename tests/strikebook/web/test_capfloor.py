@@ -120,3 +120,8 @@ def test_a_file_is_lodged_through_a_form_and_linked_for_the_authority(site):
 def test_an_exhibit_is_closed_to_another_licensee(site, asked):
     path = f"{API}/exhibits/{asked}"
     assert {who for who in EVERYBODY if site.send(who, "GET", path).status_code == 200} == PARTIES
+
+
+@pytest.mark.parametrize("who", ["holder", "authority"])
+def test_what_is_closed_is_explained(site, who):
+    assert "Not open now" in visit(site, who, f"{CONSOLE}/act").text

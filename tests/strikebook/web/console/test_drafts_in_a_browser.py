@@ -15,7 +15,8 @@ def link(site, who):
 
 @pytest.mark.long
 def test_a_bid_and_a_revision_survive_back_a_reload_and_a_lapsed_session(site):
-    with chromium() as browser, served(site.bidding().serve().app) as url:
+    site.bidding().serve().send("alder", "GET", ROUND)  # the first request is slow
+    with chromium() as browser, served(site.app) as url:
         alder = Person(browser, url, site.users, PARTIES["alder"], PHONE, scripts=True).arrives()
         page = alder.page
         page.goto(f"{url}{ROUND}/act/bid?subject=Alder")
