@@ -58,13 +58,19 @@ def agenda(look: Look, _: NoParameters) -> Shown:
     return {"agenda": items}
 
 
-def events(look: Look, wanted: EventsWanted) -> Shown:
-    """Every event, as a sentence. Nothing is unsealed."""
+def filter_of(wanted: EventsWanted) -> Filter | None:
+    """None if it names a role or a kind that does not exist."""
     typed = (wanted.actor, wanted.role, wanted.application, wanted.kind)
     actor, role, application, kind = ((each or "").strip() or None for each in typed)
     try:
-        only = Filter(actor, Role(role) if role else None, application, kind)
+        return Filter(actor, Role(role) if role else None, application, kind)
     except (ValueError, Unusable):
+        return None
+
+
+def events(look: Look, wanted: EventsWanted) -> Shown:
+    """Every event, as a sentence. Nothing is unsealed."""
+    if (only := filter_of(wanted)) is None:
         return {"events": []}
     return {
         "events": list(

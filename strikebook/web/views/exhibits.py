@@ -7,7 +7,6 @@ from domain.cfd.procedure.state import Stage
 from domain.parties import Party
 from domain.refusals import require
 from projections import investigation
-from projections.log import Filter
 from projections.reports import Question
 from strikebook.installation.home import Home
 from strikebook.services import answers
@@ -86,10 +85,9 @@ def _tables(look: Look, asked: Any, name: str) -> Put:
 
 
 def _events(look: Look, asked: common.EventsWanted, shown: Shown) -> Put:
-    only = Filter(asked.actor, asked.role, asked.application, asked.kind)
-    options = _options(
-        party=asked.actor, role=asked.role, application=asked.application, kind=asked.kind
-    )
+    if (only := common.filter_of(asked)) is None:
+        raise not_found("role or kind of event")
+    options = _options(**vars(only))
     return answers.of_log(look.inquiry, only, shown["events"]), ["log", *options]
 
 

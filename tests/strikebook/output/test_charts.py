@@ -80,3 +80,17 @@ def test_every_mark_is_inside_the_picture(values):
             for start, size in (("x", "width"), ("y", "height")):
                 near = float(mark.get(start, 0))
                 assert 0 <= near <= near + float(mark.get(size, 0)) <= float(root.get(size))
+
+
+@pytest.mark.parametrize("chart", every_kind("Remote Island Wind and others"))
+def test_a_chart_is_drawn_again_for_a_phone_with_all_its_words(chart):
+    def words(drawn):
+        return {
+            w
+            for each in parsed(drawn).findall(".//{*}text")
+            for w in each.text.split()
+            if w.isalpha()
+        }
+
+    assert (parsed(chart.narrow).get("width"), words(chart.narrow)) == ("280", words(chart))
+    assert max(len(each.text) for each in parsed(chart.narrow).findall(".//{*}text")) <= 36

@@ -1,6 +1,6 @@
 """The what-if form and its answer. Both are posted, so no price is in an address or a draft."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from starlette.datastructures import FormData
 
 from domain.cfd.budget import Limit
+from domain.cfd.terms import Phase
 from domain.refusals import Refused, Unusable
 from strikebook.output.html import shown as in_words
 from strikebook.services.table_cells import cells_of
@@ -117,7 +118,7 @@ class _Typed:
         capacity = self._number(f"{row}-capacity", "The capacity")
         if not (name or self.text(f"{row}-price") or self.text(f"{row}-capacity")):
             return None
-        own = next(
+        own: Sequence[Phase] = next(
             (e["phases"] for e in self.options["applications"] if e["application"] == name), ()
         )
         if not own:

@@ -29,6 +29,7 @@ def test_an_appeal_is_decided_on_a_phone_and_the_auditor_uses_each_tool(site):
         for name in ("Bid stack", "Allocation"):
             [chart] = auditor.follows(name).within().locator("svg:visible").all()
             assert chart.evaluate(_CHART) == [True, True, []]
+        site.app.openapi()  # slow the first time
         auditor.follows("API").sees("Authentication").follows("Rounds: exhibits").sees("What if")
 
 
