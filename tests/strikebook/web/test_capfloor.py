@@ -122,6 +122,6 @@ def test_an_exhibit_is_closed_to_another_licensee(site, asked):
     assert {who for who in EVERYBODY if site.send(who, "GET", path).status_code == 200} == PARTIES
 
 
-@pytest.mark.parametrize("who", ["holder", "authority"])
-def test_what_is_closed_is_explained(site, who):
-    assert "Not open now" in visit(site, who, f"{CONSOLE}/act").text
+def test_what_is_closed_is_explained_only_to_the_parties(site):
+    told = {who for who in EVERYBODY if "Not open now" in visit(site, who, f"{CONSOLE}/act").text}
+    assert {"holder", "authority"} <= told <= PARTIES

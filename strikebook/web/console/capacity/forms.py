@@ -5,7 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import ClassVar
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel
 
 from domain.capacity.agreements import Output
@@ -25,12 +25,13 @@ from strikebook.services.capacity.register import opening
 from strikebook.web.auth import Caller, HomeDep
 from strikebook.web.console.capacity.choices import MarketChooser
 from strikebook.web.console.forms import Form, Posted
+from strikebook.web.console.lapsed import require_same_session
 from strikebook.web.console.worded.forms import WordedForm
 from strikebook.web.console.worded.uploads import Preview, UploadForm
 from strikebook.web.views.access import require_among
 from strikebook.web.views.commands import open_stream
 
-router = APIRouter()
+router = APIRouter(dependencies=[Depends(require_same_session)])
 
 _OWN_NAME = {Role.CAPACITY_PROVIDER: "provider", Role.SUPPLIER: "supplier"}
 

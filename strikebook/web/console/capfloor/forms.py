@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel
 
 from domain.capfloor.figures import Directions, faults_in_directions
@@ -34,6 +34,7 @@ from strikebook.services.capfloor.index import new_index
 from strikebook.web.auth import Caller, HomeDep
 from strikebook.web.console.capfloor.choices import RegimeChooser
 from strikebook.web.console.forms import Form, Posted
+from strikebook.web.console.lapsed import require_same_session
 from strikebook.web.console.questions import Options
 from strikebook.web.console.worded.forms import WordedForm
 from strikebook.web.console.worded.uploads import Preview, UploadForm
@@ -41,7 +42,7 @@ from strikebook.web.downloads import attachment
 from strikebook.web.views.access import require_among
 from strikebook.web.views.commands import open_stream
 
-router = APIRouter()
+router = APIRouter(dependencies=[Depends(require_same_session)])
 
 _ITEMS = {
     "capacity_allocation_gbp": "Items of Gross Revenue",
