@@ -191,6 +191,13 @@ def test_a_late_amendment_leaves_the_application_standing_and_the_draft_kept(sit
     assert post(site, "alder", "apply").status == 409
 
 
+def test_an_amendment_can_be_submitted_after_a_colleague_withdraws_the_original(site):
+    draft = Draft(site.applied(), amend="Alder")
+    assert site.command("alder", "withdraw", application="Alder").is_success
+    draft.submit()
+    assert draft.entry.application.project == "Alder"
+
+
 def test_only_one_s_own_live_application_can_be_replaced(site):
     def replacing(name, project="Larch"):
         return site.command("alder", "apply", **site.terms(project), replaces=name)

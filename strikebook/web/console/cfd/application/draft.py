@@ -65,7 +65,13 @@ class OwnApplications:
         read_only = self.place.home.read_only
         if read_only or not (kept := self._store.get(self.party, self.place.stream, _PREFIX + id)):
             raise not_found("draft")
-        return _opened(kept)
+        draft = _opened(kept)
+        if draft.replaces and self._is_withdrawn(draft.replaces):
+            draft.replaces = None  # there is nothing left to withdraw, so it is simply a new one
+        return draft
+
+    def _is_withdrawn(self, id: str) -> bool:
+        return bool(self.place.read("application", application=id)["withdrawn"])
 
     def save(self, draft: ApplicationDraft) -> None:
         content = draft.model_dump(mode="json")
@@ -85,7 +91,7 @@ class OwnApplications:
     def copying(self, id: str) -> ApplicationDraft:
         """A project has one live application (regulation 21), so a copy of one needs a name."""
         draft = self._like(id, ())
-        if not self.place.read("application", application=id)["withdrawn"]:
+        if not self._is_withdrawn(id):
             del draft.answers["project"]
         return draft
 
