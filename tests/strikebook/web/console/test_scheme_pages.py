@@ -59,6 +59,7 @@ def test_no_link_is_refused_and_no_page_has_a_field_name_or_a_raw_sum(site, who)
     faults = {
         (link, found[0])
         for link, page in pages.items()
+        if "/exhibits/" not in link  # a download, which quotes each formula as it was recorded
         for pattern in (FIELD_NAME, RAW_SUM)
         for found in pattern.finditer(words_on(page).replace("= 2500000", ""))
     }
