@@ -54,7 +54,7 @@ class KeyRetired(KeyChange):
     kind, verb, roles = "party-key-retired", "retire-key", _PARTIES
 
     def check(self, signers: Signers, actor: Body) -> None:
-        held = signers.keys[actor]
+        held = signers.keys.get(actor, {})
         message = f"That is not a key of {actor.organisation} in this stream."
         require(self.public_key in held, "unknown-key", RULE, message)
         message = f"That is the last key of {actor.organisation}. Add another first."
