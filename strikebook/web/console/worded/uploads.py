@@ -83,7 +83,8 @@ class UploadForm(WordedForm):
     def respond(self, request: Request, posted: FormData | None) -> Response:
         self.require_entitled()
         asked = request.query_params
-        if "upload" not in posted if posted is not None else asked.get("by") == "hand":
+        typing = asked.get("by") == "hand" or "step" in asked
+        if typing if posted is None else "upload" not in posted:
             return super().respond(request, posted)
         if posted is None and asked.get("download"):
             return self.template()
