@@ -101,6 +101,15 @@ def test_the_reference_names_every_command(program):
     assert [name for name in program.commands if f"`{name}" not in reference] == []
 
 
+def test_the_tutorial_copies_out_the_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / "docs/start/tutorial.md").read_text(encoding="utf-8")
+    (code,) = re.findall(r'python -c "(.+)"', text)
+    exec(code, {})
+    folders = set(re.findall(r"examples/[\w-]+", text))
+    assert {each for each in folders if Path(each).is_dir()} == folders != set()
+
+
 def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
