@@ -24,7 +24,7 @@ from strikebook.installation.home import Home
 FOLDER = ".drafts"
 MOST_BYTES = 500_000
 MOST_DRAFTS = 2000
-"""For one organisation in one stream: enough for a determination of every application."""
+"""For one organisation in one stream."""
 
 log = structlog.get_logger()
 
@@ -39,8 +39,12 @@ class Draft(Frozen):
 class Drafts:
     """Colleagues, who have one role in one organisation, share theirs. The last to save wins."""
 
-    def __init__(self, home: Home) -> None:
-        self._home = home
+    def __init__(self, home: Home, counted: bool = True) -> None:
+        """Drafts need not be `counted` if the ledger bounds them, as by one for each application.
+
+        Those are kept apart, so that they use up none of the organisation's allowance.
+        """
+        self._home, self._counted = home, counted
 
     def get(self, party: Party, stream: str, name: str) -> Draft | None:
         return self._read(self._file(party, stream, name))
@@ -54,7 +58,7 @@ class Drafts:
         text = draft.model_dump_json().encode()
         if len(text) > MOST_BYTES:
             raise Unusable(f"A draft cannot be larger than {MOST_BYTES // 1000} kB.")
-        if not file.exists() and len(self._files(party, stream)) >= MOST_DRAFTS:
+        if self._counted and not file.exists() and len(self._files(party, stream)) >= MOST_DRAFTS:
             raise Unusable(f"You have {MOST_DRAFTS} drafts, which is the limit. Discard some.")
         try:
             replace_whole(file, self._cipher().encrypt(text, _place_of(file)))
@@ -75,7 +79,8 @@ class Drafts:
         return tuple(self._folder(party, stream).glob("*.draft"))
 
     def _folder(self, party: Party, stream: str) -> Path:
-        owner = self._digest(party.role, party.organisation, stream).hex()
+        apart = () if self._counted else ("uncounted",)
+        owner = self._digest(party.role, party.organisation, stream, *apart).hex()
         return self._home.documents.folder / FOLDER / owner
 
     def _file(self, party: Party, stream: str, name: str) -> Path:

@@ -22,6 +22,8 @@ class Slot(Frozen):
     subject: str
     title: str
     secret: bool
+    page: str = ""
+    """Its path in the stream, if it is a page that saves a draft of its own kind."""
 
 
 @dataclass
@@ -51,10 +53,10 @@ class FormDraft:
             self._delete(name)
 
     def _name(self, kind: str = "") -> str:
-        return f"{_PREFIX}{kind}{self.slot.verb}/{self.slot.subject}"
+        return f"{_PREFIX}{kind}{self.slot.page or self.slot.verb}/{self.slot.subject}"
 
     def _put(self, name: str, answers: Answers, held: bool = False) -> None:
-        about = self.slot.model_dump(include={"verb", "subject", "title"})
+        about = self.slot.model_dump(include={"verb", "subject", "title", "page"})
         content = about | {"answers": answers, "held": held}
         Drafts(self.home).put(self.slot.party, self.slot.stream, name, content)
 
@@ -69,5 +71,6 @@ def drafts_of(place: Place) -> list[Draft]:
     found: dict[tuple[Any, Any], Draft] = {}
     listed = Drafts(place.home).list(place.party, place.stream, _PREFIX)
     for draft in sorted(listed, key=lambda each: each.content["held"]):
-        found[draft.content["verb"], draft.content["subject"]] = draft
+        content = draft.content
+        found[content.get("page") or content["verb"], content["subject"]] = draft
     return list(found.values())

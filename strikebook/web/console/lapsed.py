@@ -25,6 +25,8 @@ from strikebook.web.console.way_back import sign_in_address
 
 TICKET_LIFETIME = timedelta(days=4)
 """A form can be left open over a long weekend."""
+ASKED = "_asked"
+"""The field that names the questions which a page showed, since one left blank may send nothing."""
 
 
 class _Ticket(Frozen):
@@ -89,6 +91,8 @@ def lapsed_page(request: Request, lapsed: Exception) -> Response:
     """The page carries the answers back, which is the only way that a price can be kept."""
     assert isinstance(lapsed, Lapsed)
     slot, answers, party = lapsed.slot, typed_in(lapsed.posted), request.state.party
+    if asked := [each for each in lapsed.posted.getlist(ASKED) if isinstance(each, str)]:
+        answers[ASKED] = asked
     held = False
     if not slot.secret and slot.party in users_of(request).all():
         with suppress(Unusable):  # the page still has them

@@ -15,6 +15,7 @@ from strikebook.output import html
 from strikebook.output.labels import heading, sentence_case
 from strikebook.web.auth import CSRF_FIELD, csrf_token
 from strikebook.web.console import tables
+from strikebook.web.console.cfd.application.draft import application_drafts_of
 from strikebook.web.console.current_stream import Place, address
 from strikebook.web.console.form_drafts import drafts_of
 from strikebook.web.console.lists import Lists
@@ -45,6 +46,7 @@ def environment() -> Environment:
     jinja.globals = {
         **documents.globals,
         "address": address,
+        "application_drafts_of": application_drafts_of,
         "drafts_of": drafts_of,
         "fingerprint": fingerprint,
         "why_closed": why_closed,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
 
 from strikebook.services.cfd.notices import notice_page
 from strikebook.services.documents import render
@@ -86,6 +87,8 @@ def _asked(request: Request, place: Place, name: str) -> dict[str, str]:
 def view(request: Request, place: PlaceDep, name: str, download: str = "") -> Response:
     """A scheme's own template if it has one, or a common one, or else plain tables."""
     asked = _asked(request, place, name)
+    if not asked and name in place.views and (index := place.views[name].chosen_on):
+        return RedirectResponse(place.link(index), 303)
     shown, chosen = place.read(name, **asked), place.views[name]
     if download:
         key, _, form = download.rpartition(".")

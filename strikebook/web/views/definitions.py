@@ -78,6 +78,8 @@ class View:
     It is given no key, since a second reading of what was kept would not be recorded."""
     private: bool = False
     """It is not offered to a party that its scheme shuts out."""
+    chosen_on: str = ""
+    """The view on whose page its parameters are chosen. The console goes there if it has none."""
 
 
 @dataclass(frozen=True)

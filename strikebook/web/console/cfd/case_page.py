@@ -3,17 +3,21 @@
 from collections.abc import Mapping
 from typing import Annotated
 
-from fastapi import APIRouter, Form, Request, Response
+from fastapi import APIRouter, Depends, Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel, ValidationError
 
 from domain.cfd.procedure.applications import QualificationDetermined
 from domain.refusals import Refused
+from strikebook.installation.drafts import Draft
 from strikebook.web.console.cfd.queue_pages import QueueDep, listed, queue_link, queue_page
 from strikebook.web.console.current_stream import Place, PlaceDep
+from strikebook.web.console.form_drafts import FormDraft, Slot
+from strikebook.web.console.forms import Posted
+from strikebook.web.console.lapsed import require_same_session, ticket_for
 from strikebook.web.views.cfd.queue import CaseFile, Queue
 
-router = APIRouter(prefix="/queue")
+router = APIRouter(prefix="/queue", dependencies=[Depends(require_same_session)])
 
 _ANSWERS = {"yes": True, "no": False}
 _WORDS = {answer: word for word, answer in _ANSWERS.items()}
@@ -56,10 +60,29 @@ def _as_saved(file: CaseFile) -> Decision:
     return Decision(**answers)
 
 
+def _held(queue: Queue, application: str) -> FormDraft:
+    """What was sent after the session had ended."""
+    slot = Slot(
+        party=queue.party,
+        stream=queue.stream,
+        verb=QualificationDetermined.verb,
+        subject=application,
+        title=f"Decision on {application}",
+        secret=False,
+        page="queue/case",
+    )
+    return FormDraft(queue.home, slot)
+
+
 @router.get("/case")
-def case(request: Request, place: PlaceDep, queue: QueueDep, subject: str) -> Response:
+def case(
+    request: Request, place: PlaceDep, queue: QueueDep, subject: str, step: str = ""
+) -> Response:
     if (file := queue.files.get(subject)) is None:
         return RedirectResponse(place.link("application", application=subject), 303)
+    if resumed := _held(queue, subject).load(resuming=step == "resume"):
+        given = Decision(**{name: sent[-1] for name, sent in resumed.content["answers"].items()})
+        return _case_page(request, place, queue, file, given, {}, resumed)
     return _case_page(request, place, queue, file, _as_saved(file), {})
 
 
@@ -70,11 +93,19 @@ def save(
     queue: QueueDep,
     subject: str,
     given: Annotated[Decision, Form()],
+    posted: Posted,
 ) -> Response:
+    held, resuming = _held(queue, subject), posted.get("_step") if posted else None
+    if resuming == "discard":
+        held.discard()
+        return RedirectResponse(place.link(), 303)
     file = queue.file(subject)
+    if resuming:
+        return _case_page(request, place, queue, file, given, {})
     if faults := _save(queue, file, given):
         again = given.model_copy(update={"version": file.version})
         return _case_page(request, place, queue, file, again, faults)
+    held.discard()
     done = {"discarded" if given.step == "discard" else "saved": subject}
     if given.step == "next" and (following := _next(request, queue, file)):
         return RedirectResponse(queue_link(request, place, "case", subject=following, **done), 303)
@@ -120,6 +151,7 @@ def _case_page(
     file: CaseFile,
     given: Decision,
     faults: Mapping[str, str],
+    resumed: Draft | None = None,
 ) -> Response:
     return queue_page(
         request,
@@ -132,5 +164,7 @@ def _case_page(
         faults=faults,
         file=file,
         given=given,
+        resumed=resumed,
+        ticket=ticket_for(request, _held(queue, file.application).slot),
         case=place.read("application", application=file.application),
     )

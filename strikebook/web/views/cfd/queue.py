@@ -60,7 +60,8 @@ class Queue:
         require_among(party, frozenset(QualificationDetermined.roles))
         if home.read_only:
             raise not_found("page")
-        self.home, self.stream, self.party, self._store = home, stream, party, Drafts(home)
+        self.home, self.stream, self.party = home, stream, party
+        self._store = Drafts(home, counted=False)
         # Read before the round, so a draft that has gone because it was issued is seen as issued.
         self._kept = {each.name: each for each in self._store.list(party, stream)}
         with glancing(home, stream, party) as look:

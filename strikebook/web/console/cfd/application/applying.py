@@ -10,9 +10,10 @@ from domain.cfd.procedure.applications import ApplicationSubmitted
 from domain.parties import Party
 from strikebook.web.auth import Caller
 from strikebook.web.console.cfd.application.draft import ApplicationDraft, OwnApplications
-from strikebook.web.console.cfd.application.sections import SECTION_OF
+from strikebook.web.console.cfd.application.sections import SECTION_OF, SECTIONS, Section
 from strikebook.web.console.cfd.application.task_list import TaskList
 from strikebook.web.console.current_stream import Place, PlaceDep
+from strikebook.web.console.form_drafts import FormDraft, Slot
 from strikebook.web.console.pages import page
 from strikebook.web.views.access import require_among
 
@@ -44,6 +45,27 @@ class Applying:
 
     def tasks(self, draft: ApplicationDraft | None = None) -> TaskList:
         return TaskList(self.place, self.party.organisation, draft or self.own.draft(self.id))
+
+    def held(self, section: Section) -> FormDraft:
+        """What was sent to a section after the session had ended."""
+        slot = Slot(
+            party=self.party,
+            stream=self.place.stream,
+            verb=ApplicationSubmitted.verb,
+            subject="",
+            title=f"{section.title}, in application {self.id}",
+            secret=False,
+            page=f"apply/{self.id}/{section.name}",
+        )
+        return FormDraft(self.place.home, slot)
+
+    def unsaved(self, tasks: TaskList) -> list[Section]:
+        return [each for each in tasks.sections if self.held(each).load(resuming=True)]
+
+    def discard(self) -> None:
+        self.own.discard(self.id)
+        for section in SECTIONS.values():
+            self.held(section).discard()
 
     def link(self, name: str = "", **query: object) -> str:
         return self.place.link(f"apply/{self.id}/{name}", **query)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from pydantic import BaseModel, Field
 
+from domain.cfd.procedure.applications import ApplicationSubmitted
 from domain.cfd.terms import Application
 from domain.documents import Document
 from domain.parties import Party
@@ -103,6 +104,13 @@ class OwnApplications:
         return ApplicationDraft(
             id=new_id(), answers=answers, documents=documents, saved={*sections}
         )
+
+
+def application_drafts_of(place: Place) -> list[ApplicationDraft]:
+    """For the overview."""
+    if place.party is None or ApplicationSubmitted not in place.commands.values():
+        return []
+    return OwnApplications(place, place.party).drafts()
 
 
 def _opened(kept: Draft) -> ApplicationDraft:

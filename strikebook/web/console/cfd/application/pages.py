@@ -79,7 +79,7 @@ def discard(request: Request, applying: ApplyingDep, posted: Posted) -> Response
     tasks = applying.tasks()
     if posted is None:
         return applying.page(request, "discard", "Discard this draft?", tasks)
-    applying.own.discard(applying.id)
+    applying.discard()
     return RedirectResponse(applying.place.link(f"act/{_VERB}"), 303)
 
 
@@ -100,7 +100,7 @@ def check(request: Request, applying: ApplyingDep, posted: Posted) -> Response:
     except (Rejected, Unusable) as error:
         failure = failure_of(error)
         return _check(request, applying, tasks, failure.status, [("", failure.message)])
-    applying.own.discard(applying.id)
+    applying.discard()
     return RedirectResponse(applying.place.link(f"receipts/{number}"), 303)
 
 

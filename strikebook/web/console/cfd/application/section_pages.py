@@ -1,22 +1,26 @@
 """One section of a draft. Whatever is posted is saved, and then a page is fetched afresh."""
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 from starlette.datastructures import FormData, UploadFile
 
 from domain.cfd.procedure.applications import MOST_DOCUMENTS
+from domain.cfd.terms import Evidence
 from domain.documents import Document
 from domain.refusals import Unusable
 from strikebook.web.console import answers as answering
 from strikebook.web.console.cfd.application.applying import Applying, ApplyingDep
-from strikebook.web.console.cfd.application.sections import PROOFS, SECTIONS, Section
+from strikebook.web.console.cfd.application.draft import ApplicationDraft
+from strikebook.web.console.cfd.application.sections import PROOFS, SECTION_OF, SECTIONS, Section
 from strikebook.web.console.cfd.application.task_list import LOCKED, TaskList, group
 from strikebook.web.console.forms import Posted
-from strikebook.web.console.questions import within
+from strikebook.web.console.lapsed import ASKED, require_same_session, ticket_for, typed_in
+from strikebook.web.console.questions import Answers, within
 from strikebook.web.failures import Rejected, failure_of, not_found
 from strikebook.web.views import lodge_document
 
-router = APIRouter()
+router = APIRouter(dependencies=[Depends(require_same_session)])
 
 
 @router.api_route("/apply/{id}/{name}", methods=["GET", "POST"])
@@ -26,6 +30,9 @@ def section_page(
     """With `change`, it was reached from check answers, and returns there."""
     if (section := SECTIONS.get(name)) is None:
         raise not_found("section")
+    if posted is not None and posted.get("_step") == "discard":
+        applying.held(section).discard()
+        return RedirectResponse(applying.place.link(), 303)
     if applying.submitted:
         return applying.to_application()
     tasks = applying.tasks()
@@ -37,6 +44,11 @@ def section_page(
 
 
 def _ask(request: Request, applying: Applying, tasks: TaskList, section: Section) -> Response:
+    held = applying.held(section)
+    if resumed := held.load(resuming=request.query_params.get("step") == "resume"):
+        answers = resumed.content["answers"]
+        _replace(tasks.draft, section, answers.get(ASKED, []), answers)
+        tasks = applying.tasks(tasks.draft)
     asked = group(*tasks.questions(section))
     if section.name not in tasks.draft.saved:  # nobody is blamed for what they have yet to type
         for question in asked.walk():
@@ -44,23 +56,31 @@ def _ask(request: Request, applying: Applying, tasks: TaskList, section: Section
     refused = tasks.draft.refused_files if "files" in request.query_params else []
     problems = [*answering.problems(asked), *refused]
     context = {"asked": asked.parts, "part": section, "proofs": PROOFS, "problems": problems}
-    return applying.page(request, "section", section.title, tasks, 200, **context)
+    ticket = ticket_for(request, held.slot)
+    return applying.page(
+        request, "section", section.title, tasks, 200, resumed=resumed, ticket=ticket, **context
+    )
+
+
+def _replace(draft: ApplicationDraft, section: Section, shown: list[str], typed: Answers) -> None:
+    """Only what the page showed: a page reached by Back may lack newer questions."""
+    for field in (field for field, its in SECTION_OF.items() if its is section):
+        path = f"evidence.{field}" if field in Evidence.model_fields else field
+        if path in shown:
+            draft.answers = answering.without_item(draft.answers, path)
+            draft.answers |= {name: values for name, values in typed.items() if within(name, path)}
 
 
 def _save(
     applying: Applying, before: TaskList, section: Section, posted: FormData, change: str
 ) -> Response:
-    draft, shown = before.draft, posted.getlist("_asked")
-    # Only what the page showed is replaced: a page reached by Back may lack newer questions.
-    for path in (each.path for each in before.questions(section) if each.path in shown):
-        draft.answers = answering.without_item(draft.answers, path)
-        for name, value in posted.multi_items():
-            if within(name, path) and isinstance(value, str):
-                draft.answers.setdefault(name, []).append(value)
+    draft, shown = before.draft, [*map(str, posted.getlist(ASKED))]
+    _replace(draft, section, shown, typed_in(posted))
     detached = posted.get("_detach")
     draft.documents = [each for each in draft.documents if _token(each) != detached]
     draft.refused_files = []
-    for proves in before.proofs(section):
+    # Answers that were held can have put questions on the page that the draft did not raise.
+    for proves in dict.fromkeys([*before.proofs(section), *applying.tasks(draft).proofs(section)]):
         _attach(applying, before, posted, proves)
 
     add, remove = posted.get("_add") == "phases", str(posted.get("_remove", ""))
@@ -72,6 +92,7 @@ def _save(
     elif not detached:
         draft.saved.add(section.name)
     applying.own.save(draft)
+    applying.held(section).discard()
 
     after = applying.tasks(draft)
     asked = after.questions(section)
