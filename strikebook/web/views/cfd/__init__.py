@@ -43,7 +43,9 @@ VIEWS = (
     View("allocation", "Allocation", OVERSEERS, sealed.allocation, OneRun),
     View("bids", "Bid stack", OVERSEERS, sealed.bids, OneRun),
     View("steps", "Steps", OVERSEERS, sealed.steps, OneRun),
-    View("comparison", "Comparison of runs", OVERSEERS, sealed.comparison, TwoRuns),
+    View(
+        "comparison", "Comparison of runs", OVERSEERS, sealed.comparison, TwoRuns, chosen_on="runs"
+    ),
     View("what-if", "What if", OVERSEERS, what_if.options, OneRun, dated=False),
     View("stops", "Stopped runs", OVERSEERS, sealed.stops),
     View("readings", "Readings of bids", AUDITOR, common.readings, dated=False),

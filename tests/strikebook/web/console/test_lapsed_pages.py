@@ -43,11 +43,11 @@ def test_a_section_goes_on_in_a_new_session(site):
 
 def test_a_question_that_held_answers_raise_is_saved_with_them(site):
     draft = Draft(site).named().sized()
-    form = opened(site, "alder", f"apply/{draft.id}/connection")
-    assert "evidence.connection_mw" not in form.fields
-    sent(site, site.client, form, {"evidence.connection": "direct"})
-    draft.state("connection", connection_mw="61")
-    assert draft.page("connection").fields["evidence.connection_mw"] == ["61"]
+    form = opened(site, "alder", f"apply/{draft.id}/planning")
+    assert "evidence.consented_mw" not in form.fields
+    sent(site, site.client, form, {"evidence.planning_consent": "granted"})
+    draft.state("planning", consented_mw="61")
+    assert draft.page("planning").fields["evidence.consented_mw"] == ["61"]
 
 
 def test_the_overview_lists_an_application_s_draft_until_it_is_submitted(site):
@@ -78,9 +78,7 @@ def test_a_decision_is_held_and_is_no_draft_determination_until_it_is_saved(site
 def test_the_queue_uses_none_of_the_allowance_of_drafts(site, monkeypatch):
     monkeypatch.setattr(store, "MOST_DRAFTS", 1)
     close_with(site.round, 3)
-    post(
-        site, "queue", step="assign-all", officer=site.users.authenticate(site.tokens["body"]).name
-    )
+    post(site, "queue", step="assign-all", officer="body")
     post(site, "queue", step="draft-clean")
     assert len(drafts(site)) == 3
     sent(site, site.client, opened(site, "body", "queue/case?subject=P000"), REFUSAL)

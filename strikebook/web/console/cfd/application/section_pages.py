@@ -5,8 +5,8 @@ from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 from starlette.datastructures import FormData, UploadFile
 
+from domain.cfd.evidence import Evidence
 from domain.cfd.procedure.applications import MOST_DOCUMENTS
-from domain.cfd.terms import Evidence
 from domain.documents import Document
 from domain.refusals import Unusable
 from strikebook.web.console import answers as answering
