@@ -43,11 +43,11 @@ def test_a_section_goes_on_in_a_new_session(site):
 
 def test_a_question_that_held_answers_raise_is_saved_with_them(site):
     draft = Draft(site).named().sized()
-    form = opened(site, "alder", f"apply/{draft.id}/planning")
-    assert "evidence.consented_mw" not in form.fields
-    sent(site, site.client, form, {"evidence.planning_consent": "granted"})
-    draft.state("planning", consented_mw="61")
-    assert draft.page("planning").fields["evidence.consented_mw"] == ["61"]
+    form = opened(site, "alder", f"apply/{draft.id}/contract")
+    assert "evidence.station_mw" not in form.fields
+    sent(site, site.client, form, {"evidence.dual_scheme": "true"})
+    draft.state("contract", station_mw="61")
+    assert draft.page("contract").fields["evidence.station_mw"] == ["61"]
 
 
 def test_the_overview_lists_an_application_s_draft_until_it_is_submitted(site):
