@@ -116,6 +116,9 @@ class _Upload:
                 reading.require_settled()
             if self._text("_step") == "submit" and (key := self._text("_key")):
                 return self._submit(command, key)
+            if place and (refusals := self.form.refusals(command)):
+                faults = [Fault(self.name, f"{each.message} ({each.rule})") for each in refusals]
+                return self._ask(faults, reading.notes)
         except UnusableInput as error:
             return self._ask(list(dict.fromkeys([*error.faults, *reading.doubts])), reading.notes)
         except (Refused, Rejected, Unusable, ValidationError) as error:

@@ -223,3 +223,11 @@ def test_a_licence_is_never_read_from_a_path(site):
     answer = Page(site, "authority", site.send("authority", "POST", "/open-regime", data=sent))
     assert answer.status in (409, 422)
     assert "licence" in answer.text
+
+
+def test_an_upload_that_would_be_refused_is_told_so_before_it_is_confirmed(site):
+    before, path = site.market.ledger.size(site.regime.id), f"{REGIME}/act/record-index"
+    page = upload(site, "holder", path, "rpi.csv", "month,figure\n2022-04,381")
+    assert "Only the Authority can correct the index" in page.text
+    assert "Confirm and submit" not in page.text
+    assert site.market.ledger.size(site.regime.id) == before
