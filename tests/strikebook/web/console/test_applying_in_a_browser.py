@@ -48,16 +48,10 @@ def apply(alder, site):
     alder.presses("Save and see").follows("The unit and its contract")
     alder.answers({"Coordinates": "54.7, 1.9"})
     site.round.at(site.ledger.clock() + SESSION_LIFETIME + timedelta(minutes=1))
-    alder.presses("Save and see").sees("your session has ended")
-    with page.context.expect_page() as opened:
-        page.get_by_role("link", name="use a new tab").click()
-    alder.page = opened.value
+    alder.presses("Save and see").sees("are kept").follows("Sign in and go back")
     token = site.users.issue("alder", timedelta(hours=1), single_use=True)
     alder.page.locator("[name=token]").fill(token)
-    alder.presses("Sign in").sees("The unit and its contract")
-    alder.page.close()
-    alder.page = page
-    page.go_back()
+    alder.presses("Sign in").sees("The unit and its contract", "not in the draft yet")
     assert page.get_by_label("Coordinates").input_value() == "54.7, 1.9"
     alder.presses("Save and see").follows("Check your answers")
     alder.sees("lease.pdf", "Blank particulars", "Metering of phases").confirms()
