@@ -2,6 +2,7 @@
 
 from fastapi import FastAPI
 
+from domain import schemes
 from strikebook.web.console import (
     account_pages,
     action_pages,
@@ -12,8 +13,6 @@ from strikebook.web.console import (
     user_pages,
     view_pages,
 )
-from strikebook.web.console.capacity.forms import router as open_market
-from strikebook.web.console.capfloor.forms import router as open_regime
 from strikebook.web.console.cfd import case_page, issue_pages, open_round, queue_pages, what_if_page
 from strikebook.web.console.cfd.application import pages as application_pages
 from strikebook.web.console.lapsed import Lapsed, lapsed_page
@@ -35,8 +34,9 @@ def install(app: FastAPI) -> None:
         app.include_router(pages.router, prefix=rounds, include_in_schema=False)
     app.include_router(api_pages.router, include_in_schema=False)
     app.include_router(what_if_page.router, include_in_schema=False)
-    for router in (open_market, open_regime):
-        app.include_router(router, include_in_schema=False)
+    for declared in schemes.SCHEMES.values():
+        if own := vars(declared.part("strikebook.web.console.{}.forms")).get("router"):
+            app.include_router(own, include_in_schema=False)
     for scheme in SCHEMES.values():
         for router in (action_pages.router, key_pages.stream_router, view_pages.router):
             prefix = f"/{scheme.collection}/{{stream}}"

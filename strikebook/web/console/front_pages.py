@@ -4,10 +4,7 @@ from importlib.resources import files
 
 from fastapi import APIRouter, Request, Response
 
-from domain.capacity.procedure import MarketOpened
-from domain.capfloor.procedure import RegimeOpened
-from domain.cfd.procedure import RoundOpened
-from domain.events import Command
+from domain.schemes import SCHEMES
 from strikebook.services.streams import UNREADABLE
 from strikebook.web.auth import HomeDep, Visitor
 from strikebook.web.console.current_stream import Place
@@ -17,11 +14,7 @@ from strikebook.web.views import list_streams, views_for
 
 router = APIRouter()
 
-_OPENINGS: list[tuple[type[Command], str, str]] = [
-    (RoundOpened, "/open-round", "Open an allocation round"),
-    (MarketOpened, "/open-market", "Open a Capacity Market register"),
-    (RegimeOpened, "/open-regime", "Open a cap and floor regime"),
-]
+_OPENINGS = [each.part("strikebook.web.console.{}.forms").OPENING for each in SCHEMES.values()]
 _STATIC = files(__package__) / "static"
 
 

@@ -1,5 +1,6 @@
 """Check who is asking, go to the moment that they ask for, and show them a view."""
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -53,6 +54,7 @@ def read_view(
     if not view.kept:
         return afresh()
     ledger, reader = home.ledger, party and (party.role, party.organisation)
+    deque(ledger.leaves(stream), maxlen=0)  # an edited row is refused here, as in a replay
     when = moment.isoformat() if isinstance(moment, datetime) else moment
     shown = kept(ledger, (stream, ledger.size(stream), name, reader, when, asked), afresh)
     return shown if moment is not None else shown | {"as_of": ledger.now(stream).astimezone(LONDON)}

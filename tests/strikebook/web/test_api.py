@@ -187,6 +187,7 @@ def test_a_spreadsheet_keeps_a_users_formula_as_text(site):
 @pytest.mark.parametrize("view", SCHEMES["cfd"].views, ids=lambda view: view.name)
 def test_every_table_of_every_view_downloads_whole(notified, view):
     about = {"application": "Alder"} if "application" in view.parameters.model_fields else {}
+    about |= {"first": 1, "second": 1} if view.name == "comparison" else {}
     book = notified.view("auditor", view.name, format="xlsx", limit=1, **about)
     totals = notified.view("auditor", view.name, **about).json()["paging"]["totals"]
     sheets = load_workbook(io.BytesIO(book.content))

@@ -35,6 +35,8 @@ router = APIRouter(dependencies=[Depends(require_same_session)])
 
 _OWN_NAME = {Role.CAPACITY_PROVIDER: "provider", Role.SUPPLIER: "supplier"}
 
+OPENING = (MarketOpened, "/open-market", "Open a Capacity Market register")
+
 
 class MarketForm(WordedForm):
     words, chooser = vocabulary_of("capacity"), MarketChooser

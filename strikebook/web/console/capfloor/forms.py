@@ -62,6 +62,8 @@ _TEMPLATE = """licence = "ifa2"
 # pcaf_gbp = 0
 """
 
+OPENING = (RegimeOpened, "/open-regime", "Open a cap and floor regime")
+
 
 class RegimeForm(WordedForm):
     words, chooser = vocabulary_of("capfloor"), RegimeChooser

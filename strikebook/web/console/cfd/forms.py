@@ -13,6 +13,7 @@ from starlette.datastructures import FormData
 from domain.cfd.bid_requirements import faults_in_bids
 from domain.cfd.budget import faults_in_budget
 from domain.cfd.framework import Framework
+from domain.cfd.procedure import RoundOpened
 from domain.cfd.procedure.applications import ApplicationSubmitted
 from domain.cfd.procedure.budgets import BudgetRevised, PotNoticeGiven
 from domain.cfd.procedure.draw_seed import DrawValueCommitted, DrawValueRevealed
@@ -38,6 +39,8 @@ from strikebook.web.failures import not_found
 from strikebook.web.views.definitions import Shown
 
 _HOLD_SECRETS = (DrawValueCommitted, DrawValueRevealed, KeysReleased)
+
+OPENING = (RoundOpened, "/open-round", "Open an allocation round")
 
 
 def _as_options(names: Iterable[str]) -> Options:

@@ -144,14 +144,13 @@ class Queue:
         self, shown: Mapping[str, str], key: str, signatures: Sequence[Signed] | None = None
     ) -> list[Record]:
         """Record all of the drafts that were shown, each given by its version, or else none."""
-        if shown.keys().isdisjoint(self.files):  # a second click, or a colleague was quicker
-            records = [each for each in self.issued() if _is_among(each, shown)]
-            if len(records) == len(shown):
-                return records
         files = [self.files[name] for name in shown if name in self.files]
         same = {each.application: each.draft for each in files if _is_shown(each, shown)}
         drafts = [draft for draft in same.values() if draft]
         if changed := [name for name in shown if name not in same] or [*self.objections(drafts)]:
+            records = [each for each in self.issued() if _is_among(each, shown)]
+            if len(records) == len(shown):  # a second click, or a colleague was quicker
+                return records
             more = f" and {len(changed) - 1:,} more" if changed[1:] else ""
             message = (
                 f"{changed[0]}{more} changed after this page was shown, so nothing was issued. "

@@ -38,9 +38,10 @@ _FAULTS = """() => {
     ...(document.documentElement.scrollWidth > innerWidth ? ["it scrolls sideways"] : []),
   ];
 }"""
-_KIND = """() => [innerWidth, ...new Set([...document.querySelectorAll("main *:not(svg *)")]
-  .map((e) => [e.tagName, e.getAttribute("class"), e.type, e.role].join()).sort())].join(" ")"""
-"""Two pages are of one kind if they have the same width and are made of the same parts."""
+_KIND = """() => [location.pathname.replace(/\\d+/g, ""), ...[...document.querySelectorAll(
+  "main *:not(svg *)")].map((e) => [e.tagName, e.getAttribute("class"), e.type, e.role].join())]
+  .map((part) => `${innerWidth} ${part}`).filter((part, at, all) => all.indexOf(part) === at)"""
+"""A page is of a new kind if its address, or any part of it, is new at this width."""
 _pictures = count(1)
 _passed_axe = set()
 
@@ -63,7 +64,9 @@ def _launched():
         atexit.register(_running(loop)(playwright.stop))
         found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
         program = next(found, playwright.chromium.executable_path)
-        return loop, Path(program).exists() and playwright.chromium.launch(executable_path=program)
+        # With no graphics card, Chromium would otherwise imitate one.
+        options = {"executable_path": program, "args": ["--disable-gpu"]}
+        return loop, Path(program).exists() and playwright.chromium.launch(**options)
 
 
 @contextmanager
@@ -131,9 +134,9 @@ class Person:
 
     def inspects(self):
         assert self.page.evaluate(_FAULTS) == [], self.page.url
-        if (kind := self.page.evaluate(_KIND)) not in _passed_axe:
+        if not _passed_axe.issuperset(kind := self.page.evaluate(_KIND)):
             self.passes_axe()
-            _passed_axe.add(kind)
+            _passed_axe.update(kind)
         if SCREENSHOTS:
             title = "-".join(re.findall(r"\w+", self.page.title().lower())[:4])
             path = f"{SCREENSHOTS}/{next(_pictures):03}-{title}.png"
