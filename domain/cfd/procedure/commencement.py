@@ -1,7 +1,7 @@
 """The start of allocation: commencement, assessment and the Notice of Auction."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 
 from pydantic import Field
 
@@ -109,10 +109,7 @@ class NoticeOfAuction(TimetableAction):
                 self.opens and first <= self.opens <= self.closes, "date-too-soon", rule, message
             )
         first = round.calendar.after(today, periods.notice_to_bids_closing)
-        message = f"Give a Submission Closing Date on or after {in_words(first)}."
-        require(self.closes >= first, "date-too-soon", rule, message)
-        message = "The Submission Closing Date must be a Working Day."
-        require(round.calendar.is_working_day(self.closes), "not-a-working-day", rule, message)
+        require_closing_date(round, self.closes, first, rule)
         return rule
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:
@@ -131,6 +128,13 @@ class NoticeOfAuction(TimetableAction):
         process.bidding_opened = process.bids_opened = False
         process.bids_closed = process.concluded = None
         del timetable.extensions[Period.BIDS]
+
+
+def require_closing_date(round: Round, closes: date, first: date, rule: str) -> None:
+    message = f"Give a Submission Closing Date on or after {in_words(first)}."
+    require(closes >= first, "date-too-soon", rule, message)
+    message = "The Submission Closing Date must be a Working Day."
+    require(round.calendar.is_working_day(closes), "not-a-working-day", rule, message)
 
 
 @corrected(errata.POTS_APART)

@@ -7,16 +7,16 @@ from pydantic import Field
 
 from domain.cfd.procedure import bid_keys, deadlines
 from domain.cfd.procedure.actions import DELIVERY_BODY, TimetableAction
+from domain.cfd.procedure.commencement import require_closing_date
 from domain.cfd.procedure.draw_seed import REVEAL_WORKING_DAYS, keep_known_draws
 from domain.cfd.procedure.extensions import DeadlineExtended
 from domain.cfd.procedure.state import Entry, Period, Round, Timetable, Window
 from domain.duties import Duty
 from domain.events import Record
 from domain.procedure import Task
-from domain.refusals import refuse, require
+from domain.refusals import refuse
 from domain.values import Prose
 from domain.witness_keys import BidKeyPublished, KeysReleased
-from domain.working_days import in_words
 from domain.years import Day
 
 
@@ -38,10 +38,7 @@ class BidsInvitedAgain(TimetableAction):
         first = round.calendar.after(round.calendar.day_of(now), days)
         if process.window:
             first = max(first, deadlines.bids_close(round, timetable, process.window).date())
-        message = f"Give a Submission Closing Date on or after {in_words(first)}."
-        require(self.closes >= first, "date-too-soon", rule, message)
-        message = "The Submission Closing Date must be a Working Day."
-        require(round.calendar.is_working_day(self.closes), "not-a-working-day", rule, message)
+        require_closing_date(round, self.closes, first, rule)
         return rule
 
     def change(self, round: Round, timetable: Timetable, record: Record) -> None:

@@ -8,6 +8,7 @@ from domain.capacity.procedure import COMMANDS
 from domain.capacity.procedure.accounts import Holder
 from domain.parties import Role
 from domain.refusals import Unusable
+from domain.schemes import SCHEMES
 from domain.values import Frozen, Name
 from projections.capacity.explain import as_market, explain
 from projections.capacity.statement import statement as statement_of
@@ -111,4 +112,4 @@ VIEWS = (
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )
 
-SCHEME = Scheme("capacity", "markets", VIEWS, COMMANDS)
+SCHEME = Scheme("capacity", SCHEMES["capacity"].collection, VIEWS, COMMANDS)

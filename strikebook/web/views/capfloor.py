@@ -11,6 +11,7 @@ from domain.capfloor.procedure import COMMANDS
 from domain.capfloor.procedure.state import Regime
 from domain.documents import Document
 from domain.parties import Party, Role
+from domain.schemes import SCHEMES
 from domain.values import Frozen, Name
 from domain.years import year_name
 from ledger.documents import documents_in
@@ -125,4 +126,6 @@ VIEWS = (
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )
 
-SCHEME = Scheme("capfloor", "regimes", VIEWS, COMMANDS, _lodged, shuts_out=_shuts_out)
+SCHEME = Scheme(
+    "capfloor", SCHEMES["capfloor"].collection, VIEWS, COMMANDS, _lodged, shuts_out=_shuts_out
+)

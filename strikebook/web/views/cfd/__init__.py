@@ -1,6 +1,7 @@
 """Who may see what of an allocation round. What is not listed here is shown to nobody."""
 
 from domain.cfd.procedure import COMMANDS
+from domain.schemes import SCHEMES
 from strikebook.web.views import common
 from strikebook.web.views.cfd import applications, published, rules, sealed, what_if
 from strikebook.web.views.cfd.applications import OneApplication, Questioned
@@ -52,4 +53,6 @@ VIEWS = (
     View("verification", "Verification", AUDITOR, common.verification, dated=False),
 )
 
-SCHEME = Scheme("cfd", "rounds", VIEWS, COMMANDS, applications.documents, sealed.bidding)
+SCHEME = Scheme(
+    "cfd", SCHEMES["cfd"].collection, VIEWS, COMMANDS, applications.documents, sealed.bidding
+)
