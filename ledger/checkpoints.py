@@ -138,6 +138,7 @@ def _signature(text: str) -> bytes:
     return signature
 
 
+@lru_cache(maxsize=256)
 def open_checkpoint(note: str, public_key: str) -> Checkpoint:
     """The checkpoint in a note, if the key or its successor signed it. Others are ignored."""
     named = keys_named_in(note)

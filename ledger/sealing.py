@@ -93,7 +93,9 @@ class SealingVault:
         self._openers.clear()
 
 
+@lru_cache(maxsize=1024)
 def _private(secret: str) -> X25519PrivateKey:
+    """Only for the Auditor's keys, which are never destroyed. Deriving one is slow."""
     return X25519PrivateKey.from_private_bytes(b64decode(secret))
 
 

@@ -1,8 +1,10 @@
 """Verify a stream without trusting whoever kept it."""
 
 from domain.refusals import Unusable
+from ledger.keys import Secrets
 from projections.audit.database_source import source_of
 from projections.audit.findings import Finding, Verification
+from projections.audit.follower import Follower
 from projections.audit.integrity import Held, check_integrity
 from projections.audit.replay import Replay
 from projections.audit.source import Source
@@ -22,13 +24,19 @@ __all__ = [
 class Audit:
     """For a stream that is verified more than once as it grows.
 
-    Its integrity is checked from the first byte each time. After a pass, the decisions on those
-    same bytes are not taken a second time. Anything else starts the replay afresh.
+    Its integrity is checked from the first byte each time. Decisions that have passed are not
+    taken a second time on those same bytes. Anything else starts the replay afresh.
     """
 
     def __init__(self, *, second_opinion: bool = True) -> None:
         self._second_opinion = second_opinion
         self._passed: Replay | None = None
+
+    def follower(self, stream: str, secrets: Secrets) -> Follower:
+        """For a witness that is given the keys. The next `verify` goes on from where it is."""
+        self._passed = follower = Follower(stream, secrets=secrets)
+        follower.verification.second_opinion.sought = self._second_opinion
+        return follower
 
     def verify(self, source: Source, held: Held | None = None) -> Verification:
         """Raises `NewerFormat` only if what this release cannot read is what was signed."""

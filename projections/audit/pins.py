@@ -13,15 +13,26 @@ from projections.audit.findings import Finding, Verification, spans
 
 _IMPOSTOR = "Whatever that key signed may be someone else's work."
 
+Pins = dict[Body, set[str]]
+
 
 class PinWatch:
     def __init__(self, found: Verification, pins: Sequence[PartyKey]) -> None:
-        self._found = found
-        self._pins: dict[Body, set[str]] = {}
-        for pin in pins:
-            self._pins.setdefault(Body.of(pin.party), set()).add(pin.public_key)
+        self._found, self._pins = found, _by_body(pins)
         self._first: dict[Body, int] = {}
         """The event that bound each organisation's first key."""
+        self._first_keys: list[tuple[Body, str]] = []
+        self._any_replaced = False
+
+    def take_up(self, party_keys: Sequence[PartyKey]) -> bool:
+        """Turn to those pins, unless they might have found fault with what has been observed."""
+        pins = _by_body(party_keys)
+        if pins != self._pins and (
+            self._any_replaced or any(_contradicts(pins, *first) for first in self._first_keys)
+        ):
+            return False
+        self._pins = pins
+        return True
 
     def observe(self, signers: Signers, record: Record) -> None:
         """`signers` is as the event left it."""
@@ -36,13 +47,13 @@ class PinWatch:
     def _bound_first(self, holder: Party, public_key: str, number: int) -> None:
         body = Body.of(holder)
         self._first.setdefault(body, number)
-        # Nor may a stranger take the place of a pinned Auditor, say, under another name.
-        alone = body.role in CUSTODIANS and any(each.role is body.role for each in self._pins)
-        if (alone or body in self._pins) and public_key not in self._pins.get(body, ()):
+        self._first_keys.append((body, public_key))
+        if _contradicts(self._pins, body, public_key):
             message = f"Event {number} binds a key for {_who(holder)} that is not the one pinned."
             self._find("wrong-party-key", number, message, holder)
 
     def _replaced(self, replaced: Replacement) -> None:
+        self._any_replaced = True
         holder, number = replaced.key.party, replaced.number
         vouchers = (replaced.proposer, replaced.approver)
         vouched = all(Body.of(each) in self._pins for each in vouchers)
@@ -92,6 +103,19 @@ class PinWatch:
         names = f"{', '.join(body.organisation for body in unpinned)}."
         note = Finding("unpinned", None, message, "Ask each for its public key.", (), names)
         self._found.notes.append(note)
+
+
+def _by_body(party_keys: Sequence[PartyKey]) -> Pins:
+    pins: Pins = {}
+    for pin in party_keys:
+        pins.setdefault(Body.of(pin.party), set()).add(pin.public_key)
+    return pins
+
+
+def _contradicts(pins: Pins, body: Body, first_key: str) -> bool:
+    # Nor may a stranger take the place of a pinned Auditor, say, under another name.
+    alone = body.role in CUSTODIANS and any(each.role is body.role for each in pins)
+    return (alone or body in pins) and first_key not in pins.get(body, ())
 
 
 def _who(party: Party | Body) -> str:

@@ -23,7 +23,6 @@ from domain.procedure import (
     work_due,
 )
 from domain.refusals import Refused, Unusable
-from domain.statements import PartyKey
 from domain.vault import KeyUnavailable, SealBroken
 from domain.working_days import exactly, in_words
 from ledger.encoding import NewerFormat, Unreadable, decode, event_from
@@ -91,17 +90,24 @@ class Replay:
         return concluded
 
     def take_up(self, source: Source, held: Held) -> bool:
-        """Turn to a later reading of the stream. If this is False, the replay is of no more use.
+        """Turn to a later reading of the stream, unless a fresh replay might find more in it.
 
         Every stored byte is hashed again, and must be what the decisions were taken on.
         """
         if source.stream != self.source.stream or _relied_on(held) != _relied_on(self._held):
             return False
-        integrity, size = Integrity(source, self.verification, held), self._tree.size
-        for leaf in islice(integrity.leaves, size):
+        if self.verification.findings or self._keyless:
+            return False
+        integrity, newly_dated = Integrity(source, self.verification, held), []
+        for size, leaf in enumerate(islice(integrity.leaves, self._tree.size)):
             integrity.add(leaf)
-        dated = {(n, at) for n, at in integrity.signed_at.items() if n < size}
-        if integrity.tree.root() != self._tree.root() or dated - self._integrity.signed_at.items():
+            if (signed := integrity.signed_at.get(size)) != self._integrity.signed_at.get(size):
+                newly_dated.append((leaf, signed))
+        if integrity.tree.root() != self._tree.root():
+            return False
+        if any(_is_back_dated(decode(leaf), signed) for leaf, signed in newly_dated):
+            return False
+        if not self._pins.take_up(held.party_keys):
             return False
         self.source, self._integrity, self._tree = source, integrity, integrity.tree
         self._held = self._examiner.held = held
@@ -294,7 +300,7 @@ class Replay:
         if last and first.at < last.at:
             yield number, "is dated before the one that it follows"
         signed = self._integrity.signed_at.get(number - 1)
-        if signed and first.at < signed - LANDING_TIME:
+        if signed and _is_back_dated(first, signed):
             yield number, f"is back-dated: a checkpoint of {exactly(signed)} does not have it"
         if last and (first.rehearsal_offset is None) != (last.rehearsal_offset is None):
             yield number, "is on another clock"
@@ -366,9 +372,14 @@ class Replay:
                 return
 
 
-def _relied_on(held: Held) -> tuple[Held, set[PartyKey]]:
-    """The framework is compared only at the end, and the order of the pins means nothing."""
-    return replace(held, framework=None, party_keys=()), set(held.party_keys)
+def _is_back_dated(record: Record, signed: datetime | None) -> bool:
+    """`signed` is a time at which the stream was signed as ending just before it."""
+    return signed is not None and record.at < signed - LANDING_TIME
+
+
+def _relied_on(held: Held) -> Held:
+    """The framework is compared only at the end, and the pins have a test of their own."""
+    return replace(held, framework=None, party_keys=())
 
 
 def _authorship(acts: int, unreceipted: list[int]) -> str:

@@ -70,7 +70,9 @@ class RoundCast:
         self._to_come = Counter(_part(x.command, x.fields) for x in script.lines if not x.refused)
         self._left_alone = {_part(each.command, each.fields) for each in script.omissions}
         auditor = player(Role.AUDITOR)
-        self.signing = KeyHolders(ledger, stream, keys, auditor, self._away) if keys else None
+        self.signing = (
+            KeyHolders(ledger, stream, keys, auditor, self._away, audit) if keys else None
+        )
 
     def script(self) -> list[Cue]:
         return [self._cue(line, scripted=True) for line in self._lines]

@@ -84,7 +84,7 @@ def bid_terms(ledger: Ledger, stream: str, application: str, actor: Party) -> Bi
             require_bidding(round, entry, current.time_at(ledger.clock()))
             message = f"The Auditor has not yet published a key for {application}. Try again soon."
             raise refuse("no-bid-key", RULE, message)
-        return BidTerms(
+        return BidTerms.model_construct(  # or the whole framework would be checked again
             stream=stream,
             application=entry.application,
             framework=round.framework,

@@ -11,6 +11,7 @@ from domain.statements import Signed
 from ledger.cosignatures import auditor_keys
 from ledger.ledger import Ledger, Request
 from ledger.party_keys import SigningKey, position_of
+from projections.audit import Audit
 from strikebook.services.cfd.sealing import bid_terms, seal_bids
 from strikebook.services.rehearsal_keys import RehearsalKeys
 from strikebook.services.witness import LocalSource, Witness
@@ -49,10 +50,14 @@ class KeyHolders:
         keys: RehearsalKeys,
         auditor: Party,
         away: Callable[[], bool],
+        audit: Audit | None = None,
     ) -> None:
-        """`away` says whether the script has stopped the Auditor's witness."""
+        """`away` says whether the script has stopped the Auditor's witness.
+
+        With `audit`, the witness is given the sealing keys, and its replay serves that audit too.
+        """
         self._ledger, self._stream, self.keys = ledger, stream, keys
-        self._auditor, self._away = auditor, away
+        self._auditor, self._away, self._audit = auditor, away, audit
         self._witnesses: dict[Party, Witness] = {}
         self._witnessed = 0
 
@@ -93,11 +98,15 @@ class KeyHolders:
             return False
         key = self.key_for(self._auditor)
         if key.party not in self._witnesses:
-            source = _Source(self._ledger, self._stream, self._away)
-            self._witnesses[key.party] = Witness(key, source, rehearsal=True)
+            self._witnesses[key.party] = self._witness_with(key)
         try:
             acted = bool(self._witnesses[key.party].step())
         except _Stopped:
             return True
         self._witnessed = self._ledger.size(self._stream)
         return acted
+
+    def _witness_with(self, key: SigningKey) -> Witness:
+        ledger, stream, audit = self._ledger, self._stream, self._audit
+        follower = audit.follower(stream, ledger.keys.secrets(stream)) if audit else None
+        return Witness(key, _Source(ledger, stream, self._away), rehearsal=True, follower=follower)

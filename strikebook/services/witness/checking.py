@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from domain.events import Record
 from domain.procedure import LANDING_TIME, State
 from domain.signers import CLOCK_SECONDS
-from domain.statements import PartyKey, Seen
+from domain.statements import Seen
 from domain.working_days import exactly
 from ledger.checkpoints import Checkpoint, NotProven, open_checkpoint
 from ledger.merkle import Tree, is_consistent
@@ -40,8 +40,8 @@ def signed_checkpoint(page: Page, stream: str, key: str, last: Remembered | None
 
 
 class Replica:
-    def __init__(self, stream: str, own_key: str, pinned: Sequence[PartyKey]) -> None:
-        self.tree, self._follower, self._own_key = Tree(), Follower(stream, pinned), own_key
+    def __init__(self, follower: Follower, own_key: str) -> None:
+        self.tree, self._follower, self._own_key = Tree(), follower, own_key
         self.own_roots: list[str] = []
         """What each of the witness's own acts says that it had seen."""
 
@@ -64,9 +64,11 @@ class Replica:
                 f"The events that the server has shown are not the {signed.size} that it signed"
                 + (f", or do not follow the {size} that it showed before." if size else ".")
             )
-        records = self._follower.follow(leaves)
+        records = self._follower.follow(leaves, size)
         for finding in self._follower.verification.findings:
             raise Misconduct(finding.message)
+        if self._follower.root != signed.root:
+            raise Misconduct(_FORK.format("audited", size))
         for said in (record.signed.statement for record in records if record.signed):
             if said.public_key == self._own_key and said.seen.root not in self.own_roots[-1:]:
                 self.own_roots.append(said.seen.root)

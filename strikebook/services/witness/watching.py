@@ -20,6 +20,7 @@ from ledger.cosignatures import cosign
 from ledger.keys import GivenKeys
 from ledger.party_keys import Position, SigningKey
 from ledger.sealing import SealingVault
+from projections.audit.follower import Follower
 from strikebook.files.key_files import fingerprint
 from strikebook.services.witness.acts import Secrets, acts_due
 from strikebook.services.witness.checking import (
@@ -72,17 +73,20 @@ class Witness:
         party_keys: Sequence[PartyKey] = (),
         clock: Callable[[], datetime] = real_time,
         tell: Callable[[str], None] = lambda _: None,
+        follower: Follower | None = None,
     ) -> None:
         """`rehearsal` allows one, whose clock is then taken on trust. `public_key` is the ledger's.
 
         Without that, the key that the server first shows is pinned. `party_keys` are those that
-        the parties gave the Auditor themselves.
+        the parties gave the Auditor themselves. `follower` is an audit's, to share one replay.
         """
         self._key, self._source, self._memory = key, source, memory or Memory()
         self._rehearsal, self._clock, self._tell = rehearsal, clock, tell
         last = self._memory.last
         self._ledger_key = public_key or (last.public_key if last else None)
-        self._replica = Replica(source.stream, key.public.public_key, party_keys)
+        self._replica = Replica(
+            follower or Follower(source.stream, party_keys), key.public.public_key
+        )
         self._pages: list[Page] = []
         self._known_keys = {key.public.public_key}
         self._alarm: Alarm | None = None
