@@ -1,11 +1,10 @@
 """A record as stored: canonical JSON (RFC 8785). These bytes are also its Merkle leaf."""
 
-import json
-from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
+import orjson
 import rfc8785
 from pydantic_core import from_json
 
@@ -17,9 +16,6 @@ from domain.statements import Signed
 
 FORMAT = 1
 _LARGEST = 2**53 - 1
-_SORTED = json.JSONEncoder(
-    ensure_ascii=False, sort_keys=True, separators=(",", ":"), check_circular=False
-)
 
 
 class Unreadable(Unusable):
@@ -32,13 +28,15 @@ class NewerFormat(Unusable):
 
 def canonical(value: Any) -> bytes:
     if _is_simple(value):
-        with suppress(UnicodeEncodeError):
-            return _SORTED.encode(value).encode()
+        try:
+            return orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+        except orjson.JSONEncodeError:  # half of a character, or too many levels
+            pass
     return rfc8785.dumps(value)
 
 
 def _is_simple(value: Any) -> bool:
-    """Whether the standard library, which is several times faster, gives the same bytes.
+    """Whether orjson, which is many times faster, gives the same bytes.
 
     It differs over floats, very large integers and the order of keys that are not ASCII.
     """

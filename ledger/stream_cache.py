@@ -123,6 +123,10 @@ class StreamCache:
         with self.current(name) as stream:
             return (stream.offset or 0) * MICROSECOND
 
+    def next_task_due(self, name: str) -> datetime | None:
+        with self.current(name) as stream:
+            return stream.tasks[0].due if stream.tasks else None
+
     def size(self, name: str) -> int:
         with self.current(name) as stream:
             return stream.tree.size

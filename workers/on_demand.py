@@ -8,7 +8,6 @@ from contextlib import asynccontextmanager, suppress
 from temporalio.client import Client
 from temporalio.service import RPCError
 
-from domain.procedure import tasks
 from domain.refusals import Unusable
 from ledger.ledger import Ledger
 from workers.activities import Activities
@@ -27,8 +26,8 @@ async def working_on_demand(
     first_kind, acted = ledger.store.streams()[stream], asyncio.Event()
 
     def busy() -> bool:
-        with ledger.reading(stream) as state:
-            return any(task.due <= ledger.now(stream) for task in tasks(state)[:1])
+        due = ledger.next_task_due(stream)
+        return due is not None and due <= ledger.now(stream)
 
     async def settled() -> None:
         patience = time.monotonic() + _PATIENCE_SECONDS

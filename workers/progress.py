@@ -7,7 +7,7 @@ from datetime import UTC
 from hashlib import sha256
 
 from domain.duties import WHOLE
-from domain.procedure import Task, tasks
+from domain.procedure import Task
 from ledger.ledger import Ledger
 from workflows.payloads import Matter, Progress
 
@@ -17,8 +17,9 @@ _MARKDOWN = re.compile(r"[\\`*_\[\]<>&~|:]")
 
 
 def progress_of(ledger: Ledger, matter: Matter) -> Progress:
-    with ledger.reading(matter.stream) as state:
-        stages, waiting = state.matters(), tasks(state)
+    with ledger.current(matter.stream) as stream:
+        assert stream.state
+        stages, waiting = stream.state.matters(), stream.tasks
         offset, now = ledger.offset(matter.stream), ledger.now(matter.stream)
     first = {task.matter: task for task in reversed(waiting) if task.matter in stages}
     if waiting:

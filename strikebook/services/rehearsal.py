@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 from domain.events import Command
 from domain.parties import SYSTEM, Party
-from domain.procedure import ClockMoved, State, tasks
+from domain.procedure import ClockMoved, State
 from domain.refusals import Refused
 from ledger.ledger import Ledger, Request
 from strikebook.files.faults import Fault, UnusableInput
@@ -107,12 +107,12 @@ class Play:
         if self._signing and self._signing.look_on():
             return True
         with self.ledger.reading(self.stream) as state:
-            cues, due = self.cast(state), [task.due for task in tasks(state)[:1]]
-        at = min([*due, *(cue.at for cue in (*self.script[:1], *cues))], default=None)
+            cues, due = self.cast(state), self.ledger.next_task_due(self.stream)
+        at = min(filter(None, [due, *(cue.at for cue in (*self.script[:1], *cues))]), default=None)
         if at is None or (self.until and at > self.until):
             return False
         self._move(at)
-        if at in due:
+        if at == due:
             return True
         if self.script and self.script[0].at == at:
             line = self.script.pop(0)

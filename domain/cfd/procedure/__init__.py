@@ -145,12 +145,13 @@ class AllocationRound(Round):
             bid_keys.note_late_bid(self, refused)
 
     def witness_keys_wanted(self) -> list[Wanted]:
-        found = ((each.key, bid_keys.wanted_until(self, each)) for each in self.entries.values())
-        return [Wanted(name, until) for name, until in found if until]
+        timetables = self.timetables.values()
+        return [key for each in timetables for key in bid_keys.wanted(self, each, each.live())]
 
     def witness_key_wanted(self, name: str) -> datetime | None:
         entry = self.entries.get(name.partition("/")[2])
-        return bid_keys.wanted_until(self, entry) if entry and entry.key == name else None
+        wanted = bid_keys.wanted(self, entry.timetable, [entry]) if entry else ()
+        return next((key.until for key in wanted if key.name == name), None)
 
     def witness_keys_due(self) -> list[WitnessKey]:
         return [key for each in self.timetables.values() for key in bid_keys.due(self, each)]

@@ -5,32 +5,29 @@ is no bid without a commitment. It reveals the value, and only then releases key
 never be extended after a release.
 """
 
-from collections.abc import Iterable
-from datetime import datetime
+from collections.abc import Iterable, Iterator
 
 from domain.cfd.procedure import deadlines
 from domain.cfd.procedure.state import Entry, Process, Round, Timetable
 from domain.procedure import HELD_UP, CommandRefused
-from domain.witness_keys import WitnessKey
+from domain.witness_keys import Wanted, WitnessKey
 
 _LATE = ("too-late", HELD_UP)
 
 
-def wanted_until(round: Round, entry: Entry, closes: datetime | None = None) -> datetime | None:
-    """The close of bids, if the application has yet to be given a key for it.
-
-    Give `closes` if it is known, since it is slow to work out for each application.
-    """
-    timetable, process = entry.timetable, entry.timetable.process
+def wanted(round: Round, timetable: Timetable, entries: Iterable[Entry]) -> Iterator[Wanted]:
+    """A key until the close of bids, for each of those applications that still lacks one."""
+    process = timetable.process
     if not (round.signers and process and process.window and process.bidding):
-        return None
-    if timetable.terminated or entry.withdrawn or not process.invites(entry):
-        return None
-    if not process.draw_commitment or draw_value_lost(round, process):
-        return None
-    closes = closes or deadlines.bids_close(round, timetable, process.window)
-    key = round.witness_keys.latest.get(entry.key)
-    return None if key and key.until == closes and key.is_held(round.signers) else closes
+        return
+    if timetable.terminated or not process.draw_commitment or draw_value_lost(round, process):
+        return
+    closes = deadlines.bids_close(round, timetable, process.window)
+    for entry in entries:
+        key = round.witness_keys.latest.get(entry.key)
+        given = key and key.until == closes and key.is_held(round.signers)
+        if not (given or entry.withdrawn) and process.invites(entry):
+            yield Wanted(entry.key, closes)
 
 
 def unreleased(round: Round, entries: Iterable[Entry]) -> list[WitnessKey]:

@@ -94,11 +94,8 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
     elif bid_keys.lacks_commitment(round, process):
         words = "Extend bidding, since the Auditor has not committed to a value for the draw"
         yield DeadlineExtended.duty(name, words, None, matter)
-    close = deadlines.bids_close(round, timetable, process.window) if process.window else None
-    live = timetable.live() if process.bidding else ()
-    wanted = (bid_keys.wanted_until(round, entry, close) for entry in live)
-    if closes := next(filter(None, wanted), None):
-        yield BidKeyPublished.duty(name, "Publish the keys for sealing bids", closes, matter)
+    if key := next(bid_keys.wanted(round, timetable, timetable.live()), None):
+        yield BidKeyPublished.duty(name, "Publish the keys for sealing bids", key.until, matter)
     if any(key.is_held(round.signers) for key in bid_keys.due(round, timetable)):
         # A Pending Application can qualify at any time, so only the first release has a date.
         since = None if process.bids_opened else process.concluded

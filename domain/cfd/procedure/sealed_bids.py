@@ -263,9 +263,9 @@ def is_unconsented(round: Round, entry: Entry) -> bool:
 def _must_declare(round: Round, entry: Entry, process: Process) -> bool:
     if not (round.framework.periods.declaration_signed_within and process.window):
         return False
-    declared = entry.declared is not None and entry.declared >= process.window.noticed
-    invited = process.bidding and process.invites(entry)
-    return invited and not declared and is_unconsented(round, entry)
+    if not (is_unconsented(round, entry) and process.bidding and process.invites(entry)):
+        return False
+    return entry.declared is None or entry.declared < process.window.noticed
 
 
 def open_bids(
@@ -332,10 +332,9 @@ def agenda(round: Round, timetable: Timetable) -> Iterator[Duty | Task]:
         "Close bidding", closes + LANDING_TIME, close, matter, rule=round.framework.cite("late bid")
     )
     for entry in timetable.live():
-        if process.invites(entry):
-            description = f"{'Replace the' if entry.bids else 'Submit'} sealed bids for {entry.id}"
-            yield SubmitBids.right(
-                entry.id, description, closes, matter, entry.application.applicant
-            )
+        if not process.invites(entry):
+            continue
+        description = f"{'Replace the' if entry.bids else 'Submit'} sealed bids for {entry.id}"
+        yield SubmitBids.right(entry.id, description, closes, matter, entry.application.applicant)
         if _must_declare(round, entry, process):
             yield from _declarations(round, entry, process.window)

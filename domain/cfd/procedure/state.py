@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 from itertools import groupby
 from typing import ClassVar, Literal, NamedTuple
 
@@ -129,11 +130,11 @@ class Entry:
     unsuccessful: str | None = None
     """The reasons that it was given."""
 
-    @property
+    @cached_property
     def id(self) -> str:
         return self.application.id
 
-    @property
+    @cached_property
     def key(self) -> str:
         return bids_key(self.id)
 

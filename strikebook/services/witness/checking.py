@@ -78,8 +78,10 @@ class Replica:
 def require_true_dates(records: Sequence[Record], now: datetime, last: Remembered | None) -> None:
     cosigned = last.checkpoint.size if last else 0
     for record in records:
-        dated = f"Event {record.number} is dated {exactly(record.at)}"
         if record.at > now + SKEW:
-            raise Misconduct(f"{dated}, but by this machine's clock it is only {exactly(now)}.")
-        if last and record.number > cosigned and record.at < last.at - LANDING_TIME:
-            raise Misconduct(f"{dated}, but was not there at {exactly(last.at)}. It is back-dated.")
+            fault = f"by this machine's clock it is only {exactly(now)}."
+        elif last and record.number > cosigned and record.at < last.at - LANDING_TIME:
+            fault = f"was not there at {exactly(last.at)}. It is back-dated."
+        else:
+            continue
+        raise Misconduct(f"Event {record.number} is dated {exactly(record.at)}, but {fault}")
