@@ -5,10 +5,10 @@ is exactly what was applied at the time.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from pydantic import AwareDatetime, Field
 
@@ -249,9 +249,23 @@ def was_in_time(state: State | None, action: Action, context: Context, arrived: 
     return True
 
 
+class Agenda(NamedTuple):
+    duties: Sequence[Duty]
+    tasks: Sequence[Task]
+    """The earliest first."""
+
+
+def agenda_of(state: State) -> Agenda:
+    waiting = list(state.agenda())
+    return Agenda([each for each in waiting if isinstance(each, Duty)], _tasks(state, waiting))
+
+
 def tasks(state: State) -> list[Task]:
     """The system's work, the earliest first. A person's missed duty is only recorded."""
-    agenda = list(state.agenda())
+    return _tasks(state, list(state.agenda()))
+
+
+def _tasks(state: State, agenda: list[Duty | Task]) -> list[Task]:
     duties = [
         each
         for each in agenda

@@ -2,12 +2,13 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 
 import structlog
 
+from domain.duties import Duty
 from domain.events import Context, Decision, Record
 from domain.procedure import State
 from domain.refusals import Unusable
@@ -125,7 +126,11 @@ class StreamCache:
 
     def next_task_due(self, name: str) -> datetime | None:
         with self.current(name) as stream:
-            return stream.tasks[0].due if stream.tasks else None
+            return next((task.due for task in stream.agenda.tasks), None)
+
+    def duties(self, name: str) -> Sequence[Duty]:
+        with self.current(name) as stream:
+            return stream.agenda.duties
 
     def size(self, name: str) -> int:
         with self.current(name) as stream:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from domain.events import Decision, Record
 from domain.parties import Party
-from domain.procedure import LANDING_TIME, State, Task, evolve, tasks
+from domain.procedure import LANDING_TIME, Agenda, State, agenda_of, evolve
 from domain.refusals import Refused, require
 from domain.statements import Signed
 from ledger.checkpoints import Checkpoint, NotProven, Signer, dated, link_to, open_checkpoint
@@ -97,15 +97,15 @@ class Stream:
         self.durable = 0
         """How many of its events the database has confirmed."""
         self.head = self._last = b""
-        self._tasks: list[Task] | None = None
+        self._agenda: Agenda | None = None
 
     @property
-    def tasks(self) -> Sequence[Task]:
-        """The system's work, the earliest first. It is worked out once between two events."""
+    def agenda(self) -> Agenda:
+        """It is worked out once between two events, since each part of the worker asks for it."""
         assert self.state
-        if self._tasks is None:
-            self._tasks = tasks(self.state)
-        return self._tasks
+        if self._agenda is None:
+            self._agenda = agenda_of(self.state)
+        return self._agenda
 
     @property
     def last_leaf(self) -> bytes:
@@ -204,7 +204,7 @@ class Stream:
         return written, [*rows, Row(heads(self.name), head.size, "head", self.head)]
 
     def apply(self, record: Record) -> None:
-        self._tasks = None
+        self._agenda = None
         self.state = evolve(self.state, record)
         self.offset = record.rehearsal_offset
         self.answered.setdefault(record.key, Answered(record.number, record.digest))

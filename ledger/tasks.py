@@ -17,7 +17,7 @@ def do_next_task(streams: StreamCache, name: str) -> list[Record]:
             assert stream.state
             now = streams.checked_time()
             stamp = stream.stamp(SYSTEM, now, now)
-            if not stream.tasks or stamp.at < stream.tasks[0].due:
+            if not any(task.due <= stamp.at for task in stream.agenda.tasks[:1]):
                 return []
             key = f"task {stream.tree.size + 1}"
             stamp = replace(stamp, received_at=stamp.at, key=key, arrived_at=None)

@@ -23,11 +23,7 @@ log = structlog.get_logger()
 
 
 class Activities:
-    def __init__(
-        self, ledger: Ledger, client: Client, acted: Callable[[], None] = lambda: None
-    ) -> None:
-        """`acted` is called whenever tasks have been done."""
-        self._acted = acted
+    def __init__(self, ledger: Ledger, client: Client) -> None:
         self._ledger, self._search_attributes = ledger, SearchAttributes(client)
         self.all: list[Callable[..., object]] = [self.look, self.do_task, self.attend]
 
@@ -38,9 +34,7 @@ class Activities:
     @activity.defn(name=DO_TASK)
     async def do_task(self, enquiry: Enquiry) -> Progress:
         """A child acts only if its parent has not, and then earlier tasks may be waiting too."""
-        progress = await self._answer(attend if enquiry.name else do_task, enquiry)
-        self._acted()
-        return progress
+        return await self._answer(attend if enquiry.name else do_task, enquiry)
 
     @activity.defn(name=ATTEND)
     async def attend(self, matter: Matter) -> Progress:

@@ -4,18 +4,38 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
 
 from temporalio.client import Client
 from temporalio.service import RPCError
 
 from domain.refusals import Unusable
 from ledger.ledger import Ledger
-from workers.activities import Activities
+from workers.activities import Activities, Job
 from workers.follower import wake
 from workers.worker import worker_for
+from workflows.payloads import Enquiry, Progress
 
 _PATIENCE_SECONDS = 600
 _WAKE_AGAIN_SECONDS = 5
+
+
+class _Unwatched(Activities):
+    """For a server that is in memory, and that nobody else can look at.
+
+    So nothing is made searchable, and no matter is given a child workflow. A child acts only if its
+    parent is lost, and here the director would start that again.
+    """
+
+    def __init__(self, ledger: Ledger, client: Client, acted: Callable[[], None]) -> None:
+        super().__init__(ledger, client)
+        self._acted = acted
+
+    async def _answer(self, job: Job, enquiry: Enquiry) -> Progress:
+        progress = await self._run(job, enquiry)
+        if not progress.is_due:
+            self._acted()
+        return replace(progress, parts={}, digest="")
 
 
 @asynccontextmanager
@@ -42,5 +62,5 @@ async def working_on_demand(
             with suppress(TimeoutError):
                 await asyncio.wait_for(acted.wait(), _WAKE_AGAIN_SECONDS)
 
-    async with worker_for(client, Activities(ledger, client, acted.set)):
+    async with worker_for(client, _Unwatched(ledger, client, acted.set)):
         yield settled

@@ -19,7 +19,7 @@ _MARKDOWN = re.compile(r"[\\`*_\[\]<>&~|:]")
 def progress_of(ledger: Ledger, matter: Matter) -> Progress:
     with ledger.current(matter.stream) as stream:
         assert stream.state
-        stages, waiting = stream.state.matters(), stream.tasks
+        stages, waiting = stream.state.matters(), stream.agenda.tasks
         offset, now = ledger.offset(matter.stream), ledger.now(matter.stream)
     first = {task.matter: task for task in reversed(waiting) if task.matter in stages}
     if waiting:

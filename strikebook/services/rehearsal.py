@@ -45,8 +45,8 @@ class Signing(Protocol):
 
     def requests(self, acts: Sequence[tuple[Party, Command]], at: datetime) -> list[Request]: ...
 
-    def look_on(self) -> bool:
-        """Give the Auditor's witness a turn. True if it has acted."""
+    def look_on(self, *, unasked: bool = True) -> bool:
+        """Give the Auditor's witness a turn, if it has a duty or `unasked`. True if it acted."""
 
 
 async def direct(
@@ -86,6 +86,7 @@ class Play:
         self.cast, self.until, self._signing = cast, until, signing
         self._tell: Progress = progress or (lambda at, words: None)
         self._stage: str | None = None
+        self._after_task = True
 
     def step(self) -> bool:
         """Go to the next happening. If there is none, go to `until` and return False."""
@@ -104,15 +105,16 @@ class Play:
             if self._stage != state.stage:
                 self._stage = state.stage
                 self._tell(state.latest, state.stage)
-        if self._signing and self._signing.look_on():
+        if self._signing and self._signing.look_on(unasked=self._after_task):
             return True
         with self.ledger.reading(self.stream) as state:
             cues, due = self.cast(state), self.ledger.next_task_due(self.stream)
         at = min(filter(None, [due, *(cue.at for cue in (*self.script[:1], *cues))]), default=None)
         if at is None or (self.until and at > self.until):
-            return False
+            return bool(self._signing and self._signing.look_on())
         self._move(at)
-        if at == due:
+        self._after_task = at == due
+        if self._after_task:
             return True
         if self.script and self.script[0].at == at:
             line = self.script.pop(0)

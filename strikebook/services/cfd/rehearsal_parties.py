@@ -19,7 +19,7 @@ from ledger.ledger import Ledger
 from projections.audit import Audit, Held, source_of
 from strikebook.files.script import USUAL_TIME, Line, Script
 from strikebook.services.cfd.script_commands import WITNESS_VERBS, ScriptCommands, Setting
-from strikebook.services.cfd.signed_rehearsal import KeyHolders
+from strikebook.services.cfd.signed_rehearsal import KeyHolders, witness_duties
 from strikebook.services.rehearsal import Cue
 from strikebook.services.rehearsal_keys import RehearsalKeys
 
@@ -79,7 +79,7 @@ class RoundCast:
 
     def __call__(self, state: State) -> list[Cue]:
         assert isinstance(state, Round)
-        duties = [each for each in state.agenda() if isinstance(each, Duty)]
+        duties = self._ledger.duties(self._stream)
         seen = {duty.id: self._first_seen.get(duty.id, state.latest) for duty in duties}
         self._first_seen = seen
         self._bid_again(state)
@@ -133,12 +133,8 @@ class RoundCast:
         """The witness is stopped while the script puts off or omits an act of its."""
         if not any(verb in WITNESS_VERBS for verb, _ in (*+self._to_come, *self._left_alone)):
             return False
-        with self._ledger.reading(self._stream) as round:
-            duties = [each for each in round.agenda() if isinstance(each, Duty)]
-        return any(
-            duty.verb in WITNESS_VERBS and not self._unprompted(duty.verb, duty.subject)
-            for duty in duties
-        )
+        duties = witness_duties(self._ledger, self._stream)
+        return any(not self._unprompted(duty.verb, duty.subject) for duty in duties)
 
     def _usual(self, round: Round, duty: Duty, since: datetime) -> Iterator[Line]:
         if self.signing and duty.verb in WITNESS_VERBS:

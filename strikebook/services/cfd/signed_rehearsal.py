@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from domain.cfd.procedure.sealed_bids import SubmitBids
+from domain.duties import Duty
 from domain.events import Action, Command
 from domain.parties import Party
 from domain.signers import Body, Signers
@@ -12,6 +13,7 @@ from ledger.cosignatures import auditor_keys
 from ledger.ledger import Ledger, Request
 from ledger.party_keys import SigningKey, position_of
 from projections.audit import Audit
+from strikebook.services.cfd.script_commands import WITNESS_VERBS
 from strikebook.services.cfd.sealing import bid_terms, seal_bids
 from strikebook.services.rehearsal_keys import RehearsalKeys
 from strikebook.services.witness import LocalSource, Witness
@@ -92,21 +94,27 @@ class KeyHolders:
             counts[body] += 1
         return found
 
-    def look_on(self) -> bool:
+    def look_on(self, *, unasked: bool = True) -> bool:
         """A pass of the witness, if anything has happened since its last. True if it acted."""
         if self._ledger.size(self._stream) == self._witnessed or self._away():
             return False
-        key = self.key_for(self._auditor)
-        if key.party not in self._witnesses:
-            self._witnesses[key.party] = self._witness_with(key)
+        if not (unasked or witness_duties(self._ledger, self._stream)):
+            return False
         try:
-            acted = bool(self._witnesses[key.party].step())
+            acted = bool(self._witness().step())
         except _Stopped:
             return True
         self._witnessed = self._ledger.size(self._stream)
         return acted
 
-    def _witness_with(self, key: SigningKey) -> Witness:
-        ledger, stream, audit = self._ledger, self._stream, self._audit
-        follower = audit.follower(stream, ledger.keys.secrets(stream)) if audit else None
-        return Witness(key, _Source(ledger, stream, self._away), rehearsal=True, follower=follower)
+    def _witness(self) -> Witness:
+        ledger, stream, key = self._ledger, self._stream, self.key_for(self._auditor)
+        if key.party not in self._witnesses:
+            source = _Source(ledger, stream, self._away)
+            follower = self._audit and self._audit.follower(stream, ledger.keys.secrets(stream))
+            self._witnesses[key.party] = Witness(key, source, rehearsal=True, follower=follower)
+        return self._witnesses[key.party]
+
+
+def witness_duties(ledger: Ledger, stream: str) -> list[Duty]:
+    return [duty for duty in ledger.duties(stream) if duty.verb in WITNESS_VERBS]
