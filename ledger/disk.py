@@ -1,27 +1,32 @@
 """Write a file whole and durably."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
-_AT_ONCE = 16
+_SYNCS_AT_ONCE, _OPEN_AT_ONCE = 8, 64
 
 
 def create_once(path: Path, content: bytes) -> None:
     """Only its owner can read it. If two processes race, the first one's file stands."""
     make_folder(path.parent)
-    _write_once(path, content)
+    with _linked_afterwards({path: content}) as [draft]:
+        os.fsync(draft)
     sync_folder(path.parent)
 
 
 def create_each_once(folder: Path, files: Mapping[str, bytes]) -> None:
     """As `create_once`, for many files. A disk takes syncs that arrive together as one."""
     make_folder(folder)
-    with ThreadPoolExecutor(_AT_ONCE) as threads:
-        list(threads.map(_write_once, (folder / name for name in files), files.values()))
+    waiting = iter(files.items())
+    with ThreadPoolExecutor(_SYNCS_AT_ONCE) as threads:
+        while some := {folder / name: content for name, content in islice(waiting, _OPEN_AT_ONCE)}:
+            with _linked_afterwards(some) as drafts:
+                list(threads.map(os.fsync, drafts))
     sync_folder(folder)
 
 
@@ -40,13 +45,19 @@ def replace_whole(path: Path, content: bytes) -> None:
     sync_folder(path.parent)
 
 
-def _write_once(path: Path, content: bytes) -> None:
-    with NamedTemporaryFile(dir=path.parent, suffix=".new") as draft:
-        draft.write(content)
-        draft.flush()
-        os.fsync(draft.fileno())
-        with suppress(FileExistsError):
-            os.link(draft.name, path)
+@contextmanager
+def _linked_afterwards(files: Mapping[Path, bytes]) -> Iterator[list[int]]:
+    """Drafts for the block to sync. Each then takes its name, unless a file has that already."""
+    with ExitStack() as stack:
+        drafts = {}
+        for path, content in files.items():
+            drafts[path] = stack.enter_context(NamedTemporaryFile(dir=path.parent, suffix=".new"))
+            drafts[path].write(content)
+            drafts[path].flush()
+        yield [draft.fileno() for draft in drafts.values()]
+        for path, draft in drafts.items():
+            with suppress(FileExistsError):
+                os.link(draft.name, path)
 
 
 def make_folder(folder: Path) -> None:

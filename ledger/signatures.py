@@ -1,10 +1,13 @@
 """Check a party's signature. The ledger does so before it records, and the audit does so again."""
 
 from base64 import b64decode, b64encode
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from functools import lru_cache
 from hashlib import sha256
+from itertools import takewhile
+from threading import Event, Thread
 from typing import NamedTuple
 
 from cryptography.exceptions import InvalidSignature
@@ -67,6 +70,23 @@ def is_genuine(signed: Signed) -> bool:
     except (ValueError, InvalidSignature):
         return False
     return assertion is None and not text.startswith(PREFIX)
+
+
+@contextmanager
+def checking_ahead(acts: Sequence[Signed]) -> Iterator[None]:
+    """Python's lock is free during a check, so a second core can keep ahead of the block."""
+    ended = Event()
+
+    def check() -> None:
+        for signed in takewhile(lambda _: not ended.is_set(), acts):
+            is_genuine(signed)
+
+    (thread := Thread(target=check)).start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
 
 
 def require_usable_keys(command: Command) -> None:

@@ -1,6 +1,6 @@
 """Record a table of commands as one transaction."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import NoReturn
 
@@ -18,6 +18,7 @@ from ledger.commands import (
     key_reused,
     submit,
 )
+from ledger.signatures import checking_ahead
 from ledger.store import retried
 from ledger.stream_cache import StreamCache
 from ledger.streams import Batch, Stream
@@ -45,7 +46,7 @@ def submit_all(
             for identity in identities:
                 if identity.hashed in stream.answered:  # an earlier refusal stops the whole import
                     answer_again(streams, stream, identity)
-            _append(streams, stream, zip(requests, identities, strict=True), received)
+            _append(streams, stream, [*zip(requests, identities, strict=True)], received)
             return [answer_again(streams, stream, identity) for identity in identities]
 
     try:
@@ -74,7 +75,7 @@ def rehearse_all(
 def _append(
     streams: StreamCache,
     stream: Stream,
-    identified: Iterable[tuple[Request, Identity]],
+    identified: Sequence[tuple[Request, Identity]],
     received: datetime,
     rehearsed_at: datetime | None = None,
 ) -> None:
@@ -89,7 +90,8 @@ def _append(
                 raise _OneRefused(request, decision.event)
             yield stamp, [decision]
 
-    with streams.marking_stages(stream):
+    later = [request.signed for request, _ in identified[1:] if request.signed]
+    with streams.marking_stages(stream), checking_ahead(later):
         signer = streams.keys.signer_for_writing()
         stream.append_all(streams.store, signer, batches(_times(streams)))
 

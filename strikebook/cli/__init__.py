@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated
@@ -98,12 +100,23 @@ def _options(
         os.environ["STRIKEBOOK_HOME"] = str(home)
 
 
+@contextmanager
+def _rich_hidden() -> Iterator[None]:
+    """structlog imports rich if it can. That is slow, and is for tracebacks that we never use."""
+    hidden = sys.modules.setdefault("rich", None) is None  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        if hidden:
+            del sys.modules["rich"]
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     as_json = "--json" in arguments
     with reported(as_json=as_json):
         try:
-            with collector_paused():  # importing makes many objects, and next to no garbage
+            with collector_paused(), _rich_hidden():  # importing makes next to no garbage
                 app = build(arguments)
             app(args=arguments, prog_name="strikebook")
         except SystemExit as stop:

@@ -104,12 +104,12 @@ class Columns:
         """A heading is a column's name or other words for it, and then perhaps a unit."""
         if not isinstance(heading, str):
             return None
-        if column := self._by_heading.get(_key(heading)):
-            return column
         written = words(heading)
-        before_bracket = len(words(re.split(r"[(\[]", heading, maxsplit=1)[0]))
+        if column := self._by_heading.get("".join(written)):
+            return column
         for length in range(min(len(written), _MAX_WORDS), 0, -1):
             if column := self._by_stem.get("".join(written[:length])):
+                before_bracket = len(words(re.split(r"[(\[]", heading, maxsplit=1)[0]))
                 return _qualified(column, written[length:], bracketed=length == before_bracket)
         return None
 

@@ -79,12 +79,12 @@ class RoundCast:
 
     def __call__(self, state: State) -> list[Cue]:
         assert isinstance(state, Round)
-        duties = self._ledger.duties(self._stream)
-        seen = {duty.id: self._first_seen.get(duty.id, state.latest) for duty in duties}
+        duties = [(duty, duty.id) for duty in self._ledger.duties(self._stream)]
+        seen = {name: self._first_seen.get(name, state.latest) for _, name in duties}
         self._first_seen = seen
         self._bid_again(state)
         setting = self._setting_of(state)
-        lines = (line for duty in duties for line in self._usual(state, duty, seen[duty.id]))
+        lines = (line for duty, name in duties for line in self._usual(state, duty, seen[name]))
         return [self._cue(x, setting if x.command.verb in _IN_BULK else None) for x in lines]
 
     def _bid_again(self, round: Round) -> None:
