@@ -2,7 +2,7 @@
 
 import hmac
 import secrets
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
@@ -117,7 +117,7 @@ def judge(
     moved_to: datetime | None = None,
 ) -> tuple[Stamp, Decision]:
     stamp = stream.stamp(request.actor, now, received, rehearsed_at, moved_to)
-    stamp = replace(stamp, key=identity.hashed, digest=identity.digest, signed=request.signed)
+    stamp = stamp._replace(key=identity.hashed, digest=identity.digest, signed=request.signed)
     _require_author(stream, request.command, stamp)
     require_usable_keys(request.command)
     return stamp, _decide(streams, stream, request.command, stamp, identity.salt)

@@ -53,16 +53,16 @@ class Tree:
         self._latest_root = 0, EMPTY_ROOT
 
     def append(self, leaf: bytes) -> None:
-        node = leaf_hash(leaf)
+        self.append_hash(leaf_hash(leaf))
+
+    def append_hash(self, node: bytes) -> None:
         self.size += 1
-        for height in range(self.size.bit_length()):
-            if height == len(self._levels):
-                self._levels.append(bytearray())
-            level = self._levels[height]
+        for level in self._levels:
             level += node
-            if len(level) // _WIDTH % 2:
+            if len(level) % (2 * _WIDTH):
                 return
             node = node_hash(bytes(level[-2 * _WIDTH : -_WIDTH]), node)
+        self._levels.append(bytearray(node))
 
     def holds(self, index: int, leaf: bytes) -> bool:
         return self._hash(index, index + 1) == leaf_hash(leaf)

@@ -1,7 +1,6 @@
 """One stream, held in memory and caught up from the store, so a command's cost does not grow."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import islice
 from threading import RLock
@@ -49,8 +48,7 @@ class Answered(NamedTuple):
     digest: str
 
 
-@dataclass(frozen=True)
-class Stamp:
+class Stamp(NamedTuple):
     """What all the events of one command share."""
 
     actor: Party

@@ -1,7 +1,5 @@
 """Record the system's own work, when its time has come."""
 
-from dataclasses import replace
-
 from domain.events import Record
 from domain.parties import SYSTEM
 from domain.procedure import work_due
@@ -20,7 +18,7 @@ def do_next_task(streams: StreamCache, name: str) -> list[Record]:
             if not any(task.due <= stamp.at for task in stream.agenda.tasks[:1]):
                 return []
             key = f"task {stream.tree.size + 1}"
-            stamp = replace(stamp, received_at=stamp.at, key=key, arrived_at=None)
+            stamp = stamp._replace(received_at=stamp.at, key=key, arrived_at=None)
             decisions = work_due(stream.state, streams.context(stream, stamp))
             return [r for r, _ in streams.append(stream, stamp, decisions)] if decisions else []
 

@@ -9,7 +9,7 @@ from domain.statements import PartyKey
 from domain.values import Frozen
 from ledger.bid_copies import Copy
 from ledger.checkpoints import Checkpoint, NotProven, keys_named_in
-from ledger.merkle import Frontier
+from ledger.merkle import Frontier, leaf_hash
 from ledger.receipts import Receipt
 from projections.audit.findings import Finding, Verification, spans
 from projections.audit.source import Source
@@ -86,11 +86,13 @@ class Integrity:
     def opened(self, note: str) -> Checkpoint:
         return self._source.opened(note, self._key)
 
-    def add(self, leaf: bytes) -> None:
+    def add(self, leaf: bytes) -> bytes:
+        """Returns its hash."""
         tree = self.tree
-        tree.append(leaf)
+        tree.append_hash(hashed := leaf_hash(leaf))
         if tree.size in self._watched:
             self._roots[tree.size], self._kept[tree.size] = tree.root(), leaf
+        return hashed
 
     def conclude(self) -> Alteration | None:
         """Take any leaves that are left, and put what was found ahead of the replay's findings."""

@@ -161,10 +161,10 @@ class Replay:
                 if record.number not in self._receipted:
                     self.verification.unreceipted.append(record.number)
             for record in records:
-                self._integrity.add(leaf := self._unhashed.popleft())
+                hashed = self._integrity.add(self._unhashed.popleft())
                 state = self._apply(record)
                 if state.signers:
-                    self._authorship.tree.append(leaf)
+                    self._authorship.tree.append_hash(hashed)
                     self._pins.observe(state.signers, record)
                     self._witnessing.observe(state, record, self._examiner)
         except Unusable as error:
