@@ -11,7 +11,7 @@ from temporalio.service import RPCError
 
 from domain.refusals import Unusable
 from ledger.ledger import Ledger
-from workers.activities import Activities, Job
+from workers.activities import Activities, Job, attend
 from workers.follower import wake
 from workers.worker import worker_for
 from workflows.payloads import Enquiry, Progress
@@ -20,11 +20,12 @@ _PATIENCE_SECONDS = 600
 _WAKE_AGAIN_SECONDS = 5
 
 
-class _Unwatched(Activities):
-    """For a server that is in memory, and that nobody else can look at.
+class _OnDemand(Activities):
+    """For a server that is in memory, and whose history nobody can look at.
 
-    So nothing is made searchable, and no matter is given a child workflow. A child acts only if its
-    parent is lost, and here the director would start that again.
+    Each trip to it is slow, so the workflow's look does whatever is due, and nothing is made
+    searchable. No matter has a child workflow: one acts only if its parent is lost, and here
+    the next waking would start the parent again.
     """
 
     def __init__(self, ledger: Ledger, client: Client, acted: Callable[[], None]) -> None:
@@ -32,9 +33,8 @@ class _Unwatched(Activities):
         self._acted = acted
 
     async def _answer(self, job: Job, enquiry: Enquiry) -> Progress:
-        progress = await self._run(job, enquiry)
-        if not progress.is_due:
-            self._acted()
+        progress = await self._run(attend, enquiry)
+        self._acted()
         return replace(progress, parts={}, digest="")
 
 
@@ -62,5 +62,5 @@ async def working_on_demand(
             with suppress(TimeoutError):
                 await asyncio.wait_for(acted.wait(), _WAKE_AGAIN_SECONDS)
 
-    async with worker_for(client, _Unwatched(ledger, client, acted.set)):
+    async with worker_for(client, _OnDemand(ledger, client, acted.set)):
         yield settled

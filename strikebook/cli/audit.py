@@ -1,6 +1,5 @@
 """`strikebook audit`."""
 
-from dataclasses import astuple
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,9 +9,10 @@ from domain.plain_json import plain
 from domain.refusals import Unusable
 from ledger.bid_readings import readings
 from ledger.checkpoints import open_checkpoint
-from projections.audit import Finding, Verification, source_of
+from projections.audit import source_of
 from strikebook.cli.options import HomeOption, RoundArgument
 from strikebook.cli.terminal import Json, note, print_json, print_table, say
+from strikebook.cli.verdicts import print_verification
 from strikebook.files.bundle import export
 from strikebook.files.proofs import read_held
 from strikebook.installation.home import Home
@@ -28,7 +28,6 @@ PublicKey = Annotated[
     typer.Option(metavar="KEY", help="The ledger's key, or a file with it, from a trusted source."),
 ]
 _FORMS: dict[str, Literal["html", "json"]] = {".html": "html", ".json": "json"}
-_MOST_LISTED = 20
 
 
 @app.command("verify")
@@ -175,41 +174,3 @@ def readings_command(
         print_table(f"Readings of {stream}", ("When", "Who", "Role", "Organisation", "Why"), rows)
     else:
         say(f"No reading of the bids in {stream} is recorded.")
-
-
-def verdict(found: Verification) -> str:
-    word = found.verdict if found.passed else "FAILED"
-    return f"Audit {word}: {found.events:,} events hashed, {found.decisions:,} decisions replayed."
-
-
-def print_verification(found: Verification) -> None:
-    say(verdict(found))
-    for reason in found.incomplete:
-        say(f"Incomplete: {reason}")
-    if found.edition:
-        say(f"It is judged by {found.editions} of the rules.")
-    if found.signed:
-        say(f"Signatures checked: {found.signatures:,}. Cosignatures: {found.cosignatures:,}.")
-    if found.scheme == "cfd":
-        say(f"Second opinion. {found.second_opinion.in_words}")
-    if terms := found.framework:
-        say(f"Its {terms.kind} is {terms.name}, with SHA-256 {terms.sha256}.")
-        for term, recorded, published in map(astuple, terms.differences):
-            say(f"Differs: {term} is {recorded} on record, and {published} as published.")
-    if found.rehearsal:
-        say("This is a rehearsal, with no legal effect.")
-    _print_findings("- ", found.findings)
-    _print_findings("Note: ", found.notes)
-    for each in found.errata:
-        say(f"Corrected in edition {each.edition}: {each.correction} ({each.clause}; {each.name})")
-    for limit in found.unproven:
-        say(f"Unproven: {limit}")
-
-
-def _print_findings(prefix: str, findings: list[Finding]) -> None:
-    for each in findings[:_MOST_LISTED]:
-        affected = f"Affects: {', '.join(each.applications)}." if each.applications else ""
-        parts = (each.message, each.consequence, each.detail, affected)
-        say(prefix + " ".join(filter(None, parts)))
-    if len(findings) > _MOST_LISTED:
-        say(f"{prefix}{len(findings) - _MOST_LISTED:,} more are listed by --json.")

@@ -13,12 +13,12 @@ from domain.working_days import in_words, london_date
 from projections.audit import Audit, Held, Verification
 from projections.cfd.results import results
 from projections.cfd.summary import by_technology, milestones, peak_year
-from strikebook.cli.audit import print_verification, verdict
 from strikebook.cli.cfd.allocate import round_reading
 from strikebook.cli.cfd.rehearse import rehearse_aloud
 from strikebook.cli.cfd.round_summary import round_document
 from strikebook.cli.options import HomeOption
 from strikebook.cli.terminal import Json, note, print_json, print_table, say
+from strikebook.cli.verdicts import print_verification, verdict
 from strikebook.cli.warnings import warn
 from strikebook.files.cfd.folder import read_round
 from strikebook.files.pinned_keys import read_pinned_keys
