@@ -1,7 +1,6 @@
 """A signed round whose Auditor is a witness, and the ways in which its operator can lie to it."""
 
 import shutil
-from dataclasses import replace
 
 from domain.events import Decision
 from domain.parties import SYSTEM
@@ -68,5 +67,5 @@ class WitnessedRound(SignedRound):
         """Record them as one command, as an operator with the signing key can."""
         ledger, now = self.ledger, self.ledger.clock()
         with ledger.current(self.id) as stream:
-            stamp = replace(stream.stamp(actor, now, now), signed=signed)
+            stamp = stream.stamp(actor, now, now)._replace(signed=signed)
             ledger.append(stream, stamp, [Decision(e, "") for e in events])

@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import pytest
 
 from domain.cfd.procedure.sealed_bids import unseal_bids
@@ -85,3 +88,20 @@ def test_keys_issued_together_are_distinct_and_leave_an_earlier_one_standing(key
     assert (issued[1], len(set(issued))) == (earlier, 3)
     files = list((tmp_path / "sealing" / "round").iterdir())
     assert [file.stat().st_mode & 0o077 for file in files] == [0, 0, 0]
+
+
+def test_many_keys_are_each_synced_before_they_take_their_names(vault, tmp_path, monkeypatch):
+    folder, synced, fsync, link = tmp_path / "sealing" / "round", set(), os.fsync, os.link
+
+    def sync(descriptor):
+        fsync(descriptor)
+        synced.add(os.fstat(descriptor).st_ino)
+
+    def name(draft, path):
+        assert Path(draft).stat().st_ino in synced
+        link(draft, path)
+
+    monkeypatch.setattr(os, "fsync", sync)
+    monkeypatch.setattr(os, "link", name)
+    assert len(set(vault.issue_all([str(each) for each in range(150)]))) == 150
+    assert [file.suffix for file in folder.iterdir()] == [".key"] * 150

@@ -6,7 +6,7 @@ from domain.cfd.procedure import COMMANDS
 from domain.parties import Role
 from domain.refusals import Refused
 from domain.statements import Seen
-from ledger.ledger import RecordedRefusal
+from ledger.ledger import RecordedRefusal, Request
 from ledger.party_keys import position_of
 from strikebook.files.cfd.folder import RoundFile
 from strikebook.files.cfd.frameworks import load_framework
@@ -100,3 +100,18 @@ def test_an_act_cannot_follow_one_that_its_key_signed_later(ledger):
     later = A.sign(application("B"), at._replace(now=at.now + timedelta(seconds=2)))
     ledger.submit("r", application("B"), A.party, signed=later)
     assert refusal(ledger, WITHDRAW, kept_back) == "signed-earlier"
+
+
+def test_one_false_signature_stops_a_whole_import(ledger):
+    at, requests = position_of(ledger, "r", A.party), []
+    for place in range(20):
+        command = application(f"B{place}")
+        signed = A.sign(command, at._replace(sequence=at.sequence + place))
+        if place == 15:
+            signed = signed.model_copy(update={"signature": requests[0].signed.signature})
+        requests.append(Request(command, A.party, None, signed))
+    size = ledger.size("r")
+    with pytest.raises(Refused) as refused:
+        ledger.submit_all("r", requests)
+    assert (refused.value.refusals[0].code, ledger.size("r")) == ("bad-signature", size)
+    assert len(ledger.submit_all("r", requests[:15])) == 15

@@ -110,8 +110,8 @@ class KeyHolders:
     def _witness(self) -> Witness:
         ledger, stream, key = self._ledger, self._stream, self.key_for(self._auditor)
         if key.party not in self._witnesses:
-            source = _Source(ledger, stream, self._away)
-            follower = self._audit and self._audit.follower(stream, ledger.keys.secrets(stream))
+            source, audit = _Source(ledger, stream, self._away), self._audit
+            follower = audit.follower(stream, ledger.keys.secrets(stream)) if audit else None
             self._witnesses[key.party] = Witness(key, source, rehearsal=True, follower=follower)
         return self._witnesses[key.party]
 

@@ -1,3 +1,5 @@
+from functools import reduce
+
 import pytest
 import rfc8785
 from hypothesis import example, given, settings
@@ -21,6 +23,7 @@ VALUES = st.recursive(
 @example([1.0])
 @example(["\ud800"])
 @example({1: 2})
+@example(reduce(lambda inner, _: [inner], range(300), "too deep for the fast path"))
 def test_the_fast_path_gives_what_rfc_8785_gives(value):
     try:
         expected = rfc8785.dumps(value)

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 from typer.main import get_command
 
@@ -52,3 +55,16 @@ def test_a_flag_is_not_shown_as_taking_a_value(cli, command):
     shown = cli(*command.split(), "--help").out
     assert "--help" in shown
     assert "bool" not in shown
+
+
+def test_rich_is_imported_only_when_it_is_wanted():
+    script = """
+import contextlib, sys
+from strikebook.cli import main
+with contextlib.suppress(SystemExit):
+    main(["list"])
+assert "structlog" in sys.modules and "rich" not in sys.modules
+main(["list", "--help"])
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr, "Usage:" in done.stdout) == (0, "", True)

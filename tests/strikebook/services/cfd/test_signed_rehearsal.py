@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from domain.parties import SYSTEM, Role
-from projections.audit import Audit, Held, source_of, verify
+from ledger.checkpoints import open_checkpoint
+from ledger.cosignatures import latest_cosignature
+from projections.audit import Held, source_of, verify
 from projections.cfd.results import results
 from strikebook.files.bundle import export
 from strikebook.files.cfd.folder import as_signed, read_round
@@ -96,16 +98,17 @@ def test_without_the_release_there_is_no_auction(cli, tmp_path):
     assert round.records("cfd.bids-opened") == []
 
 
+DEPUTY = {"holder": "Deputy", "holder_role": "auditor", "holder_organisation": "Auditor"}
+CHANGES_OF_KEY = (
+    action("2025-09-01", "add-key", by="Illustrative applicant A", holder="Colleague")
+    + action("2025-09-02", "retire-key", by="Illustrative applicant A")
+    + action("2025-11-13", "replace-key", reasons="Lost.", **DEPUTY)
+    + action("2025-11-13", "approve-key", by="Authority", **DEPUTY)
+)
+
+
 def test_a_script_can_change_keys_and_lose_the_auditors(cli, tmp_path):
-    applicant = "Illustrative applicant A"
-    new = {"holder": "Deputy", "holder_role": "auditor", "holder_organisation": "Auditor"}
-    script = [
-        action("2025-09-01", "add-key", by=applicant, holder="Colleague"),
-        action("2025-09-02", "retire-key", by=applicant),
-        action("2025-11-13", "replace-key", reasons="Lost.", **new),
-        action("2025-11-13", "approve-key", by="Authority", **new),
-    ]
-    round = play(starter(cli, tmp_path, "".join(script)), tmp_path / "h")
+    round = play(starter(cli, tmp_path, CHANGES_OF_KEY), tmp_path / "h")
     bids = round.records("cfd.bids-submitted")
     assert [x.actor.name for x in bids if x.event.application == "A"] == ["Colleague"] * 2
     assert [each.actor.name for each in round.records("keys-released")] == ["Deputy"]
@@ -133,8 +136,11 @@ def test_the_demos_folder_can_still_be_played_unsigned():
     assert not read_round(example("ar7a")).notice.signed
 
 
-def test_going_on_from_the_auditors_audit_finds_what_a_fresh_one_does(tmp_path):
-    audit, home = Audit(), tmp_path / "home"
-    round = play(signed(small_round(tmp_path / "round")), home, audit=audit)
-    held = Held(party_keys=read_pinned_keys(parties_folder(Home(home), round.id)))
-    assert audit.verify(source_of(round.ledger, round.id), held) == audited(round, home)
+@pytest.mark.parametrize("until", [None, london("2025-08-08T12:00")])
+def test_the_witness_cosigns_each_close_and_the_end(tmp_path, until):
+    round = play(signed(small_round(tmp_path / "round")), tmp_path / "home", until)
+    found = audited(round, tmp_path / "home")
+    assert not any("did not cosign" in each for each in found.unproven)
+    *_, last = (each for each in round.records() if each.event.kind != "clock-moved")
+    note = latest_cosignature(round.ledger.store, round.id)
+    assert open_checkpoint(note, found.public_key).size >= last.number
