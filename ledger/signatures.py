@@ -40,6 +40,7 @@ def content_hash(command: Command) -> str:
     return sha256(canonical(command.model_dump(mode="json"))).hexdigest()
 
 
+@lru_cache(maxsize=512)
 def signed_bytes(statement: Statement) -> bytes:
     return canonical(statement.model_dump(mode="json"))
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any
 
 from domain.cfd.procedure import COMMANDS, commencement, deadlines
@@ -39,6 +40,7 @@ _IN_BULK = ("apply", "determine", "bid")
 """Done for every application at one moment. No one of them changes what another says."""
 
 
+@lru_cache(maxsize=4096)
 def player(role: Role, organisation: str | None = None) -> Party:
     return Party(name="Rehearsal", role=role, organisation=organisation or role.in_words)
 

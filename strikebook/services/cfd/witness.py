@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from hashlib import sha256
 
+from domain.cfd.procedure import draw_seed
 from domain.cfd.procedure.draw_seed import DrawValueCommitted, DrawValueRevealed
 from domain.cfd.procedure.state import Round
 from domain.duties import Duty
@@ -17,7 +18,9 @@ def acts(round: Round, secrets: Secrets, now: datetime) -> Iterator[Action]:
     def value(timetable: str, root: str) -> str:
         return secrets.derived("strikebook-draw-value-1", timetable, root).hex()
 
-    for duty in (each for each in round.agenda() if isinstance(each, Duty)):
+    going = (each for each in round.timetables.values() if not each.terminated)
+    agenda = (each for timetable in going for each in draw_seed.agenda(round, timetable))
+    for duty in (each for each in agenda if isinstance(each, Duty)):
         name = duty.subject
         if duty.verb == DrawValueCommitted.verb and duty.due and now < duty.due:
             yield DrawValueCommitted(timetable=name, sha256=_hash(value(name, secrets.seen.root)))
