@@ -8,13 +8,14 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from cryptography.exceptions import InvalidSignature
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from domain.parties import Role
 from domain.procedure import State
 from domain.refusals import refuse, require
 from domain.signers import CLOCK_SECONDS, RULE
 from ledger.checkpoints import Checkpoint, NotProven, open_checkpoint
+from ledger.signatures import verify_ed25519
 from ledger.store import Store, retried
 from ledger.stream_cache import StreamCache
 
@@ -68,8 +69,7 @@ def cosignature_on(note: str, keys: Iterable[str], name: str = COSIGNER) -> Cosi
                 public, raw = b64decode(key.partition(":")[2]), b64decode(text)
                 if raw[:4] == _key_id(name, public) and b64encode(raw).decode() == text:
                     seconds = int.from_bytes(raw[4:12])
-                    verifier = Ed25519PublicKey.from_public_bytes(public)
-                    verifier.verify(raw[12:], _message(note, seconds))
+                    verify_ed25519(key, raw[12:], _message(note, seconds))
                     return Cosignature(datetime.fromtimestamp(seconds, UTC), key)
     raise NotProven("The checkpoint is not cosigned by a key of the Auditor's.")
 

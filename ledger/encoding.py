@@ -58,14 +58,15 @@ def _is_simple(value: Any) -> bool:
 
 
 def encode(record: Record) -> bytes:
+    at = _written(record.at)
     return canonical(
         {
             "format": FORMAT,
             "stream": record.stream,
             "number": record.number,
             "batch": record.batch,
-            "at": _written(record.at),
-            "received_at": _written(record.received_at),
+            "at": at,
+            "received_at": at if record.received_at is record.at else _written(record.received_at),
             "actor": record.actor.model_dump(mode="json"),
             "rule": record.rule,
             "key": record.key,

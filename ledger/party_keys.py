@@ -60,10 +60,10 @@ def statement_for(
 class SigningKey:
     def __init__(self, party: Party, secret: bytes) -> None:
         self.party, self.secret = party, secret
-        self._key = Ed25519PrivateKey.from_private_bytes(secret)
-        self.public = PartyKey(party=party, public_key=key_text(self._key.public_key()))
+        self.private = Ed25519PrivateKey.from_private_bytes(secret)
+        self.public = PartyKey(party=party, public_key=key_text(self.private.public_key()))
 
     def sign(self, command: Command, at: Position, valid_for: timedelta = VALID_FOR) -> Signed:
         statement = statement_for(self.public, command, at, valid_for)
-        signature = b64encode(self._key.sign(signed_bytes(statement))).decode()
+        signature = b64encode(self.private.sign(signed_bytes(statement))).decode()
         return Signed(statement=statement, signature=signature)

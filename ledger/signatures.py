@@ -55,7 +55,7 @@ def _key(text: str) -> Ed25519PublicKey:
 
 
 @lru_cache(maxsize=2048)
-def _verify(public_key: str, signature: bytes, message: bytes) -> None:
+def verify_ed25519(public_key: str, signature: bytes, message: bytes) -> None:
     """A rehearsal's ledger, witness and audits all ask the same. Only a success is remembered."""
     _key(public_key).verify(signature, message)
 
@@ -67,7 +67,7 @@ def is_genuine(signed: Signed) -> bool:
         said, assertion = signed_bytes(signed.statement), signed.assertion
         if assertion and text.startswith(PREFIX):
             return Passkey.read(text).signed(sha256(said).digest(), signature, assertion)
-        _verify(text, signature, said)
+        verify_ed25519(text, signature, said)
     except (ValueError, InvalidSignature):
         return False
     return assertion is None and not text.startswith(PREFIX)

@@ -1,6 +1,7 @@
 """A party's key file, which it alone holds, and the public half that it hands to others."""
 
 import os
+import secrets
 from base64 import b64encode
 from collections.abc import Callable
 from hashlib import sha256
@@ -57,14 +58,13 @@ def new_key(
     path: Path, party: Party, passphrase: str | None = None
 ) -> tuple[SigningKey, dict[Path, bytes]]:
     """A key, and what its two files are to hold."""
-    private = Ed25519PrivateKey.generate()
-    key = SigningKey(party, private.private_bytes_raw())
+    key = SigningKey(party, secrets.token_bytes(32))
     encryption = (
         serialization.BestAvailableEncryption(passphrase.encode())
         if passphrase
         else serialization.NoEncryption()
     )
-    pem = private.private_bytes(
+    pem = key.private.private_bytes(
         serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, encryption
     )
     kept = _KeyFile(format="strikebook-key-1", key=key.public, private_key=pem.decode())

@@ -84,15 +84,26 @@ class KeyHolders:
             keys = {actor: self._key_in(state.signers, actor) for actor in actors}
             counts, pinned = state.signers.acts.copy(), auditor_keys(state)
         found = []
-        for actor, command in acts:
-            action, key, body = command, keys[actor], Body.of(actor)
-            if isinstance(command, SubmitBids):
-                terms = bid_terms(self._ledger, self._stream, command.application, actor)
-                action = seal_bids(terms, command.bids, pinned).action
+        for (actor, _), action in zip(acts, self._sealed(acts, pinned), strict=True):
+            key, body = keys[actor], Body.of(actor)
             signed = key.sign(action, start._replace(sequence=counts[body]))
             found.append(Request(action, key.party, None, signed))
             counts[body] += 1
         return found
+
+    def _sealed(self, acts: Sequence[tuple[Party, Command]], pinned: list[str]) -> list[Command]:
+        """All the terms are fetched before any bid is sealed, which is quicker than by turns."""
+        terms = {
+            (actor, act.application): bid_terms(self._ledger, self._stream, act.application, actor)
+            for actor, act in acts
+            if isinstance(act, SubmitBids)
+        }
+        return [
+            seal_bids(terms[actor, act.application], act.bids, pinned).action
+            if isinstance(act, SubmitBids)
+            else act
+            for actor, act in acts
+        ]
 
     def look_on(self, *, unasked: bool = True) -> bool:
         """A pass of the witness, if anything has happened since its last. True if it acted."""
