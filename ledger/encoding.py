@@ -29,7 +29,8 @@ class NewerFormat(Unusable):
 def canonical(value: Any) -> bytes:
     if _is_simple(value):
         try:
-            return orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+            # A copy, since orjson's own result keeps a buffer many times its size.
+            return bytes(memoryview(orjson.dumps(value, option=orjson.OPT_SORT_KEYS)))
         except orjson.JSONEncodeError:  # half of a character, or too many levels
             pass
     return rfc8785.dumps(value)

@@ -1,6 +1,7 @@
 """A worker for a rehearsal, whose director is the only other writer and so needs no follower."""
 
 import asyncio
+import os
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
@@ -43,6 +44,8 @@ async def working_on_demand(
     client: Client, ledger: Ledger, stream: str
 ) -> AsyncIterator[Callable[[], Awaitable[None]]]:
     """Gives a function that wakes the workflow if a task is due, and waits until none is."""
+    # A look that holds a large auction is rightly slow, and Temporal has no other setting for this.
+    os.environ.setdefault("TEMPORAL_WORKFLOW_TASK_DURATION_WARN_SECONDS", str(_PATIENCE_SECONDS))
     first_kind, acted = ledger.store.streams()[stream], asyncio.Event()
 
     def busy() -> bool:

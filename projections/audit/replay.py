@@ -92,11 +92,12 @@ class Replay:
     def take_up(self, source: Source, held: Held) -> bool:
         """Turn to a later reading of the stream, unless a fresh replay might find more in it.
 
-        Every stored byte is hashed again, and must be what the decisions were taken on.
+        Every stored byte is hashed again, and must be what the decisions were taken on. So must
+        every key.
         """
         if source.stream != self.source.stream or _relied_on(held) != _relied_on(self._held):
             return False
-        if self.verification.findings or self._keyless:
+        if self.verification.findings or not self.vault.take_up(source.secrets):
             return False
         integrity, newly_dated = Integrity(source, self.verification, held), []
         for size, leaf in enumerate(islice(integrity.leaves, self._tree.size)):

@@ -1,6 +1,8 @@
 """The keys, as an audit may use them: it neither makes one nor destroys one."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from hashlib import sha256
 
 from domain.events import Event
 from domain.procedure import KeyIssued, SecretCommitted
@@ -11,10 +13,18 @@ from ledger.sealing import SealingVault
 
 class _Existing:
     def __init__(self, secrets: Secrets) -> None:
-        self._secrets = secrets
+        self.secrets = secrets
+        self.given: set[tuple[str, bytes | None]] = set()
+        """Each key that was asked for, with its hash, or with None if it was not there."""
 
     def get(self, name: str, *, create: bool = False) -> bytes:
-        return self._secrets.get(name)
+        try:
+            secret = self.secrets.get(name)
+        except KeyUnavailable:
+            self.given.add((name, None))
+            raise
+        self.given.add((name, sha256(secret).digest()))
+        return secret
 
     def destroy(self, name: str) -> None:
         """It is the record of the destruction that is checked."""
@@ -24,10 +34,22 @@ class ReplayVault(SealingVault):
     """Where a key is destroyed or withheld, its public half is taken from the record."""
 
     def __init__(self, stream: str, secrets: Secrets) -> None:
-        super().__init__(stream, _Existing(secrets))
+        self._existing = _Existing(secrets)
+        super().__init__(stream, self._existing)
         self._recorded: dict[str, str] = {}
         self._opened: dict[tuple[str, str], bytes] = {}
         self._written: dict[tuple[str, str], tuple[str, bytes]] = {}
+
+    def take_up(self, secrets: Secrets) -> bool:
+        """Turn to those keys, unless they differ from any that has been used or found missing."""
+        later = _Existing(secrets)
+        for name, _ in self._existing.given:
+            with suppress(KeyUnavailable):
+                later.get(name)
+        if later.given != self._existing.given:
+            return False
+        self._existing.secrets = secrets
+        return True
 
     def seal(self, name: str, label: str, text: bytes) -> str:
         sealed = super().seal(name, label, text)

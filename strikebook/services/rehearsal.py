@@ -86,7 +86,7 @@ class Play:
         self.cast, self.until, self._signing = cast, until, signing
         self._tell: Progress = progress or (lambda at, words: None)
         self._stage: str | None = None
-        self._after_task = True
+        self._task_due: datetime | None = None
 
     def step(self) -> bool:
         """Go to the next happening. If there is none, go to `until` and return False."""
@@ -105,7 +105,8 @@ class Play:
             if self._stage != state.stage:
                 self._stage = state.stage
                 self._tell(state.latest, state.stage)
-        if self._signing and self._signing.look_on(unasked=self._after_task):
+            deadline_passed = self._task_due is not None and self._task_due <= state.latest
+        if self._signing and self._signing.look_on(unasked=deadline_passed):
             return True
         with self.ledger.reading(self.stream) as state:
             cues, due = self.cast(state), self.ledger.next_task_due(self.stream)
@@ -113,8 +114,8 @@ class Play:
         if at is None or (self.until and at > self.until):
             return bool(self._signing and self._signing.look_on())
         self._move(at)
-        self._after_task = at == due
-        if self._after_task:
+        self._task_due = due
+        if at == due:
             return True
         if self.script and self.script[0].at == at:
             line = self.script.pop(0)

@@ -1,3 +1,4 @@
+import tracemalloc
 from functools import reduce
 
 import pytest
@@ -32,3 +33,13 @@ def test_the_fast_path_gives_what_rfc_8785_gives(value):
             canonical(value)
     else:
         assert canonical(value) == expected
+
+
+def test_a_result_holds_no_more_memory_than_its_length():
+    tracemalloc.start()
+    try:
+        kept = [canonical({"number": each}) for each in range(1000)]
+        held, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert held < sum(map(len, kept)) + 200 * len(kept)

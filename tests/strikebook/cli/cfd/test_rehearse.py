@@ -1,3 +1,8 @@
+import subprocess
+import sys
+
+import pytest
+
 from tests.small_round import prices_stored, small_round
 
 
@@ -46,3 +51,19 @@ def test_the_demo_ends_on_one_screen(cli):
         "strikebook show latest every award",
     ):
         assert fact in told
+
+
+@pytest.mark.long
+def test_a_slow_task_draws_no_warning_from_temporal(tmp_path, monkeypatch):
+    monkeypatch.delenv("TEMPORAL_WORKFLOW_TASK_DURATION_WARN_SECONDS", raising=False)
+    script = """
+import time, ledger.tasks
+from strikebook.cli import main
+work_due, pauses = ledger.tasks.work_due, [6]
+ledger.tasks.work_due = lambda *given: time.sleep(pauses.pop() if pauses else 0) or work_due(*given)
+main()
+"""
+    arguments = ["rehearse", small_round(tmp_path / "round"), "--until", "2025-08-28"]
+    command = [sys.executable, "-c", script, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, "TMPRL" in done.stdout + done.stderr) == (0, False)

@@ -6,6 +6,7 @@ import pytest
 
 from domain.parties import Role
 from domain.procedure import KeyDestroyed
+from ledger.keys import GivenKeys
 from projections.audit import Audit, Held, replay, source_of, verify
 from strikebook.files.pinned_keys import read_pinned_keys
 from strikebook.installation.home import Home
@@ -70,6 +71,31 @@ def test_a_pin_that_is_given_later_is_held_against_an_earlier_key(tmp_path):
     audit, source, _ = played(signed(small_round(tmp_path / "round")), tmp_path)
     other = key_of(party(Role.APPLICANT, "A Ltd")).public
     assert codes(as_fresh(audit, source, [other]).findings) == ["wrong-party-key"]
+
+
+@pytest.mark.parametrize(
+    ("change", "verdict"),
+    [
+        (lambda keys: keys | {"bids/A": bytes(len(keys["bids/A"]))}, "failed"),
+        (lambda keys: {name: keys[name] for name in keys.keys() - {"bids/A"}}, "failed"),
+        (lambda keys: {}, "incomplete"),
+    ],
+    ids=["swapped", "deleted", "withheld"],
+)
+def test_keys_that_have_since_changed_are_not_taken_for_those_replayed(tmp_path, change, verdict):
+    audit = Audit()
+    round = play(signed(small_round(tmp_path / "round")), tmp_path / "home", audit=audit)
+    source = source_of(round.ledger, round.id)
+    source.secrets = GivenKeys(change({x: source.secrets.get(x) for x in round.state.audit_keys()}))
+    assert as_fresh(audit, lambda: source).verdict == verdict
+
+
+def test_what_the_witness_had_no_key_for_is_decided_once_there_is_one(tmp_path):
+    round, audit = carry_on(WitnessedRound(tmp_path), "opened", "notified"), Audit()
+    follower = audit.follower(round.id, GivenKeys({}))
+    Witness(round.auditor, round.source(), clock=round.ledger.clock, follower=follower).step()
+    found = as_fresh(audit, lambda: source_of(round.ledger, round.id))
+    assert (found.verdict, found.undecided) == ("passed", 0)
 
 
 def witness_of(round, audit, ledger):

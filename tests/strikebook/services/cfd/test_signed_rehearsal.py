@@ -144,3 +144,9 @@ def test_the_witness_cosigns_each_close_and_the_end(tmp_path, until):
     *_, last = (each for each in round.records() if each.event.kind != "clock-moved")
     note = latest_cosignature(round.ledger.store, round.id)
     assert open_checkpoint(note, found.public_key).size >= last.number
+
+
+def test_a_close_that_falls_due_while_a_line_is_played_is_cosigned(tmp_path):
+    late = action("2025-08-27T17:01:59.999", "withdraw", application="C", refused="too-late")
+    round = play(signed(small_round(tmp_path / "round"), late), tmp_path / "home")
+    assert not any("did not cosign" in each for each in audited(round, tmp_path / "home").unproven)
