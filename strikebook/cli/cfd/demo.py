@@ -1,6 +1,5 @@
 """`strikebook demo`. What it prints last fits a screen of 80 columns by 24 lines."""
 
-import atexit
 import gc
 import sys
 from dataclasses import replace
@@ -72,6 +71,7 @@ def demo(
         verification = verify_ledger(
             home.ledger, stream, operator(), Held(party_keys=pinned), audit=audit
         )
+        gc.freeze()  # or Python would walk every object now, and again on its way out
     if serve and verification.verdict == "passed":
         console.serve(home, stream, port, lambda links: _offer(links, as_json=as_json))
         return
@@ -85,7 +85,6 @@ def demo(
             named = path or context.find_root().params.get("home")
             say(_NEXT.format(where=f", each with --home {named}" if named else ""))
     home.store.close()
-    atexit.register(gc.freeze)  # or Python would walk every object again on its way out
     raise typer.Exit(0 if verification.passed else 1)
 
 
