@@ -181,7 +181,7 @@ def appends(folder: Path, late: int, samples: int = 200) -> list[float]:
     times: dict[int, list[float]] = {start: [] for start in rounds}
     for sample in range(samples):
         for start, round in rounds.items():
-            command, actor, _ = application(start + sample)
+            command, actor, *_ = application(start + sample)
             submit = partial(round.ledger.submit, STREAM, command, actor)
             times[start].append(seconds(submit, collect=False))
     return [median(each) * 1e6 for each in times.values()]
