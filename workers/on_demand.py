@@ -65,5 +65,6 @@ async def working_on_demand(
             with suppress(TimeoutError):
                 await asyncio.wait_for(acted.wait(), _WAKE_AGAIN_SECONDS)
 
-    async with worker_for(client, _OnDemand(ledger, client, acted.set)):
+    # The sandbox is there so that a history can be replayed, and this one is thrown away.
+    async with worker_for(client, _OnDemand(ledger, client, acted.set), sandboxed=False):
         yield settled

@@ -4,7 +4,8 @@ from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
 
 from temporalio.client import Client
-from temporalio.worker import Worker
+from temporalio.worker import UnsandboxedWorkflowRunner, Worker
+from temporalio.worker.workflow_sandbox import SandboxedWorkflowRunner
 
 from ledger.ledger import Ledger
 from workers.activities import Activities
@@ -16,11 +17,12 @@ from workflows.procedure import Procedure
 WORKFLOWS: list[type] = [Procedure]
 
 
-def worker_for(client: Client, activities: Activities) -> Worker:
+def worker_for(client: Client, activities: Activities, *, sandboxed: bool = True) -> Worker:
     return Worker(
         client,
         task_queue=TASK_QUEUE,
         workflows=WORKFLOWS,
+        workflow_runner=SandboxedWorkflowRunner() if sandboxed else UnsandboxedWorkflowRunner(),
         activities=activities.all,
         build_id=TASK_QUEUE,  # nothing is routed by it, and the default hashes every module
     )

@@ -1,5 +1,6 @@
 """The `strikebook` command."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -112,12 +113,15 @@ def _rich_hidden() -> Iterator[None]:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    own_process = arguments is None
     arguments = sys.argv[1:] if arguments is None else arguments
     as_json = "--json" in arguments
     with reported(as_json=as_json):
         try:
             with collector_paused(), _rich_hidden():  # importing makes next to no garbage
                 app = build(arguments)
+                if own_process:
+                    gc.freeze()  # the modules last to the end, so the collector need not walk them
             app(args=arguments, prog_name="strikebook")
         except SystemExit as stop:
             # Typer prints a usage error and exits while handling it. Its class is not public.

@@ -37,7 +37,7 @@ class Cue(NamedTuple):
 
 
 Cast = Callable[[State], Sequence[Cue]]
-"""What the parties would do unprompted, as things stand."""
+"""What the parties would do unprompted, as things stand. Only the soonest are played."""
 
 
 class Signing(Protocol):

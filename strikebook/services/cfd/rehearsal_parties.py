@@ -86,8 +86,10 @@ class RoundCast:
         self._first_seen = seen
         self._bid_again(state)
         setting = self._setting_of(state)
-        lines = (line for duty, name in duties for line in self._usual(state, duty, seen[name]))
-        return [self._cue(x, setting if x.command.verb in _IN_BULK else None) for x in lines]
+        lines = [line for duty, name in duties for line in self._usual(state, duty, seen[name])]
+        first = min((line.at for line in lines), default=None)
+        soonest = (line for line in lines if line.at == first)
+        return [self._cue(x, setting if x.command.verb in _IN_BULK else None) for x in soonest]
 
     def _bid_again(self, round: Round) -> None:
         """An applicant whose bids were lost with the Auditor's key sends them once more."""
@@ -141,13 +143,14 @@ class RoundCast:
     def _usual(self, round: Round, duty: Duty, since: datetime) -> Iterator[Line]:
         if self.signing and duty.verb in WITNESS_VERBS:
             return
-        if (at := self._when(round, duty, since)) is None:
+        subjects = self._commands.folder.applications if duty.verb == "apply" else [duty.subject]
+        unprompted = [each for each in subjects if self._unprompted(duty.verb, each)]
+        if not unprompted or (at := self._when(round, duty, since)) is None:
             return
-        command, everyone = COMMANDS[duty.verb], self._commands.folder.applications
+        command = COMMANDS[duty.verb]
         field = "application" if "application" in command.model_fields else "timetable"
-        for subject in everyone if duty.verb == "apply" else [duty.subject]:
-            if self._unprompted(duty.verb, subject):
-                yield Line("the rehearsal", max(at, round.latest), command, {field: subject})
+        for subject in unprompted:
+            yield Line("the rehearsal", max(at, round.latest), command, {field: subject})
 
     def _unprompted(self, verb: str, subject: str) -> bool:
         verbs = (verb, *_ANSWERS.get(verb, ()))

@@ -23,6 +23,7 @@ from ledger.encoding import decode
 from ledger.ledger import Ledger
 from ledger.sealing import commitment_to
 from ledger.signatures import content_hash, is_genuine
+from ledger.streams import Stream
 
 
 class BidTerms(Frozen):
@@ -73,26 +74,31 @@ class SealedBids(NamedTuple):
 def bid_terms(ledger: Ledger, stream: str, application: str, actor: Party) -> BidTerms:
     """The server's side. They are given after the close too, so that a late bid is on record."""
     with ledger.current(stream) as current:
-        round = current.state
-        if not (isinstance(round, Round) and round.signers):
-            raise refuse("not-signed", RULE, f"{stream} is not a signed round.")
-        message = "Only an applicant is given the terms for its bids."
-        require(actor.role is Role.APPLICANT, "wrong-role", SubmitBids.basis, message)
-        entry = live_entry(round, application, actor, SubmitBids.basis)
-        key = round.witness_keys.latest.get(entry.key)
-        if key is None or not key.is_held(round.signers):
-            require_bidding(round, entry, current.time_at(ledger.clock()))
-            message = f"The Auditor has not yet published a key for {application}. Try again soon."
-            raise refuse("no-bid-key", RULE, message)
-        return BidTerms.model_construct(  # or the whole framework would be checked again
-            stream=stream,
-            application=entry.application,
-            framework=round.framework,
-            edition=round.edition,
-            delay_days=entry.timetable.delay_days,
-            delivery_key=round.public_keys[entry.key],
-            published=ledger.leaf(current, key.number).decode(),
-        )
+        return terms_in(ledger, current, application, actor)
+
+
+def terms_in(ledger: Ledger, current: Stream, application: str, actor: Party) -> BidTerms:
+    """As `bid_terms`, for a caller that has the stream in hand."""
+    round = current.state
+    if not (isinstance(round, Round) and round.signers):
+        raise refuse("not-signed", RULE, f"{current.name} is not a signed round.")
+    message = "Only an applicant is given the terms for its bids."
+    require(actor.role is Role.APPLICANT, "wrong-role", SubmitBids.basis, message)
+    entry = live_entry(round, application, actor, SubmitBids.basis)
+    key = round.witness_keys.latest.get(entry.key)
+    if key is None or not key.is_held(round.signers):
+        require_bidding(round, entry, current.time_at(ledger.clock()))
+        message = f"The Auditor has not yet published a key for {application}. Try again soon."
+        raise refuse("no-bid-key", RULE, message)
+    return BidTerms.model_construct(  # or the whole framework would be checked again
+        stream=current.name,
+        application=entry.application,
+        framework=round.framework,
+        edition=round.edition,
+        delay_days=entry.timetable.delay_days,
+        delivery_key=round.public_keys[entry.key],
+        published=ledger.leaf(current, key.number).decode(),
+    )
 
 
 def seal_bids(

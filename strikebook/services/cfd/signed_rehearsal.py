@@ -14,7 +14,7 @@ from ledger.ledger import Ledger, Request
 from ledger.party_keys import SigningKey, position_of
 from projections.audit import Audit
 from strikebook.services.cfd.script_commands import WITNESS_VERBS
-from strikebook.services.cfd.sealing import bid_terms, seal_bids
+from strikebook.services.cfd.sealing import seal_bids, terms_in
 from strikebook.services.rehearsal_keys import RehearsalKeys
 from strikebook.services.witness import LocalSource, Witness
 from strikebook.services.witness.sources import Page
@@ -93,11 +93,12 @@ class KeyHolders:
 
     def _sealed(self, acts: Sequence[tuple[Party, Command]], pinned: list[str]) -> list[Command]:
         """All the terms are fetched before any bid is sealed, which is quicker than by turns."""
-        terms = {
-            (actor, act.application): bid_terms(self._ledger, self._stream, act.application, actor)
-            for actor, act in acts
-            if isinstance(act, SubmitBids)
-        }
+        with self._ledger.current(self._stream) as current:
+            terms = {
+                (actor, act.application): terms_in(self._ledger, current, act.application, actor)
+                for actor, act in acts
+                if isinstance(act, SubmitBids)
+            }
         return [
             seal_bids(terms[actor, act.application], act.bids, pinned).action
             if isinstance(act, SubmitBids)
