@@ -50,7 +50,7 @@ def _processor_time() -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--turns", type=int, default=11, choices=range(1, 100), metavar="N")
+    parser.add_argument("--turns", type=int, default=21, choices=range(1, 100), metavar="N")
     count = parser.parse_args().turns
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
