@@ -9,7 +9,6 @@ from hashlib import sha256
 from domain.duties import WHOLE
 from domain.procedure import Task
 from ledger.ledger import Ledger
-from ledger.streams import MICROSECOND
 from workflows.payloads import Matter, Progress
 
 # Temporal refuses a summary of over 400 bytes, and a timer's has the time as well.
@@ -21,7 +20,7 @@ def progress_of(ledger: Ledger, matter: Matter) -> Progress:
     with ledger.current(matter.stream) as stream:
         assert stream.state
         stages, waiting = stream.state.matters(), stream.agenda.tasks
-        offset, now = (stream.offset or 0) * MICROSECOND, stream.time_at(ledger.clock())
+        offset, now = ledger.offset(matter.stream), ledger.now(matter.stream)
     first = {task.matter: task for task in reversed(waiting) if task.matter in stages}
     if waiting:
         first[WHOLE] = waiting[0]

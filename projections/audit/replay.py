@@ -102,7 +102,8 @@ class Replay:
         integrity, newly_dated = Integrity(source, self.verification, held), []
         for size, leaf in enumerate(islice(integrity.leaves, self._tree.size)):
             integrity.add(leaf)
-            if (signed := integrity.signed_at.get(size)) != self._integrity.signed_at.get(size):
+            signed = integrity.signed_at.get(size)
+            if signed and signed != self._integrity.signed_at.get(size):
                 newly_dated.append((leaf, signed))
         if integrity.tree.root() != self._tree.root():
             return False
@@ -373,9 +374,9 @@ class Replay:
                 return
 
 
-def _is_back_dated(record: Record, signed: datetime | None) -> bool:
+def _is_back_dated(record: Record, signed: datetime) -> bool:
     """`signed` is a time at which the stream was signed as ending just before it."""
-    return signed is not None and record.at < signed - LANDING_TIME
+    return record.at < signed - LANDING_TIME
 
 
 def _relied_on(held: Held) -> Held:
